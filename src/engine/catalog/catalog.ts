@@ -1,0 +1,25 @@
+import type { DatabaseDefinition, TableDefinition, ViewDefinition } from './definitions.js';
+
+/** What a name in a database stands for. Supertables, subtables, normal tables and views share one name space. */
+export type CatalogEntry =
+  | { readonly kind: 'supertable'; readonly table: TableDefinition }
+  | { readonly kind: 'subtable' | 'normal'; readonly table: TableDefinition; readonly subtableId: number }
+  | { readonly kind: 'view'; readonly view: ViewDefinition };
+
+/** The names and schemas of one database, in memory. Tag values are not here: a `Reader` has them. */
+export interface DatabaseCatalog {
+  readonly definition: DatabaseDefinition;
+  readonly nextTableId: number;
+  find(name: string): CatalogEntry | undefined;
+  names(): Iterable<string>;
+  tables(): Iterable<TableDefinition>;
+  views(): Iterable<ViewDefinition>;
+  subtableCount(tableId: number): number;
+  /** Subtable ids count up from 0 in each table, and are never reused. */
+  nextSubtableId(tableId: number): number;
+}
+
+export interface Catalog {
+  database(name: string): DatabaseCatalog | undefined;
+  databases(): Iterable<DatabaseCatalog>;
+}

@@ -1,0 +1,12 @@
+import type { Log } from '../core/log.js';
+
+/** What `openEngine` needs to start the embedded backend. */
+export interface EngineOptions {
+  readonly dataDir: string;
+  /** When set, root has this password from now on. */
+  readonly rootPassword: string | undefined;
+  /** In bytes: the longest pattern of MATCH, and of LIKE. */
+  readonly maxRegexStringLen: number;
+  readonly maxWildCardsLength: number;
+  readonly log: Log;
+}
