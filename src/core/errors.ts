@@ -1,6 +1,7 @@
 /** TDengine's error codes, which clients act on. Sorted by number. */
 export const ErrorCode = {
   networkUnavailable: 0x000b,
+  overloaded: 0x0022,
   notSupported: 0x0100,
   outOfMemory: 0x0102,
   internal: 0x0110,

@@ -1,0 +1,20 @@
+import type { HttpBindings } from '@hono/node-server';
+import type { Context } from 'hono';
+import type { Backend } from '../core/backend.js';
+import type { Authenticator } from './http/authenticator.js';
+import type { RequestLog } from './http/request-log.js';
+import type { ApiOptions } from './options.js';
+
+/** What the routes of each protocol are given. */
+export interface Gateway {
+  readonly backend: Backend;
+  readonly authenticator: Authenticator;
+  readonly options: ApiOptions;
+}
+
+export interface HttpEnv {
+  Bindings: HttpBindings;
+  Variables: { requestLog: RequestLog };
+}
+
+export type HttpContext = Context<HttpEnv>;

@@ -1,0 +1,31 @@
+import type { Log } from '../core/log.js';
+import type { Zone } from '../core/time/zone.js';
+
+export type LogDetail = 'problems' | 'requests' | 'statements';
+
+export interface TlsIdentity {
+  readonly cert: Buffer;
+  readonly key: Buffer;
+}
+
+/** What the protocols need to know. Most are settings of the same name. */
+export interface ApiOptions {
+  readonly httpHost: string;
+  readonly httpPort: number;
+  readonly tls: TlsIdentity | undefined;
+  readonly corsAllowOrigins: readonly string[];
+  readonly timezone: Zone;
+
+  readonly restApiVersion: number;
+  readonly restfulRowLimit: number | undefined;
+  readonly httpCodeServerError: boolean;
+  readonly httpDbNameMandatory: boolean;
+  readonly httpEnableCompress: boolean;
+
+  readonly httpMaxConnections: number;
+  readonly httpMaxRequests: number;
+  readonly maxSQLLength: number;
+
+  readonly logDetail: LogDetail;
+  readonly log: Log;
+}

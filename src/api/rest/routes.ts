@@ -1,0 +1,62 @@
+import { Hono } from 'hono';
+import { SqlError } from '../../core/errors.js';
+import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
+import { JSON_HEADERS, sendPieces, sendWhole } from '../http/answer.js';
+import { type BodyLimit, readBody } from '../http/body.js';
+import { Refusal } from '../http/refusal.js';
+import { sessionOf } from '../http/session.js';
+import { encodeToken } from '../http/token.js';
+import { affectedRowsAnswer, resultAnswer } from './answers.js';
+import { parametersOf } from './parameters.js';
+import { shapeOf } from './shapes.js';
+
+const STATEMENT_PATHS = ['/sql', '/sqlt', '/sqlutc'].flatMap((path) => [path, `${path}/:database`]);
+
+/** TDengine's REST API, 3.x and 2.x. */
+export function restRoutes(gateway: Gateway): Hono<HttpEnv> {
+  const limit = statementLimit(gateway.options.maxSQLLength);
+  return new Hono<HttpEnv>()
+    .on('POST', STATEMENT_PATHS, (c) => runStatement(c, gateway, limit))
+    .get('/login/:user/:password', async (c) => {
+      const credentials = c.req.param();
+      await gateway.authenticator.check(credentials, c.env.incoming.socket);
+      const body = shapeOf(c.req.path, gateway.options).login(encodeToken(credentials));
+      return new Response(body, { headers: { ...JSON_HEADERS, 'Cache-Control': 'no-store' } });
+    });
+}
+
+async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit): Promise<Response> {
+  const { authenticator, backend, options } = gateway;
+  const requestLog = c.get('requestLog');
+  const credentials = await authenticator.checkRequest(c.env.incoming);
+  requestLog.user = credentials.user;
+
+  const shape = shapeOf(c.req.path, options);
+  const { database, sessionZone, printedZone, rowsAsObjects } = parametersOf(c, shape, options);
+  const statement = await readBody(c.env.incoming, limit);
+  if (statement.every(isBlank)) throw new Refusal(400, 'badRequest', 'the body is empty; send a SQL statement in it');
+  requestLog.statement(statement);
+
+  const outcome = await backend.run(statement, sessionOf(c, credentials, database, sessionZone));
+  const layout = {
+    shape,
+    rowsAsObjects,
+    zone: printedZone,
+    rowLimit: options.restfulRowLimit ?? shape.defaultRowLimit,
+  };
+  const delivery = {
+    mayCompress: options.httpEnableCompress,
+    describeFailure: (failure: SqlError) => `\n${shape.failure(failure)}\n`,
+  };
+  if (outcome.kind === 'rows') return sendPieces(c, resultAnswer(outcome, layout), delivery);
+  return sendWhole(c, affectedRowsAnswer(statement, outcome.rowCount, layout), delivery);
+}
+
+function statementLimit(bytes: number): BodyLimit {
+  const message = `the statement is longer than the ${bytes} bytes that maxSQLLength allows; send it in parts`;
+  return { bytes, exceeded: () => new SqlError('statementTooLong', message) };
+}
+
+function isBlank(byte: number): boolean {
+  return byte <= 0x20;
+}

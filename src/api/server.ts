@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { createServer, type Server, type ServerOptions } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
+import type { AddressInfo } from 'node:net';
+import { getRequestListener } from '@hono/node-server';
+import type { Backend } from '../core/backend.js';
+import { createApp } from './app.js';
+import { Load } from './http/load.js';
+import type { ApiOptions } from './options.js';
+
+export interface HttpServer {
+  readonly url: string;
+  /** Stops listening, and resolves once running requests have finished. */
+  close(): Promise<void>;
+}
+
+const TIMEOUTS: ServerOptions = {
+  // Well above the 90 s for which Go's clients pool a connection: a POST sent on a closing one is lost.
+  keepAliveTimeout: 600_000,
+  headersTimeout: 60_000,
+  requestTimeout: 300_000,
+};
+
+/** How long a stop waits for running requests. Below the 30 s after which Kubernetes kills a process. */
+const STOP_GRACE_MS = 25_000;
+const IDLE_SWEEP_MS = 50;
+/** Node's default of 511 drops connections when a fleet of collectors reconnects at once. */
+const BACKLOG = 4096;
+
+export async function listen(backend: Backend, options: ApiOptions): Promise<HttpServer> {
+  const load = new Load(options);
+  const listener = getRequestListener(createApp(backend, load, options).fetch, { hostname: 'localhost' });
+  const { tls, log } = options;
+  const server = tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
+  load.watch(server);
+
+  server.listen({ host: options.httpHost, port: options.httpPort, backlog: BACKLOG });
+  await once(server, 'listening');
+  server.on('error', (error) => log.error({ err: error }, 'Cannot accept a connection'));
+
+  const { address, family, port } = server.address() as AddressInfo;
+  return {
+    url: `${tls ? 'https' : 'http'}://${family === 'IPv6' ? `[${address}]` : address}:${port}`,
+    close: () => drain(server, load),
+  };
+}
+
+async function drain(server: Server, load: Load): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve));
+  load.stopAdmitting();
+  const sweep = setInterval(() => load.closeIdleConnections(), IDLE_SWEEP_MS);
+  const deadline = setTimeout(() => server.closeAllConnections(), STOP_GRACE_MS);
+  await closed;
+  clearInterval(sweep);
+  clearTimeout(deadline);
+}

@@ -1,0 +1,70 @@
+import { Zone } from '../core/time/zone.js';
+
+/** How the text of a setting is read. */
+export interface ValueKind<T> {
+  /** Stands for the value in `--help`. In square brackets when a bare flag means "on". */
+  readonly placeholder: string;
+  /** Completes "… must be". */
+  readonly expected: string;
+  parse(text: string): T | undefined;
+}
+
+export function text(placeholder: string): ValueKind<string> {
+  return { placeholder: `<${placeholder}>`, expected: 'not empty', parse: (value) => value || undefined };
+}
+
+export function integer(min: number, max: number): ValueKind<number> {
+  return {
+    placeholder: '<number>',
+    expected: `a whole number from ${min} to ${max}`,
+    parse(value: string): number | undefined {
+      const number = /^\d+$/.test(value) ? Number(value) : Number.NaN;
+      return number >= min && number <= max ? number : undefined;
+    },
+  };
+}
+
+export const toggle: ValueKind<boolean> = {
+  placeholder: '[0|1]',
+  expected: '0, 1, false or true',
+  parse(value: string): boolean | undefined {
+    if (/^(1|true|on|yes)$/i.test(value)) return true;
+    return /^(0|false|off|no)$/i.test(value) ? false : undefined;
+  },
+};
+
+const POSIX_ZONE = /^(?:UTC|GMT)(?<sign>[+-])(?<hours>\d{1,2})(?::(?<minutes>[0-5]\d))?$/i;
+/** TDengine's own file and SHOW VARIABLES write a zone as `Asia/Shanghai (CST, +0800)`. */
+const ZONE_REMARK = /\s*\(.*\)$/;
+
+export const timeZone: ValueKind<Zone> = {
+  placeholder: '<zone>',
+  expected: 'an IANA zone such as Europe/Berlin, or a POSIX offset such as UTC-8 (eight hours east)',
+  parse(value: string): Zone | undefined {
+    const name = value.replace(ZONE_REMARK, '');
+    const offset = POSIX_ZONE.exec(name)?.groups;
+    if (offset === undefined) return Zone.named(name);
+    const minutes = Number(offset.hours) * 60 + Number(offset.minutes ?? 0);
+    if (minutes > 14 * 60) return undefined;
+    return Zone.fixed(offset.sign === '-' ? minutes : -minutes);
+  },
+};
+
+export const origins: ValueKind<readonly string[]> = {
+  placeholder: '<origins>',
+  expected: '* or a comma-separated list of origins such as https://dashboards.example.com',
+  parse(value: string): readonly string[] | undefined {
+    const list = value
+      .split(/[\s,]+/)
+      .filter(Boolean)
+      .map(normalOrigin);
+    return list.every((origin) => origin !== undefined) ? list : undefined;
+  },
+};
+
+function normalOrigin(value: string): string | undefined {
+  if (value === '*') return value;
+  if (!URL.canParse(value) || value.includes('*')) return undefined;
+  const { origin, href } = new URL(value);
+  return href === `${origin}/` ? origin : undefined;
+}
