@@ -1,0 +1,23 @@
+import type { Session } from '../core/backend.js';
+import type { Relation, SystemRelation } from '../core/schema.js';
+import type { TableName } from '../sql/parse/query-tree.js';
+import type { Sql } from './duckdb/sql.js';
+import type { EngineOptions } from './options.js';
+import type { Reader } from './storage/reader.js';
+import type { Store } from './storage/store.js';
+
+/** What every statement runs with. */
+export interface StatementContext {
+  readonly store: Store;
+  readonly session: Session;
+  readonly options: EngineOptions;
+  readonly relations: Relations;
+}
+
+/** The catalog as one user sees it: the one place where table names are looked up and access is checked. */
+export interface Relations {
+  /** Refuses a name that does not exist, or that the user may not use in that way. */
+  resolve(name: TableName, access: 'read' | 'write'): Relation;
+  /** A SELECT of the rows that the user may see, with each column under its `storedName`. */
+  systemRows(relation: SystemRelation, reader: Reader): Sql;
+}
