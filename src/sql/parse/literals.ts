@@ -16,7 +16,7 @@ export function readLiteral(node: Node): Expression {
 export function readLiteralList(node: Node): Expression[] {
   const values: Expression[] = [];
   let isNegative = false;
-  for (const token of node.tokens) {
+  for (const token of node.token.parts ?? []) {
     if (token.kind !== 'symbol') {
       const value: Expression = { ...literalOf(token), span: token };
       values.push(isNegative ? negated(value, token) : value);

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import * as ohm from 'ohm-js';
 import { SqlError } from '../../core/errors.js';
 import { type Match, Node } from './node.js';
-import { type Shape, shapeOf, spellWord, type Vocabulary } from './shape.js';
+import { foldLiteralLists, type Shape, shapeOf, spellWord, type Vocabulary } from './shape.js';
 import { syntaxError } from './syntax-error.js';
 import { tokenize } from './tokens.js';
 
@@ -34,7 +34,7 @@ export class Dialect {
   }
 
   parse(statement: string, rule: string): Node {
-    const tokens = tokenize(statement);
+    const tokens = foldLiteralLists(tokenize(statement));
     const shape = shapeOf(tokens, this.#vocabulary);
     const key = `${rule} ${shape.text}`;
     let match = this.#matches.get(key);

@@ -29,6 +29,7 @@ const PLACEHOLDERS: Readonly<Partial<Record<TokenKind, string>>> = {
   real: '#real',
   duration: '#duration',
   string: '#string',
+  literals: '#literals',
 };
 
 export function spellWord(word: string, reserved: ReadonlySet<string>): string {
@@ -42,9 +43,7 @@ export function shapeOf(tokens: readonly Token[], vocabulary: Vocabulary): Shape
   for (let index = 0; index < tokens.length; index++) {
     const token = tokens[index];
     tokenAt.set(text.length, index);
-    const listEnd = text.endsWith('IN ( ') ? endOfLiteralList(tokens, index) : undefined;
-    text += `${listEnd === undefined ? symbolOf(token, vocabulary) : '#literals'} `;
-    index = listEnd ?? index;
+    text += `${symbolOf(token, vocabulary)} `;
 
     if (token.text === '(') depth++;
     if (token.text === ')') depth--;
@@ -64,6 +63,22 @@ function symbolOf(token: Token, { reserved, keywords }: Vocabulary): string {
   if (token.kind !== 'word') return PLACEHOLDERS[token.kind] ?? token.text;
   const word = token.text.toUpperCase();
   return reserved.has(word) || keywords.has(word) ? spellWord(word, reserved) : 'a_name';
+}
+
+/** Makes one token of each list of literals after IN, so that a list of any length has the same shape. */
+export function foldLiteralLists(tokens: readonly Token[]): Token[] {
+  const folded: Token[] = [];
+  for (let index = 0; index < tokens.length; index++) {
+    const opensList = tokens[index - 1]?.text === '(' && tokens[index - 2]?.text.toUpperCase() === 'IN';
+    const last = opensList ? endOfLiteralList(tokens, index) : undefined;
+    if (last === undefined) {
+      folded.push(tokens[index]);
+    } else {
+      folded.push({ ...tokens[index], kind: 'literals', end: tokens[last].end, parts: tokens.slice(index, last + 1) });
+      index = last;
+    }
+  }
+  return folded;
 }
 
 /** The last token of the numbers and strings that fill a bracket from `first` on. */

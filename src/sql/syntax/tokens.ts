@@ -1,6 +1,6 @@
 import { SqlError } from '../../core/errors.js';
 
-export type TokenKind = 'word' | 'quotedName' | 'integer' | 'real' | 'duration' | 'string' | 'symbol';
+export type TokenKind = 'word' | 'quotedName' | 'integer' | 'real' | 'duration' | 'string' | 'symbol' | 'literals';
 
 export interface Span {
   readonly start: number;
@@ -11,6 +11,8 @@ export interface Token extends Span {
   readonly kind: TokenKind;
   /** As written, with its quotes. */
   readonly text: string;
+  /** The numbers, strings, signs and commas that a `literals` token stands for. */
+  readonly parts?: readonly Token[];
 }
 
 const BLANK = /\s+|--[^\n]*|\/\*.*?\*\//sy;
