@@ -4,6 +4,8 @@ import type { ColumnSchema, DatabaseSchema, TableSchema } from '../../core/schem
 
 export interface DatabaseDefinition extends DatabaseSchema {
   readonly createdAt: number;
+  /** The id of the user who created it. */
+  readonly ownerId?: string;
   /** Rows older than this expire. */
   readonly keepMinutes: number;
   /** 2 syncs the journal every `walFsyncPeriodMs`, or before each acknowledgement when that is 0. */
@@ -25,6 +27,8 @@ export interface TableDefinition extends TableSchema {
   readonly alteredAt: number;
   /** A supertable's. A normal table's comment and TTL are those of its one subtable. */
   readonly comment: string | null;
+  /** The ids of the columns named in SMA(…), which SHOW CREATE repeats. DuckDB summarises every column. */
+  readonly smaColumnIds?: readonly number[];
   readonly tagIndexes: readonly { readonly name: string; readonly tagId: number; readonly createdAt: number }[];
 }
 
