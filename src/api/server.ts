@@ -49,7 +49,7 @@ async function drain(server: Server, load: Load): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   load.stopAdmitting();
   const sweep = setInterval(() => load.closeIdleConnections(), IDLE_SWEEP_MS);
-  const deadline = setTimeout(() => server.closeAllConnections(), STOP_GRACE_MS);
+  const deadline = setTimeout(() => load.closeAllConnections(), STOP_GRACE_MS);
   await closed;
   clearInterval(sweep);
   clearTimeout(deadline);

@@ -9,7 +9,8 @@ export interface Assignment {
   readonly place: string;
 }
 
-const LINE = /^(?<key>[^\s=:]+)\s*[=:]?\s*(?<rest>.*)$/s;
+/** `key value`, `key=value` or `key = value`. In `key =value` the sign is part of the value, as in TDengine. */
+const LINE = /^(?<key>[^\s=]+)(?:=|\s+=(?=\s))?\s*(?<rest>.*)$/s;
 const QUOTED = /^(["'])(?<inner>.*?)\1\s*(?:#.*)?$/s;
 /** A `#` inside a word, as in a password, starts no comment. */
 const TRAILING_COMMENT = /(?:^|\s)#.*$/s;

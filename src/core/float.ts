@@ -35,8 +35,14 @@ function byPrinting(magnitude: number): number {
     // At a power of two the gap above is twice the gap below, so the next one up may fit when the nearest does not.
     for (const whole of [nearest, nearest + 1]) {
       const candidate = Number(`${whole}e${Number(exponent) - digits + 1}`);
-      if (Math.fround(candidate) === magnitude) return candidate;
+      if (Math.fround(candidate) === magnitude && !isRoundedTwice(candidate, magnitude)) return candidate;
     }
   }
   return Number(magnitude.toPrecision(MAX_FLOAT_DIGITS));
+}
+
+/** A fraction such as 7.038531e-26 lands midway between two FLOATs as a double, so readers would disagree on it. */
+function isRoundedTwice(candidate: number, float: number): boolean {
+  const mirrored = 2 * candidate - float;
+  return float < 1 && mirrored !== float && Math.fround(mirrored) === mirrored;
 }

@@ -1,22 +1,23 @@
 import type { Credentials } from '../../core/backend.js';
+import type { ErrorName } from '../../core/errors.js';
 import { Refusal } from './refusal.js';
 import { decodeToken } from './token.js';
 
-const HEADER = /^(?<scheme>Basic|Taosd) +(?<token>[A-Za-z0-9+/]+={0,2})$/i;
+const HEADER = /^(?<scheme>Basic|Taosd) +(?<token>.*)$/i;
 
 /** Reads an Authorization header. Whether the password is right is the `Authenticator`'s to say. */
 export function credentialsIn(header: string | undefined): Credentials {
-  if (!header) {
-    throw new Refusal(401, 'badRequest', 'the Authorization header is missing; with curl, add -u USER:PASSWORD');
-  }
+  if (!header) refuse('noAuthorization', 'the Authorization header is missing; with curl, add -u USER:PASSWORD');
   const parts = HEADER.exec(header)?.groups;
-  const credentials = parts && (parts.scheme.toLowerCase() === 'basic' ? decodeBasic : decodeToken)(parts.token);
-  if (credentials !== undefined) return credentials;
-  throw new Refusal(
-    401,
-    'badRequest',
-    'the Authorization header must be "Basic" with USER:PASSWORD in Base64, or "Taosd" with a token from /rest/login',
-  );
+  if (parts === undefined) refuse('unknownAuthorization', 'the Authorization header must start with Basic or Taosd');
+  if (parts.scheme.toLowerCase() === 'basic') {
+    return decodeBasic(parts.token) ?? refuse('invalidBasicAuthorization', 'Basic needs USER:PASSWORD in Base64');
+  }
+  return decodeToken(parts.token) ?? refuse('invalidTokenAuthorization', 'Taosd needs a token from /rest/login');
+}
+
+function refuse(reason: ErrorName, message: string): never {
+  throw new Refusal(401, reason, message);
 }
 
 function decodeBasic(token: string): Credentials | undefined {

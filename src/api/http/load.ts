@@ -12,6 +12,8 @@ export class Load {
   /** Each admitted connection, with the number of its requests that are running. */
   readonly #connections = new Map<Socket, number>();
   readonly #excess = new Set<Socket>();
+  /** Every TCP connection. Under TLS, these include the ones that are still in their handshake. */
+  readonly #transports = new Set<Socket>();
   #requests = 0;
   #isStopping = false;
 
@@ -22,6 +24,10 @@ export class Load {
   watch(server: Server): void {
     const limit = this.#options.httpMaxConnections;
     server.maxConnections = limit + CONNECTIONS_BEING_REFUSED;
+    server.on('connection', (socket: Socket) => {
+      this.#transports.add(socket);
+      socket.once('close', () => this.#transports.delete(socket));
+    });
     server.on(this.#options.tls ? 'secureConnection' : 'connection', (socket: Socket) => {
       if (this.#connections.size < limit) this.#connections.set(socket, 0);
       else this.#excess.add(socket);
@@ -67,6 +73,11 @@ export class Load {
       if (running === 0) socket.destroySoon();
     }
     for (const socket of this.#excess) socket.destroySoon();
+    if (this.#connections.size === 0) this.closeAllConnections();
+  }
+
+  closeAllConnections(): void {
+    for (const socket of this.#transports) socket.destroy();
   }
 
   #count(socket: Socket, change: number): void {

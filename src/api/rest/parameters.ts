@@ -18,7 +18,7 @@ export function parametersOf(c: HttpContext, shape: Shape, options: ApiOptions):
     throw badParameter('httpDbNameMandatory is set, so the URL must name a database, as in /rest/sql/DATABASE');
   }
   const query = c.req.query();
-  if (query.req_id && !/^[+-]?\d{1,20}$/.test(query.req_id)) {
+  if (query.req_id && !isInt64(query.req_id)) {
     throw badParameter(`req_id must be a 64-bit integer, not '${query.req_id}'`);
   }
   const connectionZone = zoneIn(query, 'conn_tz', options);
@@ -29,6 +29,10 @@ export function parametersOf(c: HttpContext, shape: Shape, options: ApiOptions):
     printedZone: connectionZone ?? zoneIn(query, 'tz', options) ?? usualZone,
     rowsAsObjects: isOn(query, 'row_with_meta'),
   };
+}
+
+function isInt64(text: string): boolean {
+  return /^[+-]?\d{1,19}$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
 }
 
 function zoneIn(query: Record<string, string>, parameter: string, options: ApiOptions): Zone | undefined {

@@ -10,6 +10,7 @@ import { affectedRowsAnswer, resultAnswer } from './answers.js';
 import { parametersOf } from './parameters.js';
 import { shapeOf } from './shapes.js';
 
+const SPACE = 0x20;
 const STATEMENT_PATHS = ['/sql', '/sqlt', '/sqlutc'].flatMap((path) => [path, `${path}/:database`]);
 
 /** TDengine's REST API, 3.x and 2.x. */
@@ -34,7 +35,7 @@ async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit):
   const shape = shapeOf(c.req.path, options);
   const { database, sessionZone, printedZone, rowsAsObjects } = parametersOf(c, shape, options);
   const statement = await readBody(c.env.incoming, limit);
-  if (statement.every(isBlank)) throw new Refusal(400, 'badRequest', 'the body is empty; send a SQL statement in it');
+  refuseBlank(statement);
   requestLog.statement(statement);
 
   const outcome = await backend.run(statement, sessionOf(c, credentials, database, sessionZone));
@@ -57,6 +58,8 @@ function statementLimit(bytes: number): BodyLimit {
   return { bytes, exceeded: () => new SqlError('statementTooLong', message) };
 }
 
-function isBlank(byte: number): boolean {
-  return byte <= 0x20;
+function refuseBlank(statement: Buffer): void {
+  if (statement.some((byte) => byte > SPACE)) return;
+  const reason = statement.length === 0 ? 'emptyRequest' : 'blankStatement';
+  throw new Refusal(400, reason, 'the body is empty; send a SQL statement in it');
 }

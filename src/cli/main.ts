@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { SettingsError } from '../config/settings.js';
+import { SqlError } from '../core/errors.js';
+import { serveCommand } from './serve.js';
+
+const manifest: { description: string; version: string } = JSON.parse(
+  readFileSync(new URL('../../package.json', import.meta.url), 'utf8'),
+);
+
+const program = new Command('tidegate').description(manifest.description).version(manifest.version);
+program.addCommand(serveCommand());
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof SettingsError || error instanceof SqlError)) throw error;
+  program.error(`tidegate: ${error.message}`);
+}
