@@ -28,12 +28,19 @@ export function parseTimestamp(text: string, precision: Precision, zone: Zone): 
   return BigInt(seconds) * TICKS_PER_SECOND[precision] + BigInt(fraction);
 }
 
+const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+/** From 1 January of the year 1. */
+const DAYS_BEFORE_1970 = 719_162;
+
 /** Undefined for a date that the calendar lacks, such as 30 February. */
 export function daysSinceEpoch(year: number, month: number, day: number): number | undefined {
-  const date = new Date(0);
-  date.setUTCFullYear(year, month - 1, day);
-  const exists = date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
-  return exists ? date.getTime() / (SECONDS_PER_DAY * 1000) : undefined;
+  if (!(month >= 1 && month <= 12 && day >= 1)) return undefined;
+  const leapDay = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  const monthLength = DAYS_BEFORE_MONTH[month] - DAYS_BEFORE_MONTH[month - 1] + (month === 2 ? leapDay : 0);
+  if (day > monthLength) return undefined;
+  const years = year - 1;
+  const daysBeforeYear = years * 365 + Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return daysBeforeYear - DAYS_BEFORE_1970 + DAYS_BEFORE_MONTH[month - 1] + (month > 2 ? leapDay : 0) + day - 1;
 }
 
 /** The value of `TODAY()`. */
