@@ -1,0 +1,68 @@
+import { notSupported } from '../../core/errors.js';
+import { Dialect } from '../syntax/dialect.js';
+import type { Node } from '../syntax/node.js';
+import { DATABASE_READERS } from './databases.js';
+import { readExpression } from './expressions.js';
+import { readQuery } from './query.js';
+import type { Query } from './query-tree.js';
+import { RESERVED_WORDS } from './reserved-words.js';
+import { readShow } from './show.js';
+import type { Statement } from './statement-tree.js';
+import { TABLE_READERS } from './tables.js';
+import { readString, readTableName } from './terms.js';
+import { USER_READERS } from './users.js';
+
+let dialect: Dialect | undefined;
+
+/** Building the grammar takes a moment, which commands that parse nothing need not pay. */
+function tdengine(): Dialect {
+  dialect ??= new Dialect(['tdengine-query.ohm', 'tdengine.ohm'], RESERVED_WORDS);
+  return dialect;
+}
+
+/** Any statement but INSERT and CREATE TABLE … USING. */
+export function parseStatement(text: string): Statement {
+  const command = tdengine().parse(text, 'statement').child('command').alternative;
+  return READERS[command.rule](command);
+}
+
+export function parseQuery(text: string): Query {
+  return readQuery(tdengine().parse(text, 'query'));
+}
+
+const FEATURES: Readonly<Record<string, string>> = {
+  streams: 'stream processing (STREAM)',
+  topics: 'data subscription (TOPIC)',
+  tsmas: 'time-range pre-aggregation (TSMA)',
+  virtualTables: 'a virtual table (VTABLE)',
+  userFunctions: 'a user-defined function in C or Python',
+  analysisNodes: 'forecasting and anomaly detection (ANODE)',
+  accounts: 'an ACCOUNT, which TDengine 3 has dropped too,',
+  liveSettings: 'changing a setting of a running server',
+  blockReports: "a report on TDengine's file blocks",
+  encryption: 'encryption at rest',
+  storageTiers: 'moving data to S3',
+  passwordExport: 'exporting password hashes',
+  vgroupCompaction: 'compacting single vgroups',
+  clusterAdministration: 'cluster administration',
+};
+
+/** By the rule that they read. */
+const READERS: Readonly<Record<string, (node: Node) => Statement>> = {
+  query: (node) => ({ kind: 'query', query: readQuery(node) }),
+  explain: (node) => ({ kind: 'explain', query: readQuery(node.child('query')), analyze: node.has('ANALYZE') }),
+  delete: (node) => {
+    const where = node.optional('where')?.child('expression');
+    return { kind: 'delete', table: readTableName(node.child('tableName')), where: where && readExpression(where) };
+  },
+  ...DATABASE_READERS,
+  ...TABLE_READERS,
+  ...USER_READERS,
+  describe: (node) => ({ kind: 'describe', table: readTableName(node.child('tableName')) }),
+  show: (node) => readShow(node.child('shown').alternative),
+  killQuery: (node) => ({ kind: 'killQuery', id: readString(node.child('string')) }),
+  resetQueryCache: () => ({ kind: 'resetQueryCache' }),
+  unsupported: (node) => {
+    throw notSupported(FEATURES[node.child('feature').alternative.rule]);
+  },
+};
