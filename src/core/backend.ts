@@ -9,6 +9,8 @@ export interface Backend {
   authenticate(credentials: Credentials): Promise<void>;
   /** Runs one statement, given as UTF-8, for a session whose credentials were accepted. */
   run(statement: Buffer, session: Session): Promise<Outcome>;
+  /** Stores rows that are already in columns, in order and as INSERT would. Resolves to the number of rows. */
+  write(writes: readonly TableWrite[], session: Session): Promise<number>;
   /** Waits for running work, and leaves everything on disk. */
   close(): Promise<void>;
 }
@@ -47,4 +49,35 @@ export interface ResultSet {
   readonly precision: Precision;
   /** Read once, to the end or until `return()`, which frees the query. Any batch may fail instead of arriving. */
   readonly batches: AsyncIterable<Batch>;
+}
+
+/** Rows for one table. A row whose key exists overwrites the columns that it gives, and leaves the others. */
+export interface TableWrite {
+  readonly database: string;
+  /** A subtable or a normal table or, with `subtables`, a supertable. Names are exact, as if in backticks. */
+  readonly table: string;
+  /** Any of the table's columns, in any order. The key columns must be among them. */
+  readonly rows: NamedBatch;
+  readonly subtables?: SubtablesOfRows;
+}
+
+/** Where the rows of a supertable go. A subtable that does not exist is created; one that does keeps its tags. */
+export interface SubtablesOfRows {
+  readonly names: readonly string[];
+  /** One row for each name. A tag that is left out is NULL. */
+  readonly tags: NamedBatch;
+  /** For each row, an index into `names`. */
+  readonly ofRow: Uint32Array;
+  readonly ttlDays?: number;
+}
+
+/**
+ * Each type must have the name of its column's type, or the write is refused with `wrongValueType`; its length does not
+ * matter. The backend checks the values: lengths, UTF-8, JSON, geometry, DECIMAL digits, and timestamps against KEEP.
+ */
+export interface NamedBatch extends Batch {
+  /** One for each of `columns`. */
+  readonly fields: readonly ResultColumn[];
+  /** Of the timestamps, where that is not the database's own. Finer digits are dropped. */
+  readonly precision?: Precision;
 }
