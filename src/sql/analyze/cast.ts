@@ -1,0 +1,29 @@
+import { SqlError } from '../../core/errors.js';
+import { type DataType, hasDeclaredLength, isText, spellType } from '../../core/types.js';
+
+const MAX_BYTES = 65_517;
+const MAX_NCHAR_LENGTH = Math.floor(MAX_BYTES / 4);
+
+/** Throws TDengine's error for a CAST that it refuses. */
+export function checkCast(from: DataType, to: DataType): void {
+  const maxLength = to.name === 'NCHAR' ? MAX_NCHAR_LENGTH : MAX_BYTES;
+  if (hasDeclaredLength(to) && (to.length < 1 || to.length > maxLength)) {
+    throw new SqlError('functionFailed', `CAST to ${to.name} needs a length from 1 to ${maxLength}, not ${to.length}`);
+  }
+  if (!isCastable(from, to)) throw new SqlError('argumentType', `cannot CAST ${from.name} to ${spellType(to)}`);
+}
+
+function isCastable(from: DataType, to: DataType): boolean {
+  if (to.name === 'JSON' || from.name === 'JSON') return false;
+  if (from.name === 'NULL' || from.name === to.name) return true;
+  switch (to.name) {
+    case 'VARBINARY':
+      return from.name === 'VARCHAR' || from.name === 'BLOB';
+    case 'BLOB':
+      return isText(from) || from.name === 'VARBINARY';
+    case 'GEOMETRY':
+      return false;
+    default:
+      return from.name === 'BLOB' ? isText(to) : from.name !== 'VARBINARY' && from.name !== 'GEOMETRY';
+  }
+}
