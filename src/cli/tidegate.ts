@@ -8,6 +8,7 @@ import { ErrorCode, SqlError } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { openEngine } from '../engine/engine.js';
 import { apiOptionsOf } from './api-options.js';
+import { variablesOf } from './variables.js';
 
 /** A running server: the protocols, wired to a backend. */
 export interface Tidegate {
@@ -22,7 +23,7 @@ const DEFAULT_ROOT = { user: 'root', password: 'taosdata' };
 export async function startTidegate(settings: Settings, log: Log): Promise<Tidegate> {
   const options = apiOptionsOf(settings, log);
   const dataDir = resolve(settings.dataDir);
-  const backend = await openEngine({ ...settings, dataDir, log });
+  const backend = await openEngine({ ...settings, dataDir, variables: variablesOf(settings), log });
   try {
     await refuseDefaultPasswordInPublic(backend, settings.httpHost);
     const server = await listenOrExplain(backend, options);

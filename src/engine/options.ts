@@ -8,5 +8,9 @@ export interface EngineOptions {
   /** In bytes: the longest pattern of MATCH, and of LIKE. */
   readonly maxRegexStringLen: number;
   readonly maxWildCardsLength: number;
+  /** A query that takes longer, sending its answer included, is stopped. */
+  readonly maxQuerySeconds: number;
+  /** The settings as SHOW VARIABLES lists them. */
+  readonly variables: Readonly<Record<string, string>>;
   readonly log: Log;
 }

@@ -1,0 +1,112 @@
+import { isUtf8 } from 'node:buffer';
+import type { Backend, Credentials, Outcome, Session, TableWrite } from '../core/backend.js';
+import { SqlError, withPosition } from '../core/errors.js';
+import { parseStatement } from '../sql/parse/statement.js';
+import { Permissions } from './access/permissions.js';
+import type { User } from './access/user.js';
+import { Users } from './access/users.js';
+import { isScannedStatement, runScannedStatement, writeTables } from './insert/index.js';
+import type { EngineOptions } from './options.js';
+import { HOST_FUNCTIONS } from './query/index.js';
+import { UserRelations } from './relations.js';
+import { RunningQueries } from './running-queries.js';
+import type { AdminContext } from './statements/context.js';
+import { runStatement, touchesRows } from './statements/run.js';
+import { openStore } from './storage/open.js';
+import type { Store } from './storage/store.js';
+import { isSystemDatabase } from './system/databases.js';
+import { GEOMETRY_TAG_TEXT } from './system/subtables.js';
+
+/** TDengine's limit. A protocol may set a lower one. */
+const MAX_STATEMENT_BYTES = 1024 * 1024;
+
+/** Opens the embedded backend on its data folder. */
+export async function openEngine(options: EngineOptions): Promise<Backend> {
+  const { dataDir, log } = options;
+  const store = await openStore({ dataDir, log, hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT] });
+  try {
+    return new Engine(store, await Users.open(dataDir, options.rootPassword), options);
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}
+
+class Engine implements Backend {
+  readonly #store: Store;
+  readonly #users: Users;
+  readonly #options: EngineOptions;
+  readonly #queries: RunningQueries;
+  readonly #startedAt = Date.now();
+
+  constructor(store: Store, users: Users, options: EngineOptions) {
+    this.#store = store;
+    this.#users = users;
+    this.#options = options;
+    this.#queries = new RunningQueries(options.maxQuerySeconds);
+  }
+
+  async authenticate(credentials: Credentials): Promise<void> {
+    await this.#users.authenticate(credentials);
+  }
+
+  async run(bytes: Buffer, session: Session): Promise<Outcome> {
+    // A session may outlive its user or its password.
+    const user = await this.#users.authenticate(session.credentials);
+    if (bytes.length > MAX_STATEMENT_BYTES) {
+      const message = `a statement has at most ${MAX_STATEMENT_BYTES} bytes, and this one has ${bytes.length}`;
+      throw new SqlError('statementTooLong', `${message}; send it in parts`);
+    }
+    if (!isScannedStatement(bytes)) return this.#parseAndRun(bytes, user, session);
+    return this.#queries.run({ user, session, statement: bytes }, async (signal) => {
+      return { kind: 'affected', rowCount: await runScannedStatement(bytes, this.#contextOf(user, session, signal)) };
+    });
+  }
+
+  async write(writes: readonly TableWrite[], session: Session): Promise<number> {
+    const user = await this.#users.authenticate(session.credentials);
+    return writeTables(writes, this.#contextOf(user, session, session.signal));
+  }
+
+  async close(): Promise<void> {
+    await this.#users.close();
+    await this.#store.close();
+  }
+
+  async #parseAndRun(bytes: Buffer, user: User, session: Session): Promise<Outcome> {
+    if (!isUtf8(bytes)) throw new SqlError('syntax', 'the statement is not valid UTF-8');
+    const text = bytes.toString();
+    try {
+      const statement = parseStatement(text);
+      const run = (signal: AbortSignal): Promise<Outcome> => {
+        return runStatement(statement, { ...this.#contextOf(user, session, signal), text });
+      };
+      if (!touchesRows(statement)) return await run(session.signal);
+      return await this.#queries.run({ user, session, statement: bytes }, run);
+    } catch (error) {
+      throw withPosition(error, text);
+    }
+  }
+
+  #contextOf(user: User, session: Session, signal: AbortSignal): Omit<AdminContext, 'text'> {
+    const state = {
+      store: this.#store,
+      users: this.#users,
+      queries: this.#queries,
+      options: this.#options,
+      startedAt: this.#startedAt,
+      permissions: new Permissions(user),
+    };
+    const database = this.#existingDatabase(session.database);
+    return { ...state, session: { ...session, database, signal }, relations: new UserRelations(state, database) };
+  }
+
+  /** As in TDengine, a session whose database does not exist has none. A URL may spell one in capitals. */
+  #existingDatabase(name: string | undefined): string | undefined {
+    if (name === undefined) return undefined;
+    const exists = (spelling: string): boolean => {
+      return this.#store.catalog.database(spelling) !== undefined || isSystemDatabase(spelling);
+    };
+    return [name, name.toLowerCase()].find(exists);
+  }
+}

@@ -1,0 +1,91 @@
+import type { Outcome, Session } from '../core/backend.js';
+import type { Batch } from '../core/batch.js';
+import { SqlError } from '../core/errors.js';
+import type { User } from './access/user.js';
+
+export interface RunningQuery {
+  readonly id: number;
+  /** What KILL QUERY takes. */
+  readonly killId: string;
+  readonly user: User;
+  readonly clientAddress: string;
+  readonly statement: Buffer;
+  readonly startedAt: number;
+  stop(reason: unknown): void;
+}
+
+/** The statements that read or write rows, from their start until their last row is sent. */
+export class RunningQueries {
+  readonly #maxSeconds: number;
+  readonly #running = new Set<RunningQuery>();
+  #lastId = 0;
+
+  constructor(maxSeconds: number) {
+    this.#maxSeconds = maxSeconds;
+  }
+
+  all(): RunningQuery[] {
+    return [...this.#running];
+  }
+
+  /** `work` gets a signal that aborts when the client leaves, the query is killed, or its time is up. */
+  async run(
+    { user, session, statement }: { user: User; session: Session; statement: Buffer },
+    work: (signal: AbortSignal) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    session.signal.throwIfAborted();
+    const controller = new AbortController();
+    const finish = (): void => {
+      this.#running.delete(query);
+      clearTimeout(timer);
+      session.signal.removeEventListener('abort', onClientGone);
+    };
+    const stop = (reason: unknown): void => {
+      finish();
+      controller.abort(reason);
+    };
+    const onClientGone = (): void => stop(session.signal.reason);
+    const timer = setTimeout(() => stop(this.#timeUp()), this.#maxSeconds * 1000).unref();
+    session.signal.addEventListener('abort', onClientGone);
+
+    const id = ++this.#lastId;
+    const { clientAddress } = session;
+    const query = { id, killId: `0:${id.toString(16)}`, user, clientAddress, statement, startedAt: Date.now(), stop };
+    this.#running.add(query);
+    try {
+      const outcome = await work(controller.signal);
+      if (outcome.kind === 'rows') return { ...outcome, batches: watched(outcome.batches, controller.signal, finish) };
+      finish();
+      return outcome;
+    } catch (error) {
+      finish();
+      throw error;
+    }
+  }
+
+  #timeUp(): SqlError {
+    return new SqlError('queryKilled', `the query ran for more than the ${this.#maxSeconds} s of maxQuerySeconds`);
+  }
+}
+
+/** Not a generator, whose `finally` would not run if it were closed before its first batch. */
+function watched(batches: AsyncIterable<Batch>, signal: AbortSignal, finish: () => void): AsyncIterable<Batch> {
+  const source = batches[Symbol.asyncIterator]();
+  const close = async (): Promise<IteratorResult<Batch>> => {
+    finish();
+    await source.return?.();
+    return { done: true, value: undefined };
+  };
+  const next = async (): Promise<IteratorResult<Batch>> => {
+    try {
+      signal.throwIfAborted();
+      const step = await source.next();
+      if (step.done) finish();
+      return step;
+    } catch (error) {
+      await close();
+      throw error;
+    }
+  };
+  return { [Symbol.asyncIterator]: () => ({ next, return: close }) };
+}

@@ -1,0 +1,138 @@
+import { type Value, valueAt, vectorOf } from '../../core/batch.js';
+import { decodeWkb } from '../../core/geometry/wkb.js';
+import { formatWkt } from '../../core/geometry/wkt.js';
+import type { ColumnSchema } from '../../core/schema.js';
+import { BIGINT, type DataType, geometry, INT, isText, spellType, TIMESTAMP, varchar } from '../../core/types.js';
+import { declaredBytes } from '../catalog/table-rules.js';
+import type { HostFunction } from '../duckdb/host-function.js';
+import { join, type Sql, sql, text } from '../duckdb/sql.js';
+import * as layout from '../storage/layout.js';
+import type { StoredTable } from '../storage/reader.js';
+import { uidOf, vgroupIdOf } from './ids.js';
+import { type SelectedTable, type TableInDatabase, valuesOf, visibleTables } from './system-table.js';
+
+// The system tables that have rows for every subtable.
+
+const TAG_TEXT = varchar(16_384);
+
+export const INS_TABLES: SelectedTable = {
+  columns: {
+    table_name: varchar(192),
+    db_name: varchar(64),
+    create_time: TIMESTAMP,
+    columns: INT,
+    stable_name: varchar(192),
+    uid: BIGINT,
+    vgroup_id: INT,
+    ttl: INT,
+    table_comment: varchar(1024),
+    type: varchar(21),
+  },
+  selects: (state, reader) => {
+    return visibleTables(state).map((stored) => {
+      const { database, table } = stored;
+      const isNormal = table.kind === 'normal';
+      return sql`
+        SELECT ${layout.SUBTABLE_NAME}, ${text(database.name)}, ${layout.SUBTABLE_CREATED_AT}, ${table.columns.length},
+          ${isNormal ? sql`NULL` : text(table.name)}, ${uidOf(stored) + 1n}::BIGINT + ${layout.SUBTABLE_ID},
+          ${vgroupIdOf(database)}, ${layout.SUBTABLE_TTL_DAYS}, ${layout.SUBTABLE_COMMENT},
+          ${text(isNormal ? 'NORMAL_TABLE' : 'CHILD_TABLE')}
+        FROM (${reader.subtables(stored)})`;
+    });
+  },
+};
+
+export const INS_TAGS: SelectedTable = {
+  columns: {
+    table_name: varchar(192),
+    db_name: varchar(64),
+    stable_name: varchar(192),
+    tag_name: varchar(64),
+    tag_type: varchar(32),
+    tag_value: TAG_TEXT,
+  },
+  selects: (state, reader) => {
+    return visibleTables(state)
+      .filter(isSupertable)
+      .map((stored) => selectTags(stored, reader.subtables(stored)));
+  },
+};
+
+/** The rows of `ins_tags` for some subtables of a supertable. */
+export function selectTags({ database, table }: StoredTable, subtables: Sql): Sql {
+  const eachTag = (cell: (tag: ColumnSchema) => Sql): Sql => sql`unnest([${join(table.tags.map(cell))}])`;
+  return sql`
+    SELECT ${layout.SUBTABLE_NAME}, ${text(database.name)}, ${text(table.name)},
+      ${eachTag((tag) => text(tag.name))}, ${eachTag((tag) => text(spellTagType(tag.type)))}, ${eachTag(tagText)}
+    FROM (${subtables})`;
+}
+
+export const INS_COLUMNS: SelectedTable = {
+  columns: {
+    table_name: varchar(192),
+    db_name: varchar(64),
+    table_type: varchar(21),
+    col_name: varchar(64),
+    col_type: varchar(32),
+    col_length: INT,
+    col_precision: INT,
+    col_scale: INT,
+    col_nullable: INT,
+  },
+  selects: (state, reader) => {
+    const tables = visibleTables(state);
+    const ownRows = tables.flatMap(({ database, table }) => {
+      const type = table.kind === 'normal' ? 'NORMAL_TABLE' : 'SUPER_TABLE';
+      return table.columns.map((column) => [table.name, database.name, type, ...describeColumn(column)]);
+    });
+    const ofSubtables = tables.filter(isSupertable).map((stored) => {
+      const [columns] = valuesOf(stored.table.columns.map(describeColumn));
+      return sql`
+        SELECT ${layout.SUBTABLE_NAME}, ${text(stored.database.name)}, 'CHILD_TABLE', described.*
+        FROM (${reader.subtables(stored)}), (${columns}) AS described`;
+    });
+    return [...valuesOf(ownRows), ...ofSubtables];
+  },
+};
+
+export const GEOMETRY_TAG_TEXT: HostFunction = {
+  name: sql`geometry_tag_text`,
+  takes: [geometry(TAG_TEXT.length)],
+  returns: TAG_TEXT,
+  compute: ({ rowCount, columns: [shapes] }) => {
+    const texts = Array.from({ length: rowCount }, (_, row) => {
+      const wkb = valueAt(shapes, GEOMETRY_TAG_TEXT.takes[0], row);
+      return wkb instanceof Uint8Array && wkb.length > 0 ? formatWkt(decodeWkb(wkb)) : null;
+    });
+    return vectorOf(TAG_TEXT, texts);
+  },
+};
+
+function isSupertable({ table }: TableInDatabase): boolean {
+  return table.kind === 'supertable';
+}
+
+function describeColumn({ name, type }: ColumnSchema): Value[] {
+  const spelled = isText(type) || type.name === 'DECIMAL' ? spellType(type) : type.name;
+  return [name, spelled, declaredBytes(type) || type.length, type.digits ?? null, type.scale ?? null, null];
+}
+
+function spellTagType(type: DataType): string {
+  return type.name === 'JSON' ? 'JSON(16382)' : spellType(type);
+}
+
+function tagText(tag: ColumnSchema): Sql {
+  const value = layout.storedName(tag);
+  switch (tag.type.name) {
+    case 'FLOAT':
+      return sql`printf('%.5f', ${value})`;
+    case 'DOUBLE':
+      return sql`printf('%.9f', ${value})`;
+    case 'VARBINARY':
+      return sql`${text('\\x')} || hex(${value})`;
+    case 'GEOMETRY':
+      return sql`${GEOMETRY_TAG_TEXT.name}(${value})`;
+    default:
+      return sql`${value}::VARCHAR`;
+  }
+}
