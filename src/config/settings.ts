@@ -43,6 +43,7 @@ export const SETTINGS = {
   httpMaxConnections: setting(integer(1, 1_000_000), 10_000, 'most open connections'),
   httpMaxRequests: setting(integer(1, 1_000_000), 1024, 'most requests in progress at once'),
   maxSQLLength: setting(integer(1024, MIB), MIB, 'longest statement, in bytes'),
+  maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),
   maxRegexStringLen: setting(integer(1, 16_384), 128, 'longest pattern of MATCH and NMATCH, in bytes'),
   maxWildCardsLength: setting(integer(1, 16_384), 100, 'longest pattern of LIKE, in bytes'),

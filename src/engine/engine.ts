@@ -43,7 +43,7 @@ class Engine implements Backend {
     this.#store = store;
     this.#users = users;
     this.#options = options;
-    this.#queries = new RunningQueries(options.maxQuerySeconds);
+    this.#queries = new RunningQueries(options);
   }
 
   async authenticate(credentials: Credentials): Promise<void> {
@@ -82,6 +82,7 @@ class Engine implements Backend {
         return runStatement(statement, { ...this.#contextOf(user, session, signal), text });
       };
       if (!touchesRows(statement)) return await run(session.signal);
+      this.#queries.requireRoom();
       return await this.#queries.run({ user, session, statement: bytes }, run);
     } catch (error) {
       throw withPosition(error, text);

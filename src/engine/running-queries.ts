@@ -2,6 +2,9 @@ import type { Outcome, Session } from '../core/backend.js';
 import type { Batch } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
 import type { User } from './access/user.js';
+import type { EngineOptions } from './options.js';
+
+type Limits = Pick<EngineOptions, 'maxQueries' | 'maxQuerySeconds'>;
 
 export interface RunningQuery {
   readonly id: number;
@@ -16,16 +19,23 @@ export interface RunningQuery {
 
 /** The statements that read or write rows, from their start until their last row is sent. */
 export class RunningQueries {
-  readonly #maxSeconds: number;
+  readonly #limits: Limits;
   readonly #running = new Set<RunningQuery>();
   #lastId = 0;
 
-  constructor(maxSeconds: number) {
-    this.#maxSeconds = maxSeconds;
+  constructor(limits: Limits) {
+    this.#limits = limits;
   }
 
   all(): RunningQuery[] {
     return [...this.#running];
+  }
+
+  /** Only queries ask for room, so that a flood of them cannot shut writes out. */
+  requireRoom(): void {
+    const { maxQueries } = this.#limits;
+    if (this.#running.size < maxQueries) return;
+    throw new SqlError('overloaded', `${maxQueries} statements are running or waiting (maxQueries): try again shortly`);
   }
 
   /** `work` gets a signal that aborts when the client leaves, the query is killed, or its time is up. */
@@ -45,7 +55,7 @@ export class RunningQueries {
       controller.abort(reason);
     };
     const onClientGone = (): void => stop(session.signal.reason);
-    const timer = setTimeout(() => stop(this.#timeUp()), this.#maxSeconds * 1000).unref();
+    const timer = setTimeout(() => stop(this.#timeUp()), this.#limits.maxQuerySeconds * 1000).unref();
     session.signal.addEventListener('abort', onClientGone);
 
     const id = ++this.#lastId;
@@ -64,7 +74,8 @@ export class RunningQueries {
   }
 
   #timeUp(): SqlError {
-    return new SqlError('queryKilled', `the query ran for more than the ${this.#maxSeconds} s of maxQuerySeconds`);
+    const { maxQuerySeconds } = this.#limits;
+    return new SqlError('queryKilled', `the query ran for more than the ${maxQuerySeconds} s of maxQuerySeconds`);
   }
 }
 

@@ -11,6 +11,7 @@ import type { Statement } from './statement-tree.js';
 import { TABLE_READERS } from './tables.js';
 import { readString, readTableName } from './terms.js';
 import { USER_READERS } from './users.js';
+import { takeLeadingColumns } from './wide-tables.js';
 
 let dialect: Dialect | undefined;
 
@@ -22,8 +23,10 @@ function tdengine(): Dialect {
 
 /** Any statement but INSERT and CREATE TABLE … USING. */
 export function parseStatement(text: string): Statement {
-  const command = tdengine().parse(text, 'statement').child('command').alternative;
-  return READERS[command.rule](command);
+  const { columns, rest } = takeLeadingColumns(text, tdengine());
+  const command = tdengine().parse(rest, 'statement').child('command').alternative;
+  const statement = READERS[command.rule](command);
+  return statement.kind === 'createTable' ? { ...statement, columns: [...columns, ...statement.columns] } : statement;
 }
 
 export function parseQuery(text: string): Query {

@@ -59,7 +59,7 @@ function readDropped(kind: NameKind, node: Node): Dropped {
   return { name: readQualifiedNameOf(kind, node.child('tableName')), ifExists: node.has('ifExists') };
 }
 
-function readDeclaration(node: Node): ColumnDeclaration {
+export function readDeclaration(node: Node): ColumnDeclaration {
   return {
     ...readNameOf(node.rule === 'tagDefinition' ? 'tag' : 'column', node.child('name')),
     type: readDataType(node.child('dataType')),
