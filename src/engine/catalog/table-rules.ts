@@ -69,7 +69,7 @@ export function checkedComment(comment: string): string {
 }
 
 export function checkedTtl(days: bigint): number {
-  if (days <= MAX_TTL_DAYS) return Number(days);
+  if (days >= 0n && days <= MAX_TTL_DAYS) return Number(days);
   throw new SqlError('valueOutOfRange', `TTL is from 0 to ${MAX_TTL_DAYS} days`);
 }
 
