@@ -135,6 +135,7 @@ export const ErrorCode = {
   duplicateTimestamps: 0x2805,
   timeFormatMismatch: 0x2806,
   wrongTime: 0x2807,
+  timeFormatUnsupported: 0x2808,
   invalidTimeUnit: 0x280a,
   timeUnitTooSmall: 0x280b,
   argumentRange: 0x2811,

@@ -29,7 +29,7 @@ export function like(value: Operand, pattern: Operand): Sql {
 /** MATCH: whether a POSIX extended regular expression occurs in the text. An empty one never does. */
 export function match(value: Operand, pattern: string): Sql {
   if (pattern === '') return sql`if(${value.sql} IS NULL, NULL, false)`;
-  return sql`regexp_matches(${asText(value)}, ${text(translatePosixRegex(pattern))})`;
+  return sql`regexp_matches(${asText(value)}, ${text(translatePosixRegex(pattern).source)})`;
 }
 
 function asText(value: Operand): Sql {

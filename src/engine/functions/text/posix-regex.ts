@@ -17,6 +17,11 @@ const ANCHOR_ESCAPES: Readonly<Record<string, string>> = {
   "'": '$',
 };
 
+export interface Translation {
+  readonly source: string;
+  readonly groupCount: number;
+}
+
 interface Piece {
   readonly source: string;
   readonly repeats: number;
@@ -29,8 +34,8 @@ export function literalCharacter(character: string): string {
 }
 
 /** Rewrites a POSIX extended regular expression, with GNU's escapes, for RE2, which matches in linear time. */
-export function translatePosixRegex(pattern: string): string {
-  return `(?s)${new Translator(pattern).translate()}`;
+export function translatePosixRegex(pattern: string): Translation {
+  return new Translator(pattern).translate();
 }
 
 const single = (source: string): Piece => ({ source, repeats: 1, atoms: 1 });
@@ -45,12 +50,15 @@ function joined(pieces: readonly Piece[], separator: string): Piece {
 
 class Translator {
   #at = 0;
+  #groupCount = 0;
 
   constructor(readonly pattern: string) {}
 
-  translate(): string {
+  translate(): Translation {
     const { source, atoms } = this.#alternatives(0);
-    return atoms > MAX_EXPANDED_ATOMS ? this.#refuse('it is too large') : source;
+    return atoms > MAX_EXPANDED_ATOMS
+      ? this.#refuse('it is too large')
+      : { source: `(?s)${source}`, groupCount: this.#groupCount };
   }
 
   #alternatives(depth: number): Piece {
@@ -81,6 +89,7 @@ class Translator {
 
   #group(depth: number): Piece {
     if (depth > MAX_NESTING) this.#refuse('it nests too deeply');
+    this.#groupCount++;
     const inner = this.#alternatives(depth);
     if (!this.#take(/\)/y)) this.#refuse('a ( is not closed');
     return { ...inner, source: `(${inner.source})` };

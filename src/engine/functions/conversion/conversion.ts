@@ -1,0 +1,81 @@
+import { SqlError } from '../../../core/errors.js';
+import { canonicalJsonTag } from '../../../core/json-tag.js';
+import { BIGINT, isInteger, JSON_TYPE, TIMESTAMP, varchar } from '../../../core/types.js';
+import type { Constant, Expr } from '../../../sql/plan/expr.js';
+import { sql, text } from '../../duckdb/sql.js';
+import type { Clock } from '../clock.js';
+import type { CallContext, Operand } from '../definition.js';
+import { always, fixed, INTEGER, oneOf, optional, parameter, TEXT, typeClass } from '../parameters.js';
+import { scalar, strict } from '../scalar-row.js';
+import { formatReader } from '../time/format-reader.js';
+import { formatTime, readTime } from '../time/formats.js';
+import { isOffset, zoneArgument } from '../time/zones.js';
+import { convert, readTimestamp, timestampIn } from './convert.js';
+
+const TIME = typeClass('a timestamp', (type) => type.name === 'TIMESTAMP');
+const TICKS = typeClass('a timestamp or an integer', (type) => type.name === 'TIMESTAMP' || isInteger(type));
+const FORMAT = parameter('format', TEXT);
+const ZONE = optional(fixed('zone', TEXT));
+
+function clockIn(zone: Operand | undefined, call: CallContext): Clock {
+  return zone ? { precision: call.precision, zone: zoneArgument(String(zone.constant?.value)) } : call;
+}
+
+function knownText(arg: Expr): string | undefined {
+  return arg.kind === 'constant' && typeof arg.value === 'string' ? arg.value : undefined;
+}
+
+export const CONVERSION_FUNCTIONS = {
+  to_char: strict({
+    summary: "The timestamp written in a [format](#time-formats), in the session's zone unless one is given.",
+    takes: [parameter('time', TIME), FORMAT, ZONE],
+    returns: always(varchar(4094)),
+    sql: ([time, format, zone], call) => formatTime(time.sql, format.sql, clockIn(zone, call)),
+  }),
+  to_timestamp: strict({
+    summary: 'Reads a text in a [format](#time-formats). A text that does not fit fails the statement.',
+    takes: [parameter('text', TEXT), FORMAT],
+    returns: always(TIMESTAMP),
+    fold(args, environment) {
+      const [value, format] = args.map(knownText);
+      return value === undefined || format === undefined ? undefined : formatReader(format)(value, environment);
+    },
+    sql: ([value, format], call) => readTime(value.sql, format.sql, call),
+  }),
+  to_iso8601: strict({
+    summary: 'The time as `2024-05-01T13:45:00.250+0200`. `zone` is `Z`, an offset such as `+08:00`, or an IANA name.',
+    takes: [parameter('time', TICKS), ZONE],
+    returns: always(varchar(62)),
+    sql([time, zone], call) {
+      const written = String(zone?.constant?.value);
+      const dateAndTime = `YYYY-MM-DD"T"HH24:MI:SS.${call.precision}`;
+      const [ticks, clock] = [convert(time, TIMESTAMP, call), clockIn(zone, call)];
+      if (isOffset(written)) return formatTime(ticks, text(`${dateAndTime}"${written}"`), clock);
+      return sql`regexp_replace(${formatTime(ticks, text(`${dateAndTime}TZ`), clock)}, ':(..)$', '\\1')`;
+    },
+  }),
+  to_unixtimestamp: strict({
+    summary:
+      'The ticks of an ISO 8601 text, as a BIGINT, or as a TIMESTAMP if `as_timestamp` is 1. NULL for other text.',
+    takes: [parameter('text', TEXT), optional(fixed('as_timestamp', INTEGER))],
+    returns: ([, flag]) => (flag && oneOf(flag, 'as_timestamp', ['0', '1']) === '1' ? TIMESTAMP : BIGINT),
+    fold([value], environment) {
+      const known = knownText(value);
+      return known === undefined ? undefined : timestampIn(known, environment);
+    },
+    sql: ([value], call) => readTimestamp(value, call),
+  }),
+  to_json: scalar({
+    summary: 'A flat object as JSON, like a JSON tag. NULL for any other text.',
+    takes: [fixed('text', TEXT)],
+    returns: always(JSON_TYPE),
+    fold([value]) {
+      try {
+        return canonicalJsonTag(String((value as Constant).value));
+      } catch (error) {
+        if (error instanceof SqlError) return null;
+        throw error;
+      }
+    },
+  }),
+};

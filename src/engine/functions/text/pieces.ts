@@ -1,0 +1,84 @@
+import { raise } from '../../duckdb/raised-errors.js';
+import { type Sql, sql, text } from '../../duckdb/sql.js';
+import type { Operand } from '../definition.js';
+import { ANY_TEXT, rowFunction } from '../row-function.js';
+import { MAX_TEXT_BYTES } from './lengths.js';
+
+// How the text functions that take more than a line are written for DuckDB.
+
+export type Side = 'both' | 'leading' | 'trailing';
+
+const SPACES = text(' \t\n\v\f\r');
+const TRIMS: Readonly<Record<Side, Sql>> = { both: sql`trim`, leading: sql`ltrim`, trailing: sql`rtrim` };
+const SMALL_LETTERS = 'abcdefghijklmnopqrstuvwxyz';
+
+const WITHOUT_PREFIXES = rowFunction(
+  sql`without_prefixes`,
+  [ANY_TEXT, ANY_TEXT],
+  ANY_TEXT,
+  (value: string, affix: string) => {
+    let start = 0;
+    while (affix !== '' && value.startsWith(affix, start)) start += affix.length;
+    return value.slice(start);
+  },
+);
+
+const WITHOUT_SUFFIXES = rowFunction(
+  sql`without_suffixes`,
+  [ANY_TEXT, ANY_TEXT],
+  ANY_TEXT,
+  (value: string, affix: string) => {
+    let end = value.length;
+    while (affix !== '' && value.endsWith(affix, end)) end -= affix.length;
+    return value.slice(0, end);
+  },
+);
+
+export const TEXT_HOST_FUNCTIONS = [WITHOUT_PREFIXES, WITHOUT_SUFFIXES];
+
+/** Only ASCII letters change. DuckDB's own functions are the quicker, and right when there are no others. */
+export function changeCase(value: Sql, to: 'upper' | 'lower'): Sql {
+  const [small, capital] = [text(SMALL_LETTERS), text(SMALL_LETTERS.toUpperCase())];
+  const changed =
+    to === 'upper'
+      ? sql`upper(${value}), translate(${value}, ${small}, ${capital})`
+      : sql`lower(${value}), translate(${value}, ${capital}, ${small})`;
+  return sql`if(strlen(${value}) = length(${value}), ${changed})`;
+}
+
+/** Removes white space, or each whole occurrence of `affix`. */
+export function trimmed(value: Sql, side: Side, affix?: Operand): Sql {
+  if (affix === undefined) return sql`${TRIMS[side]}(${value}, ${SPACES})`;
+  const known = affix.constant?.value;
+  if (typeof known === 'string' && known.length === 1) return sql`${TRIMS[side]}(${value}, ${affix.sql})`;
+  const rest = side === 'trailing' ? value : WITHOUT_PREFIXES.call(value, affix.sql);
+  return side === 'leading' ? rest : WITHOUT_SUFFIXES.call(rest, affix.sql);
+}
+
+/** An integer of any type as a BIGINT, kept within what DuckDB's text functions take. */
+export function bounded({ sql: count }: Operand): Sql {
+  const limit = 2 ** 30;
+  return sql`CASE WHEN ${count} > ${limit} THEN ${limit} WHEN ${count} < ${-limit} THEN ${-limit} ELSE ${count}::BIGINT END`;
+}
+
+export function substring(value: Sql, position: Operand, length?: Operand): Sql {
+  const start = bounded(position);
+  const rest = sql`if(${start} > 0, substr(${value}, ${start}), right(${value}, -${start}))`;
+  return length ? sql`left(${rest}, if(${length.sql} < 0, 0, ${bounded(length)}))` : rest;
+}
+
+export function substringIndex(value: Sql, delimiter: Sql, count: Operand): Sql {
+  const [parts, n] = [sql`string_split(${value}, ${delimiter})`, bounded(count)];
+  const kept = sql`if(${n} >= 0, list_slice(${parts}, 1, ${n}), list_slice(${parts}, ${n}, -1))`;
+  const isNull = sql`${value} IS NULL OR ${delimiter} IS NULL OR ${count.sql} IS NULL`;
+  // DuckDB joins a list only with a constant, so the text is cut to the length that the join would have.
+  const length = sql`(length(array_to_string(${kept}, '')) + (len(${kept}) - 1) * length(${delimiter}))`;
+  const cut = sql`if(${n} > 0, left(${value}, ${length}), right(${value}, ${length}))`;
+  return sql`CASE WHEN ${isNull} THEN NULL WHEN ${delimiter} = '' OR ${n} = 0 THEN '' ELSE ${cut} END`;
+}
+
+/** Keeps a statement from building gigabytes of text. */
+export function unlessTooLong(byteCount: Sql, value: Sql): Sql {
+  const refusal = raise('valueTooLong', `a computed text may have at most ${MAX_TEXT_BYTES} bytes`);
+  return sql`if(${byteCount} > ${MAX_TEXT_BYTES}, ${refusal}, ${value})`;
+}
