@@ -18,15 +18,17 @@ import { relationOf, type SystemState, selectRows, visibleDatabases } from './sy
 export class UserRelations implements Relations {
   readonly #state: SystemState;
   readonly #currentDatabase: string | undefined;
+  readonly #enclosingView: string | undefined;
 
-  constructor(state: SystemState, currentDatabase: string | undefined) {
+  constructor(state: SystemState, currentDatabase: string | undefined, enclosingView?: string) {
     this.#state = state;
     this.#currentDatabase = currentDatabase;
+    this.#enclosingView = enclosingView;
   }
 
-  /** The same user's look-ups, with bare names in another database. */
-  within(database: string): UserRelations {
-    return new UserRelations(this.#state, database);
+  /** The same user's look-ups for the query of a view, whose bare names are in the view's database. */
+  insideView(database: string, view: string): UserRelations {
+    return new UserRelations(this.#state, database, view);
   }
 
   resolve(name: TableName, access: Access): Relation {
@@ -41,6 +43,9 @@ export class UserRelations implements Relations {
       const table = systemTable(databaseName, name.name);
       if (table?.needsSysinfo) this.#state.permissions.requireSwitch('sysinfo');
       return table && relationOf(databaseName, name.name, table);
+    }
+    if (databaseName === this.#currentDatabase && name.name === this.#enclosingView) {
+      throw new SqlError('invalidOperation', `view \`${name.name}\` would read itself`);
     }
     const database = this.databaseOf(name);
     const entry = this.entry(database, name, access);

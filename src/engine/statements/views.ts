@@ -17,7 +17,7 @@ export function createView(statement: StatementOf<'createView'>, context: AdminC
     const existing = catalog.find(name.name);
     if (existing !== undefined && !(existing.kind === 'view' && statement.orReplace)) throw nameTaken(name, existing);
 
-    const columns = describeQuery(query, context.text, inDatabase(database, context));
+    const columns = describeQuery(query, context.text, insideView(database, name.name, context));
     const twice = columns.find((column, at) => columns.findIndex((other) => other.name === column.name) < at);
     if (twice) throw new SqlError('duplicateColumn', `the view has two columns named \`${twice.name}\`: alias one`);
 
@@ -46,13 +46,13 @@ export function dropView({ name, ifExists }: StatementOf<'dropView'>, context: A
 /** The columns that the view has now, which follow its tables. */
 export function columnsOfView(database: string, view: ViewDefinition, context: AdminContext): readonly ResultColumn[] {
   try {
-    return describeQuery(parseQuery(view.query), view.query, inDatabase(database, context));
+    return describeQuery(parseQuery(view.query), view.query, insideView(database, view.name, context));
   } catch (error) {
     throw withPosition(error, view.query);
   }
 }
 
-/** A view's bare table names are in its own database. */
-function inDatabase(database: string, context: AdminContext): AdminContext {
-  return { ...context, session: { ...context.session, database }, relations: context.relations.within(database) };
+function insideView(database: string, name: string, context: AdminContext): AdminContext {
+  const relations = context.relations.insideView(database, name);
+  return { ...context, session: { ...context.session, database }, relations };
 }

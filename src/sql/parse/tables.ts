@@ -88,6 +88,8 @@ function readTableOption(node: Node): TableOptions {
       return { ttlDays: readInteger(node.child('integer')) };
     case 'sma':
       return { smaColumns: node.all('name').map((name) => readNameOf('column', name)) };
+    case 'virtual':
+      throw notSupported('a virtual table (VIRTUAL)', node.span.start);
     default:
       throw notSupported(`a rollup table (${node.token.text.toUpperCase()})`, node.span.start);
   }
