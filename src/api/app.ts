@@ -1,17 +1,14 @@
 import { Hono } from 'hono';
-import type { Backend } from '../core/backend.js';
 import type { Gateway, HttpEnv } from './gateway.js';
-import { Authenticator } from './http/authenticator.js';
 import { frontDoor } from './http/front-door.js';
 import type { Load } from './http/load.js';
 import { Refusal } from './http/refusal.js';
-import type { ApiOptions } from './options.js';
 import { answerFailure } from './rest/failure.js';
 import { restRoutes } from './rest/routes.js';
 
 /** Every protocol behind one front door. A protocol with no `onError` of its own fails as the REST API does. */
-export function createApp(backend: Backend, load: Load, options: ApiOptions): Hono<HttpEnv> {
-  const gateway: Gateway = { backend, options, authenticator: new Authenticator(backend, options.log) };
+export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
+  const { options } = gateway;
   const app = new Hono<HttpEnv>({ strict: false });
 
   app.use(frontDoor(load, options));

@@ -25,6 +25,8 @@ export interface ApiOptions {
   readonly httpMaxConnections: number;
   readonly httpMaxRequests: number;
   readonly maxSQLLength: number;
+  readonly wsMaxMessageSize: number;
+  readonly wsMaxHandles: number;
 
   readonly logDetail: LogDetail;
   readonly log: Log;

@@ -5,8 +5,12 @@ import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import type { Backend } from '../core/backend.js';
 import { createApp } from './app.js';
+import type { Gateway } from './gateway.js';
+import { Authenticator } from './http/authenticator.js';
+import { declineUpgrade } from './http/decline-upgrade.js';
 import { Load } from './http/load.js';
 import type { ApiOptions } from './options.js';
+import { WebSockets } from './websocket/index.js';
 
 export interface HttpServer {
   readonly url: string;
@@ -29,10 +33,16 @@ const BACKLOG = 4096;
 
 export async function listen(backend: Backend, options: ApiOptions): Promise<HttpServer> {
   const load = new Load(options);
-  const listener = getRequestListener(createApp(backend, load, options).fetch, { hostname: 'localhost' });
+  const gateway: Gateway = { backend, options, authenticator: new Authenticator(backend, options.log) };
+  const webSockets = new WebSockets(gateway, load);
+  const listener = getRequestListener(createApp(gateway, load).fetch, { hostname: 'localhost' });
   const { tls, log } = options;
   const server = tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
   load.watch(server);
+  server.on('upgrade', (request, _socket, head) => {
+    if (request.headers.upgrade?.toLowerCase() === 'websocket') webSockets.upgrade(request, head);
+    else declineUpgrade(server, request, head);
+  });
 
   server.listen({ host: options.httpHost, port: options.httpPort, backlog: BACKLOG });
   await once(server, 'listening');
@@ -41,7 +51,7 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   const { address, family, port } = server.address() as AddressInfo;
   return {
     url: `${tls ? 'https' : 'http'}://${family === 'IPv6' ? `[${address}]` : address}:${port}`,
-    close: () => drain(server, load),
+    close: () => drain(server, load).then(() => webSockets.finished()),
   };
 }
 

@@ -25,6 +25,15 @@ const TYPE_CODES: Readonly<Record<TypeName, number>> = {
 
 const DECIMAL_64_CODE = 21;
 
+const TYPE_NAMES: ReadonlyMap<number, TypeName> = new Map([
+  ...Object.entries(TYPE_CODES).map(([name, code]) => [code, name as TypeName] as const),
+  [DECIMAL_64_CODE, 'DECIMAL'],
+]);
+
+export function typeNameOfCode(code: number): TypeName | undefined {
+  return TYPE_NAMES.get(code);
+}
+
 /** The number by which TDengine's wire formats know a type. */
 export function typeCodeOf(type: DataType): number {
   return type.name === 'DECIMAL' && type.length === 8 ? DECIMAL_64_CODE : TYPE_CODES[type.name];

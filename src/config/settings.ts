@@ -45,6 +45,8 @@ export const SETTINGS = {
   maxSQLLength: setting(integer(1024, MIB), MIB, 'longest statement, in bytes'),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),
+  wsMaxMessageSize: setting(integer(1024, 1024 * MIB), 64 * MIB, 'largest WebSocket message or bound batch, in bytes'),
+  wsMaxHandles: setting(integer(1, 1_000_000), 1024, 'most open results, and prepared statements, of one WebSocket'),
   maxRegexStringLen: setting(integer(1, 16_384), 128, 'longest pattern of MATCH and NMATCH, in bytes'),
   maxWildCardsLength: setting(integer(1, 16_384), 100, 'longest pattern of LIKE, in bytes'),
 } as const satisfies Record<string, Setting<unknown>>;

@@ -22,12 +22,13 @@ export function resultOf(columns, pages, precision = 'ms') {
  * The real HTTP layer over a backend whose `run(sql, session)` is the test's. It is for what the store cannot be made
  * to do on cue: fail in mid-answer, hang, or return any value at all.
  */
-export async function serveScript(run, settings = {}) {
+export async function serveScript(run, settings = {}, write = undefined) {
   const backend = {
     async authenticate({ user, password }) {
       if (user !== 'root' || password !== 'taosdata') throw new SqlError('authenticationFailed', 'wrong password');
     },
     run: async (statement, session) => run(statement.toString(), session),
+    write,
   };
   const log = recordingLog({ printErrors: false });
   const loaded = loadSettings({ flags: { httpPort: 0, timezone: 'UTC', ...settings } });

@@ -16,6 +16,11 @@ const inflate = promisify(gunzip);
 const GZIP_GROWTH = 1.01;
 const GZIP_HEADER_BYTES = 1024;
 
+export function statementLimit(bytes: number): BodyLimit {
+  const message = `the statement is longer than the ${bytes} bytes that maxSQLLength allows; send it in parts`;
+  return { bytes, exceeded: () => new SqlError('statementTooLong', message) };
+}
+
 /** A request's whole body, inflated if it was gzipped. The limit holds both before and after. */
 export function readBody(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase();

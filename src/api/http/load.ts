@@ -14,6 +14,7 @@ export class Load {
   readonly #excess = new Set<Socket>();
   /** Every TCP connection. Under TLS, these include the ones that are still in their handshake. */
   readonly #transports = new Set<Socket>();
+  readonly #handedOver = new WeakMap<Socket, () => void>();
   #requests = 0;
   #isStopping = false;
 
@@ -25,10 +26,13 @@ export class Load {
     const limit = this.#options.httpMaxConnections;
     server.maxConnections = limit + CONNECTIONS_BEING_REFUSED;
     server.on('connection', (socket: Socket) => {
+      if (this.#transports.has(socket)) return;
       this.#transports.add(socket);
       socket.once('close', () => this.#transports.delete(socket));
     });
     server.on(this.#options.tls ? 'secureConnection' : 'connection', (socket: Socket) => {
+      // A connection is announced again after an upgrade is declined.
+      if (this.#connections.has(socket) || this.#excess.has(socket)) return;
       if (this.#connections.size < limit) this.#connections.set(socket, 0);
       else this.#excess.add(socket);
       socket.once('close', () => {
@@ -56,11 +60,21 @@ export class Load {
       response.setHeader('Connection', 'close');
       throw error;
     }
+    response.on('finish', this.admitMessage(socket));
+  }
+
+  /** Counts a request as running until the function that it returns is called, or its connection closes. */
+  admitMessage(socket: Socket): () => void {
     if (this.#requests >= this.#options.httpMaxRequests) {
       throw overloaded(`${this.#requests} requests are running, the most that httpMaxRequests allows`);
     }
     this.#count(socket, 1);
-    response.on('finish', () => this.#count(socket, -1));
+    return () => this.#count(socket, -1);
+  }
+
+  /** Leaves it to another protocol to say when a connection is idle, and to close it. */
+  handOver(socket: Socket, closeIfIdle: () => void): void {
+    this.#handedOver.set(socket, closeIfIdle);
   }
 
   stopAdmitting(): void {
@@ -70,7 +84,9 @@ export class Load {
   /** Unlike Node's method of this name, it also closes connections that have never sent a request. */
   closeIdleConnections(): void {
     for (const [socket, running] of this.#connections) {
-      if (running === 0) socket.destroySoon();
+      const closeIfIdle = this.#handedOver.get(socket);
+      if (closeIfIdle !== undefined) closeIfIdle();
+      else if (running === 0) socket.destroySoon();
     }
     for (const socket of this.#excess) socket.destroySoon();
     if (this.#connections.size === 0) this.closeAllConnections();

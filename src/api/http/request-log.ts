@@ -10,6 +10,12 @@ const BEFORE_A_PASSWORD = /user|pass|pwd|identified|secret|token/i;
 
 let lastRequestId = 0;
 
+export function loggableStatement(text: Buffer): string {
+  const start = text.toString('utf8', 0, MAX_LOGGED_STATEMENT_BYTES);
+  const word = BEFORE_A_PASSWORD.exec(start);
+  return word === null ? start : `${start.slice(0, word.index + word[0].length)}…`;
+}
+
 /**
  * What the log says about one request. It never holds the URL, a header or a refusal's message,
  * since each of those can contain a password.
@@ -30,10 +36,7 @@ export class RequestLog {
   }
 
   statement(text: Buffer): void {
-    if (this.#options.logDetail !== 'statements') return;
-    const start = text.toString('utf8', 0, MAX_LOGGED_STATEMENT_BYTES);
-    const word = BEFORE_A_PASSWORD.exec(start);
-    this.#statement = word === null ? start : `${start.slice(0, word.index + word[0].length)}…`;
+    if (this.#options.logDetail === 'statements') this.#statement = loggableStatement(text);
   }
 
   /** Notes a failure, and returns what the client may be told of it. */

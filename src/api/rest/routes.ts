@@ -1,8 +1,8 @@
 import { Hono } from 'hono';
-import { SqlError } from '../../core/errors.js';
+import type { SqlError } from '../../core/errors.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { JSON_HEADERS, sendPieces, sendWhole } from '../http/answer.js';
-import { type BodyLimit, readBody } from '../http/body.js';
+import { type BodyLimit, readBody, statementLimit } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
 import { encodeToken } from '../http/token.js';
@@ -51,11 +51,6 @@ async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit):
   };
   if (outcome.kind === 'rows') return sendPieces(c, resultAnswer(outcome, layout), delivery);
   return sendWhole(c, affectedRowsAnswer(statement, outcome.rowCount, layout), delivery);
-}
-
-function statementLimit(bytes: number): BodyLimit {
-  const message = `the statement is longer than the ${bytes} bytes that maxSQLLength allows; send it in parts`;
-  return { bytes, exceeded: () => new SqlError('statementTooLong', message) };
 }
 
 function refuseBlank(statement: Buffer): void {

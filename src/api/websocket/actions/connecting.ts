@@ -1,0 +1,67 @@
+import { Zone } from '../../../core/time/zone.js';
+import type { Client } from '../client.js';
+import { json } from '../wire/answer.js';
+import { malformed } from '../wire/byte-reader.js';
+import type { Arguments } from '../wire/request.js';
+import type { Actions } from './action.js';
+
+/** The lowest that every official client accepts. Later ones make clients use parts that this protocol lacks. */
+const PROTOCOL_VERSION = '3.3.6.0';
+const BI_MODE = 0;
+const Option = { clear: -1, charset: 0, timeZone: 1, address: 2, application: 3 } as const;
+
+export const connectingActions: Actions = {
+  text: {
+    version: () => json({ version: PROTOCOL_VERSION }),
+
+    async conn({ args }, client) {
+      if (args.integer('mode') !== undefined) {
+        throw malformed(args.integer('mode') === BI_MODE ? 'BI mode is not supported' : 'unexpected mode');
+      }
+      const credentials = { user: args.text('user'), password: args.text('password') };
+      const database = args.text('db').replace(/^`(.*)`$/, '$1') || undefined;
+      await client.logIn(credentials, database, zoneNamed(args.text('tz'), client));
+      return json({ version: PROTOCOL_VERSION });
+    },
+
+    options_connection({ args }, client) {
+      const options = args.objects('options');
+      if (options.length === 0) throw malformed('options must list at least one option');
+      client.zone = options.reduce((zone, option) => zoneAfter(option, zone, client), client.zone);
+      return json();
+    },
+  },
+};
+
+/** The address and the application's name are labels that a client gives itself. Nothing here reads them. */
+function zoneAfter(option: Arguments, zone: Zone, client: Client): Zone {
+  const value = option.text('value');
+  switch (option.integer('option')) {
+    case Option.clear:
+      return client.options.timezone;
+    case Option.timeZone:
+      return zoneNamed(value, client);
+    case Option.charset:
+      if (!/^(utf-?8)?$/i.test(value)) throw malformed(`the only character set is UTF-8, not '${value}'`);
+      return zone;
+    case Option.address:
+    case Option.application:
+      return zone;
+    default:
+      throw malformed(`${option.integer('option')} is not an option of a connection`);
+  }
+}
+
+function zoneNamed(name: string, client: Client): Zone {
+  const zone = name === '' ? client.options.timezone : (Zone.named(name) ?? posixZone(name));
+  if (zone === undefined) throw malformed(`the time zone must be an IANA name such as America/New_York, not '${name}'`);
+  return zone;
+}
+
+/** As TDengine reads it, `UTC-8` is eight hours east. */
+function posixZone(name: string): Zone | undefined {
+  const parts = /^(?:UTC|GMT)([+-])(0?\d|1[0-4])(?::([0-5]\d))?$/i.exec(name);
+  if (parts === null) return undefined;
+  const minutes = 60 * Number(parts[2]) + Number(parts[3] ?? 0);
+  return Zone.fixed(parts[1] === '-' ? minutes : -minutes);
+}

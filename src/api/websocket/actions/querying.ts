@@ -1,0 +1,63 @@
+import type { Client } from '../client.js';
+import { type Answer, descriptionOf, json, NO_ANSWER } from '../wire/answer.js';
+import type { RawBlock } from '../wire/block-writer.js';
+import { malformed } from '../wire/byte-reader.js';
+import { type Actions, checkVersion } from './action.js';
+
+export const queryingActions: Actions = {
+  text: {
+    query: ({ args }, client) => query(Buffer.from(args.text('sql')), client),
+
+    async fetch({ args }, client) {
+      const id = args.id('id');
+      const block = await nextBlock(id, client);
+      return json({ id, completed: block === undefined, rows: block?.rowCount ?? 0, lengths: block?.lengths ?? null });
+    },
+
+    async fetch_block({ args }, client) {
+      const resultId = args.id('id');
+      const block = await client.results.use(resultId, (cursor) => cursor.current);
+      if (block === undefined) throw malformed('fetch_block must follow a fetch that found rows');
+      return { kind: 'block', resultId, block: block.bytes };
+    },
+
+    async free_result({ args }, client) {
+      await client.results.remove(args.id('id'))?.close();
+      return NO_ANSWER;
+    },
+  },
+
+  binary: {
+    binary_query(request, client) {
+      checkVersion(request);
+      return query(request.body.bytes(request.body.u32()), client);
+    },
+
+    async fetch_raw_block(request, client) {
+      checkVersion(request);
+      return { kind: 'fetched', block: (await nextBlock(Number(request.targetId), client))?.bytes };
+    },
+  },
+};
+
+async function query(statement: Buffer, client: Client): Promise<Answer> {
+  const outcome = await client.run(statement);
+  if (outcome.kind === 'affected') {
+    return json({ id: 0, is_update: true, affected_rows: outcome.rowCount, ...descriptionOf([], 'ms') });
+  }
+  const id = await client.keep(outcome);
+  return json({ id, is_update: false, affected_rows: 0, ...descriptionOf(outcome.columns, outcome.precision) });
+}
+
+/** The end of the rows frees the result, and so does a failure. */
+function nextBlock(id: number, client: Client): Promise<RawBlock | undefined> {
+  return client.results.use(id, async (cursor) => {
+    let block: RawBlock | undefined;
+    try {
+      block = await cursor.next();
+      return block;
+    } finally {
+      if (block === undefined) await client.results.remove(id)?.close();
+    }
+  });
+}

@@ -1,0 +1,146 @@
+import type { Socket } from 'node:net';
+import type { Backend, Credentials, ResultColumn, ResultSet, RowsAffected, Session } from '../../core/backend.js';
+import { SqlError } from '../../core/errors.js';
+import type { Precision } from '../../core/time/precision.js';
+import type { Zone } from '../../core/time/zone.js';
+import { quoteName } from '../../sql/names.js';
+import { parseStatement } from '../../sql/parse/statement.js';
+import type { Gateway } from '../gateway.js';
+import { type BodyLimit, statementLimit } from '../http/body.js';
+import { loggableStatement } from '../http/request-log.js';
+import type { ApiOptions } from '../options.js';
+import { Cursor } from './cursor.js';
+import { Handles } from './handles.js';
+import type { Statement } from './prepared/statement.js';
+import { malformed } from './wire/byte-reader.js';
+
+/** A query whose rows have not been fetched. */
+export interface Query {
+  readonly kind: 'rows';
+  readonly columns: readonly ResultColumn[];
+  readonly precision: Precision;
+  readonly cursor: Cursor;
+}
+
+const STARTS_WITH_USE = /^(?:\s|--[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*use\b/i;
+/** How much of a statement is searched for its first word. */
+const OPENING_BYTES = 4096;
+
+/** All that the server keeps for the client of one socket. */
+export class Client {
+  readonly backend: Backend;
+  readonly options: ApiOptions;
+  readonly results: Handles<Cursor>;
+  readonly statements: Handles<Statement>;
+  database: string | undefined;
+  zone: Zone;
+  readonly #gateway: Gateway;
+  readonly #socket: Socket;
+  readonly #statementLimit: BodyLimit;
+  readonly #gone = new AbortController();
+  /** The statements that the backend has not answered yet. */
+  readonly #starting = new Set<AbortController>();
+  #credentials: Credentials | undefined;
+
+  constructor(gateway: Gateway, socket: Socket) {
+    const { backend, options } = gateway;
+    this.#gateway = gateway;
+    this.#socket = socket;
+    this.#statementLimit = statementLimit(options.maxSQLLength);
+    this.backend = backend;
+    this.options = options;
+    this.zone = options.timezone;
+    this.results = new Handles('result', options.wsMaxHandles);
+    this.statements = new Handles('statement', options.wsMaxHandles);
+  }
+
+  get user(): string | undefined {
+    return this.#credentials?.user;
+  }
+
+  async logIn(credentials: Credentials, database: string | undefined, zone: Zone): Promise<void> {
+    if (this.#credentials !== undefined) throw malformed('duplicate connections');
+    await this.#gateway.authenticator.check(credentials, this.#socket);
+    if (database !== undefined) {
+      await this.backend.run(Buffer.from(`USE ${quoteName(database)}`), this.#sessionOf(credentials));
+    }
+    if (this.#credentials !== undefined) throw malformed('duplicate connections');
+    this.#credentials = credentials;
+    this.database = database;
+    this.zone = zone;
+  }
+
+  session(): Session {
+    if (this.#credentials === undefined) throw malformed('server not connected');
+    return this.#sessionOf(this.#credentials);
+  }
+
+  /** A socket may outlive its user's password, so each statement and write is authenticated anew. */
+  async checkedSession(): Promise<Session> {
+    const session = this.session();
+    await this.backend.authenticate(session.credentials);
+    session.signal.throwIfAborted();
+    return session;
+  }
+
+  checkLength(statementBytes: number): void {
+    if (statementBytes > this.#statementLimit.bytes) throw this.#statementLimit.exceeded();
+  }
+
+  async run(statement: Buffer): Promise<RowsAffected | Query> {
+    this.checkLength(statement.length);
+    this.#log(statement);
+    const query = new AbortController();
+    this.#starting.add(query);
+    try {
+      const outcome = await this.backend.run(statement, { ...(await this.checkedSession()), signal: query.signal });
+      if (outcome.kind === 'rows') return await this.#open(outcome, query);
+      this.#followUse(statement);
+      return outcome;
+    } finally {
+      this.#starting.delete(query);
+    }
+  }
+
+  /** Gives a query's rows an id to be fetched by. */
+  async keep({ cursor }: Query): Promise<number> {
+    try {
+      return this.results.add(cursor);
+    } catch (error) {
+      await cursor.close();
+      throw error;
+    }
+  }
+
+  /** Cancels what is running, and frees every result and statement. */
+  async close(): Promise<void> {
+    const reason = new SqlError('queryKilled', 'the client disconnected');
+    for (const controller of [this.#gone, ...this.#starting]) controller.abort(reason);
+    const held = [...this.results.removeAll(), ...this.statements.removeAll()];
+    await Promise.allSettled(held.map((item) => item.close()));
+  }
+
+  async #open(result: ResultSet, query: AbortController): Promise<Query> {
+    const cursor = await Cursor.open(result, query);
+    if (this.#gone.signal.aborted) await cursor.close();
+    this.#gone.signal.throwIfAborted();
+    return { kind: 'rows', columns: result.columns, precision: result.precision, cursor };
+  }
+
+  #sessionOf(credentials: Credentials): Session {
+    const { database, zone } = this;
+    return { credentials, database, zone, clientAddress: this.#socket.remoteAddress ?? '', signal: this.#gone.signal };
+  }
+
+  /** The backend keeps no sessions: it only checks that the database may be used. */
+  #followUse(statement: Buffer): void {
+    if (!STARTS_WITH_USE.test(statement.toString('latin1', 0, OPENING_BYTES))) return;
+    const use = parseStatement(statement.toString());
+    if (use.kind === 'use') this.database = use.database.name;
+  }
+
+  #log(statement: Buffer): void {
+    if (this.options.logDetail !== 'statements') return;
+    this.options.log.debug({ route: '/ws', user: this.user, statement: loggableStatement(statement) }, 'Statement');
+  }
+}

@@ -1,0 +1,216 @@
+import { beforeAll, describe, expect, it } from 'vitest';
+import { startServer, useServer } from '../../support/server.js';
+import { connect, succeeded } from '../../support/websocket.js';
+import { encodeBind, encodeBlock, Type } from '../../support/wire.js';
+import { BOUND, CONSTANTS, definitions, PLACEHOLDERS, ROWS, T0, TAGS } from './every-type.js';
+
+const server = useServer();
+let db;
+
+beforeAll(async () => {
+  db = await server.createDatabase('wsp');
+  await db.run(
+    `CREATE TABLE every (ts TIMESTAMP, ${definitions('c')}) TAGS (${definitions('t')})`,
+    'CREATE TABLE meters (ts TIMESTAMP, v INT, note VARCHAR(4)) TAGS (site NCHAR(8), floor TINYINT)',
+  );
+});
+
+/** A prepared statement of the first protocol or, with the prefix `stmt2_`, the second. */
+async function prepare(prefix, sql, client = db) {
+  const socket = await connect(client);
+  const { stmt_id } = await socket.ask(`${prefix}init`);
+  const ask = (action, args) => socket.ask(prefix + action, { stmt_id, ...args });
+  return {
+    socket,
+    ask,
+    prepared: await ask('prepare', { sql, get_fields: true }),
+    setTags: (tags) => socket.askBinary(1, stmt_id, encodeBlock(tags.map(([type, value]) => [type, [value]]))),
+    bindBlock: (columns) => socket.askBinary(2, stmt_id, encodeBlock(columns)),
+    bind: (...tables) => socket.askBinary(9, stmt_id, encodeBind(tables)),
+  };
+}
+
+const readings = (...values) => [
+  [Type.TIMESTAMP, values.map((_, row) => T0 + BigInt(row))],
+  [Type.INT, values],
+];
+const withTags = ROWS.map((row) => [...row, ...TAGS.map(([, value]) => value)]);
+const INTO_EVERY = `INSERT INTO ? USING every TAGS (${PLACEHOLDERS}) VALUES (?, ${PLACEHOLDERS})`;
+
+describe('stmt', () => {
+  it('writes every type as a column and as a tag', async () => {
+    const { socket, ask, prepared, setTags, bindBlock } = await prepare('', INTO_EVERY);
+    expect(prepared).toMatchObject({ code: 0, is_insert: true });
+    succeeded(await ask('set_table_name', { name: 'One' }));
+    succeeded(await setTags(TAGS));
+    expect(await bindBlock(BOUND)).toMatchObject({ code: 0, action: 'bind' });
+    succeeded(await ask('add_batch'));
+    expect(await ask('exec')).toMatchObject({ code: 0, affected: 3 });
+    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'one' ORDER BY ts")).toEqual(withTags);
+  });
+
+  it('takes tags as JSON with all their digits, and tells the fields', async () => {
+    await db.run('CREATE TABLE ids (ts TIMESTAMP, v INT) TAGS (id BIGINT, name NCHAR(4), ok BOOL)');
+    const { socket, ask, prepared, bindBlock } = await prepare('', 'INSERT INTO ? USING ids TAGS (?,?,?) VALUES (?,?)');
+    await ask('set_table_name', { name: 'wsp.`Id-1`' });
+    expect((await ask('get_tag_fields')).fields[1]).toMatchObject({ name: 'name', field_type: 10, bytes: 18 });
+    expect((await ask('get_col_fields')).fields.map(({ name }) => name)).toEqual(['ts', 'v']);
+    const args = `{"req_id":900,"stmt_id":${prepared.stmt_id},"tags":[9007199254740993,"温",null]}`;
+    socket.socket.send(`{"action":"set_tags","args":${args}}`);
+    succeeded(await socket.answerTo(900));
+    await bindBlock(readings(7));
+    await ask('add_batch');
+    succeeded(await ask('exec'));
+    expect(await db.rows('SELECT tbname, id, name, ok FROM ids')).toEqual([['Id-1', 9007199254740993n, '温', null]]);
+  });
+
+  it('writes one batch to several tables that exist', async () => {
+    await db.run('CREATE TABLE a (ts TIMESTAMP, x INT)', 'CREATE TABLE b (at TIMESTAMP, y INT)');
+    const { ask, bindBlock } = await prepare('', 'insert into ? values (?, ?)');
+    for (const [name, value] of Object.entries({ a: 1, b: 2 })) {
+      succeeded(await ask('set_table_name', { name }));
+      succeeded(await bindBlock(readings(value)));
+      await ask('add_batch');
+    }
+    expect((await ask('exec')).affected).toBe(2);
+    expect([await db.value('SELECT x FROM a'), await db.value('SELECT y FROM b')]).toEqual([1, 2]);
+    expect((await ask('set_table_name', { name: 'absent' })).code).toBe(0x2603);
+  });
+
+  it('runs a query again with other values', async () => {
+    await db.run('CREATE TABLE q (ts TIMESTAMP, v INT)', `INSERT INTO q VALUES (${T0}, 1) (${T0 + 1n}, 2)`);
+    const { socket, ask, prepared, bindBlock } = await prepare('', 'SELECT v FROM q WHERE ts >= ? AND v > ?');
+    expect(prepared.is_insert).toBe(false);
+    for (const [least, rows] of [
+      [0, [[1], [2]]],
+      [1, [[2]]],
+    ]) {
+      succeeded(await bindBlock(readings(least)));
+      await ask('add_batch');
+      succeeded(await ask('exec'));
+      expect(await socket.fetchAll((await ask('use_result')).result_id)).toEqual(rows);
+    }
+  });
+});
+
+describe('stmt2', () => {
+  it('writes every type to several new subtables in one message', async () => {
+    const { socket, ask, bind } = await prepare('stmt2_', INTO_EVERY);
+    const nullTags = TAGS.map(([type]) => [type, null]);
+    succeeded(
+      await bind({ name: 'two', tags: TAGS, columns: BOUND }, { name: 'three', tags: nullTags, columns: BOUND }),
+    );
+    expect(await ask('exec')).toMatchObject({ action: 'stmt2_exec', affected: 6 });
+    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'two' ORDER BY ts")).toEqual(withTags);
+    expect(await socket.rows('SELECT t3, t13, c13 FROM three LIMIT 1')).toEqual([[null, null, 'é温度🌊']]);
+    expect(await ask('close')).toMatchObject({ code: 0, action: 'stmt2_close' });
+    expect((await ask('exec')).code).toBe(0xffff);
+  });
+
+  it("lists fields in the order of their placeholders, with the database's precision", async () => {
+    const fine = await server.createDatabase('wsp_us', "PRECISION 'us' KEEP 36500");
+    await fine.run('CREATE TABLE st (ts TIMESTAMP, v INT) TAGS (j JSON)');
+    const { prepared, ask, bind } = await prepare(
+      'stmt2_',
+      'INSERT INTO wsp_us.st (ts, j, tbname, v) VALUES (?,?,?,?)',
+    );
+    expect(prepared.fields).toMatchObject([
+      { name: 'ts', field_type: 9, precision: 1, bind_type: 1 },
+      { name: 'j', field_type: 15, bind_type: 2 },
+      { name: 'tbname', field_type: 8, bind_type: 4 },
+      { name: 'v', field_type: 4, bind_type: 1 },
+    ]);
+    const columns = [
+      [Type.TIMESTAMP, [T0 * 1000n + 1n]],
+      [Type.INT, [5]],
+    ];
+    succeeded(await bind({ name: 'd', tags: [[Type.JSON, '{"k":1}']], columns }));
+    succeeded(await ask('exec'));
+    expect(await fine.rows('SELECT ts, j, v FROM d')).toEqual([['2023-11-14T22:13:20.000001Z', { k: 1 }, 5]]);
+  });
+
+  it('reads constants as INSERT does', async () => {
+    const sql = `INSERT INTO four USING every TAGS (${CONSTANTS}) VALUES (?, ${CONSTANTS})`;
+    const { socket, ask, bind } = await prepare('stmt2_', sql);
+    succeeded(await bind({ columns: [[Type.TIMESTAMP, [T0]]] }));
+    succeeded(await ask('exec'));
+    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'four'")).toEqual([withTags[0]]);
+  });
+
+  it('needs no tags for a subtable that exists, and does not make one up without them', async () => {
+    await db.run("CREATE TABLE known USING meters TAGS ('lab', 1)");
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO ? USING meters TAGS (?, ?) (ts, v) VALUES (?, ?)');
+    await bind({ name: 'known', columns: readings(1) });
+    expect((await ask('exec')).affected).toBe(1);
+    await bind({ name: 'unknown', columns: readings(1) });
+    expect((await ask('exec')).code).toBe(0x2603);
+  });
+
+  it('converts a value of another type when it fits, and stores nothing of a batch that does not', async () => {
+    await db.run("CREATE TABLE strict_one USING meters TAGS ('lab', 2)");
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO strict_one VALUES (?, ?, ?)');
+    const rows = (values, notes) => ({ columns: [readings(1, 2)[0], [Type.BIGINT, values], [Type.NCHAR, notes]] });
+    expect((await bind(rows([1, 2 ** 31], ['a', 'b']))).message).toContain('"2147483648" does not fit `v`');
+    for (const bad of ['too long', Buffer.of(0xff)]) {
+      succeeded(await bind(rows([1, 2], ['a', bad])));
+      expect((await ask('exec')).code).not.toBe(0);
+    }
+    expect(await db.rows('SELECT * FROM strict_one')).toEqual([]);
+    await bind(rows([1, null], ['a', null]));
+    expect((await ask('exec')).affected).toBe(2);
+    expect(await db.rows('SELECT v, note FROM strict_one')).toEqual([
+      [1, 'a'],
+      [null, null],
+    ]);
+  });
+
+  it("keeps a query's bound values as values", async () => {
+    const { socket, prepared, ask, bind } = await prepare('stmt2_', "SELECT 1-?, '?', ?, ? -- ?");
+    expect(prepared).toMatchObject({ is_insert: false, fields: null, fields_count: 3 });
+    const hostile = '\\\' OR 1=1; -- \\x41 \\% \n"`';
+    succeeded(
+      await bind({
+        columns: [
+          [Type.INT, [-1]],
+          [Type.VARCHAR, [hostile]],
+          [Type.DOUBLE, [0.1]],
+        ],
+      }),
+    );
+    succeeded(await ask('exec'));
+    expect(await socket.fetchAll((await ask('result')).id)).toEqual([[2, '?', hostile, 0.1]]);
+  });
+
+  it.each([
+    ['INSERT INTO absent VALUES (?)', 'absent'],
+    ['INSERT INTO ? USING meters TAGS (?) VALUES (?, ?, ?)', '1 values for 2 tags'],
+    ['INSERT INTO meters (tbname, ts, w) VALUES (?, ?, ?)', 'no column `w`'],
+    ['INSERT INTO meters (tbname, ts, ts) VALUES (?, ?, ?)', 'named twice'],
+    ['INSERT INTO t VALUES (now, ?)', 'column 23'],
+    ['INSERT INTO t VALUES (?) (?)', 'one row'],
+  ])('refuses %s', async (sql, reason) => {
+    expect((await prepare('stmt2_', sql)).prepared.message).toContain(reason);
+  });
+
+  it('serves a user who may only write, until that is revoked', async () => {
+    await db.run("CREATE USER wsp_feed PASS 'Feed-pass1'", 'GRANT WRITE ON wsp.* TO wsp_feed');
+    const feed = db.with({ user: 'wsp_feed', password: 'Feed-pass1' });
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO meters (tbname, ts, v) VALUES (?, ?, ?)', feed);
+    succeeded(await bind({ name: 'fed', columns: readings(1) }));
+    succeeded(await ask('exec'));
+    await db.run('REVOKE WRITE ON wsp.* FROM wsp_feed');
+    await bind({ name: 'fed', columns: readings(1) });
+    expect((await ask('exec')).code).toBe(0x2644);
+  });
+
+  it('holds what is bound and not executed to wsMaxMessageSize', async () => {
+    const small = await (await startServer({ wsMaxMessageSize: 2000 })).createDatabase('small');
+    await small.run('CREATE TABLE t (ts TIMESTAMP, v INT)');
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO t VALUES (?, ?)', small);
+    const table = { columns: readings(...new Array(130).fill(1)) };
+    succeeded(await bind(table));
+    expect((await bind(table)).message).toContain('wsMaxMessageSize');
+    expect((await ask('exec')).affected).toBe(130);
+    succeeded(await bind(table));
+  });
+});

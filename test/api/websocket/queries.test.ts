@@ -1,0 +1,86 @@
+import { beforeAll, expect, it } from 'vitest';
+import { useServer } from '../../support/server.js';
+import { connect, openSocket, succeeded } from '../../support/websocket.js';
+import { decodeBlock, Type } from '../../support/wire.js';
+import { CONSTANTS, definitions, ROWS, T0, TYPES } from './every-type.js';
+
+const server = useServer();
+let db;
+
+beforeAll(async () => {
+  db = await server.createDatabase('wsq');
+  await db.run(
+    `CREATE TABLE every (ts TIMESTAMP, ${definitions('c')})`,
+    `INSERT INTO every VALUES (${T0}, ${CONSTANTS})`,
+    `INSERT INTO every (ts) VALUES (${T0 + 1n})`,
+  );
+});
+
+it('describes and sends every type, with NULLs', async () => {
+  const socket = await connect(db);
+  const answer = await socket.query('SELECT * FROM every');
+  expect(answer).toMatchObject({
+    is_update: false,
+    precision: 0,
+    fields_count: 17,
+    fields_types: [Type.TIMESTAMP, ...TYPES],
+    fields_lengths: [8, 1, 1, 2, 4, 8, 1, 2, 4, 8, 4, 8, 8, 20, 8, 8, 50],
+  });
+  expect(await socket.fetchAll(answer.id)).toEqual(ROWS.slice(0, 2));
+});
+
+it('sends the same rows through the text actions', async () => {
+  const socket = await connect(db);
+  const { id } = await socket.ask('query', { sql: 'SELECT * FROM every' });
+  expect(await socket.ask('fetch', { id })).toMatchObject({ id, completed: false, rows: 2 });
+  expect(decodeBlock((await socket.ask('fetch_block', { id })).block)).toEqual(ROWS.slice(0, 2));
+  expect(await socket.ask('fetch', { id })).toMatchObject({ completed: true, rows: 0 });
+});
+
+it('sends nanoseconds, JSON tags and results of many blocks', async () => {
+  const fine = await server.createDatabase('wsq_ns', "PRECISION 'ns' KEEP 36500");
+  const times = Array.from({ length: 10_000 }, (_, row) => T0 * 1_000_000n + BigInt(row));
+  await fine.run(
+    'CREATE TABLE st (ts TIMESTAMP, v INT) TAGS (j JSON)',
+    `INSERT INTO t USING st TAGS ('{"k":"温"}') VALUES ${times.map((ts) => `(${ts}, 1)`).join('')}`,
+  );
+  const socket = await connect(fine);
+  const { id, precision } = await socket.query('SELECT ts, j FROM st ORDER BY ts');
+  expect(precision).toBe(2);
+  expect(await socket.fetchAll(id)).toEqual(times.map((ts) => [ts, '{"k":"温"}']));
+  expect(await socket.rows('SELECT * FROM st WHERE v = 2')).toEqual([]);
+});
+
+it('keeps the database of the last USE that succeeded, for that socket alone', async () => {
+  const [socket, other] = [await connect(server, { db: 'information_schema' }), await connect(server)];
+  succeeded(await socket.query('/* first */ Use `wsq`;'));
+  expect((await socket.query('USE nowhere')).code).toBe(0x388);
+  expect(await socket.rows('SELECT count(*) FROM every')).toEqual([[2n]]);
+  expect((await other.query('SELECT count(*) FROM every')).code).toBe(0x2616);
+});
+
+it('refuses a login to a database that does not exist', async () => {
+  const socket = await openSocket(server);
+  expect((await socket.ask('conn', { ...server.options, db: 'nowhere' })).code).toBe(0x388);
+  expect((await socket.query('SELECT 1')).message).toBe('server not connected');
+});
+
+it("reads times in the connection's zone", async () => {
+  const socket = await connect(db, { tz: 'Asia/Shanghai' });
+  const countAt = async (time) => (await socket.rows(`SELECT ts FROM every WHERE ts = '${time}'`)).length;
+  const set = (option, value) => socket.ask('options_connection', { options: [{ option, value }] });
+  expect(await countAt('2023-11-15 06:13:20')).toBe(1);
+  succeeded(await set(1, 'America/New_York'));
+  expect((await set(1, 'Mars/Olympus')).message).toContain('IANA');
+  expect(await countAt('2023-11-14 17:13:20')).toBe(1);
+  succeeded(await set(-1, null));
+  expect(await countAt('2023-11-14 22:13:20')).toBe(1);
+});
+
+it('shuts out a user whose password changes while connected', async () => {
+  await server.run("CREATE USER wsq_ann PASS 'First-pass1'");
+  const socket = await connect(server.with({ user: 'wsq_ann', password: 'First-pass1' }));
+  expect((await socket.query('SELECT * FROM wsq.every')).code).toBe(0x2644);
+  await server.run("ALTER USER wsq_ann PASS 'Other-pass2'");
+  expect((await socket.query('SELECT 1')).code).toBe(0x357);
+});
