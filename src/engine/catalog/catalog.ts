@@ -1,4 +1,4 @@
-import type { DatabaseDefinition, TableDefinition, ViewDefinition } from './definitions.js';
+import type { DatabaseDefinition, SubtableDefinition, TableDefinition, ViewDefinition } from './definitions.js';
 
 /** What a name in a database stands for. Supertables, subtables, normal tables and views share one name space. */
 export type CatalogEntry =
@@ -14,12 +14,15 @@ export interface DatabaseCatalog {
   names(): Iterable<string>;
   tables(): Iterable<TableDefinition>;
   views(): Iterable<ViewDefinition>;
+  /** What a normal table has as its one subtable. */
+  normalTable(tableId: number): SubtableDefinition | undefined;
   subtableCount(tableId: number): number;
   /** Subtable ids count up from 0 in each table, and are never reused. */
   nextSubtableId(tableId: number): number;
 }
 
 export interface Catalog {
+  /** Refuses a database whose files are damaged. `databases` leaves those out. */
   database(name: string): DatabaseCatalog | undefined;
   databases(): Iterable<DatabaseCatalog>;
 }

@@ -1,5 +1,6 @@
 import type { DatabaseSchema, TableSchema } from '../../core/schema.js';
 import type { Sql } from '../duckdb/sql.js';
+import type { TimeSpan } from './time-span.js';
 
 export interface StoredTable {
   readonly database: DatabaseSchema;
@@ -21,6 +22,10 @@ export interface RowRange {
 export interface Reader {
   /** The subtable id and every column of exactly the rows in the range, one row for each key. */
   rows(table: StoredTable, range: RowRange): Sql;
+  /** As `rows`, but only the row with the greatest key in each subtable. Its cost does not grow with the history. */
+  newestRows(table: StoredTable, subtableIds?: readonly number[]): Sql;
+  /** No row lies outside these bounds, though after a delete none may lie on them. Undefined means no rows. */
+  timeBounds(table: StoredTable, subtableIds?: readonly number[]): TimeSpan | undefined;
   /** The id, definition and every tag of each subtable, with or without rows. A normal table has one. */
   subtables(table: StoredTable): Sql;
   subtableId(table: StoredTable, name: string): number | undefined;

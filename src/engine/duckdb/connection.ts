@@ -1,0 +1,74 @@
+import duckdb from '@duckdb/node-bindings';
+import { type Batch, valueAt } from '../../core/batch.js';
+import { BIGINT, type DataType } from '../../core/types.js';
+import { type Sql, sql } from './sql.js';
+import { checkColumns, readChunk } from './vectors.js';
+
+/** A statement that is under way, and gives its batches in turn. */
+export type NextBatch = () => Promise<Batch | undefined>;
+
+/** One of DuckDB's connections, which is always inside a transaction. Make one call at a time. */
+export class Connection {
+  private prepared: duckdb.PreparedStatement | undefined;
+
+  constructor(private readonly handle: duckdb.Connection) {}
+
+  /** Resolves to the number of rows that the statement changed. */
+  async run(statement: Sql): Promise<number> {
+    return duckdb.rows_changed(await duckdb.query(this.handle, statement));
+  }
+
+  async select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
+    await this.prepare(statement);
+    const next = await this.execute(types);
+    for (let batch = await next(); batch; batch = await next()) onBatch(batch);
+  }
+
+  /** From here on, the transaction sees each database that the statement names as it is now. */
+  async prepare(statement: Sql): Promise<void> {
+    this.dropPrepared();
+    this.prepared = await duckdb.prepare(this.handle, statement);
+  }
+
+  /** Starts the statement last prepared. */
+  async execute(types: readonly DataType[]): Promise<NextBatch> {
+    if (this.prepared === undefined) throw new Error('No statement is prepared');
+    const result = await duckdb.execute_prepared_streaming(this.prepared);
+    checkColumns(result, types);
+    return async () => {
+      const chunk = await duckdb.fetch_chunk(result);
+      return chunk && duckdb.data_chunk_get_size(chunk) > 0 ? readChunk(chunk, types) : undefined;
+    };
+  }
+
+  /** Runs the CREATE TABLE AS last prepared. Resolves to the number of its rows. */
+  async executeCount(): Promise<number> {
+    const batch = await (await this.execute([BIGINT]))();
+    return Number(batch && valueAt(batch.columns[0], BIGINT, 0));
+  }
+
+  interrupt(): void {
+    duckdb.interrupt(this.handle);
+  }
+
+  /** Ends the transaction and begins another. Resolves to whether that worked. */
+  async restart(): Promise<boolean> {
+    this.dropPrepared();
+    try {
+      await this.run(sql`ROLLBACK; BEGIN`);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  close(): void {
+    this.dropPrepared();
+    duckdb.disconnect_sync(this.handle);
+  }
+
+  private dropPrepared(): void {
+    if (this.prepared) duckdb.destroy_prepare_sync(this.prepared);
+    this.prepared = undefined;
+  }
+}

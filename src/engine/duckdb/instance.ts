@@ -1,0 +1,138 @@
+import duckdb from '@duckdb/node-bindings';
+import type { Batch } from '../../core/batch.js';
+import type { DataType } from '../../core/types.js';
+import { Connection } from './connection.js';
+import { explain } from './failures.js';
+import type { HostFunction } from './host-function.js';
+import { registerFunction } from './register-function.js';
+import { Slots } from './slots.js';
+import { type Sql, sql, text } from './sql.js';
+import { registerSuppliedRows } from './supplied-rows.js';
+
+export interface DuckDbOptions {
+  /** The only folder whose files DuckDB may touch. */
+  readonly folder: string;
+  readonly spillFolder: string;
+  readonly memoryLimitBytes: number;
+  readonly threads: number | undefined;
+  readonly hostFunctions: readonly HostFunction[];
+}
+
+const MAX_IDLE_CONNECTIONS = 16;
+
+/** Each call into DuckDB occupies a thread of libuv. Users' queries leave these free for flushes, files and gzip. */
+const RESERVED_THREADS = 2;
+const LIBUV_THREADS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
+
+const SETTINGS = {
+  autoinstall_known_extensions: 'false',
+  autoload_known_extensions: 'false',
+  allow_community_extensions: 'false',
+  // The store checkpoints when it suits, so that no commit has to wait for one.
+  checkpoint_threshold: '1TB',
+  allocator_background_threads: 'true',
+};
+
+/** The process's DuckDB: it holds no data itself, and the databases' files are attached to it. */
+export class DuckDb {
+  /** What a user's query must hold while it computes. */
+  readonly querySlots = new Slots(Math.max(1, LIBUV_THREADS - RESERVED_THREADS));
+  private readonly idle: Connection[] = [];
+  private readonly busy = new Set<Connection>();
+  private attachments = 0;
+  private onAllReleased: (() => void) | undefined;
+
+  private constructor(private readonly database: duckdb.Database) {}
+
+  static async open(options: DuckDbOptions): Promise<DuckDb> {
+    const config = duckdb.create_config();
+    const settings = { ...SETTINGS, temp_directory: options.spillFolder, memory_limit: `${options.memoryLimitBytes}B` };
+    for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
+    if (options.threads !== undefined) duckdb.set_config(config, 'threads', String(options.threads));
+    const database = await duckdb.open(':memory:', config);
+    const connection = await duckdb.connect(database);
+    registerSuppliedRows(connection);
+    for (const host of options.hostFunctions) registerFunction(connection, host);
+    await duckdb.query(
+      connection,
+      sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
+        SET allowed_directories = [${text(options.folder)}]; SET enable_external_access = false;
+        SET lock_configuration = true`,
+    );
+    duckdb.disconnect_sync(connection);
+    return new DuckDb(database);
+  }
+
+  /** A name under which no database has been attached. */
+  newAttachmentName(): Sql {
+    return sql`d${this.attachments++}`;
+  }
+
+  /** A connection in a transaction that has not looked at any database yet. It must be released. */
+  async begin(): Promise<Connection> {
+    let connection = this.idle.pop();
+    if (connection === undefined) {
+      connection = new Connection(await duckdb.connect(this.database));
+      this.busy.add(connection);
+      await connection.run(sql`BEGIN`);
+    }
+    this.busy.add(connection);
+    return connection;
+  }
+
+  /** Rolls back what the connection has not committed. */
+  async release(connection: Connection): Promise<void> {
+    const isReusable = await connection.restart();
+    this.busy.delete(connection);
+    if (isReusable && this.idle.length < MAX_IDLE_CONNECTIONS) this.idle.push(connection);
+    else connection.close();
+    if (this.busy.size === 0) this.onAllReleased?.();
+  }
+
+  /** A connection with the statement prepared. It must be released. */
+  async prepare(statement: Sql): Promise<Connection> {
+    const connection = await this.begin();
+    try {
+      await connection.prepare(statement);
+      return connection;
+    } catch (error) {
+      void this.release(connection);
+      throw explain(error);
+    }
+  }
+
+  /** Commits what `work` did, unless it fails. */
+  async transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    const connection = await this.begin();
+    return this.commit(connection, () => work(connection));
+  }
+
+  /** As `transaction`, on a connection that has begun. It is released. */
+  async commit<Result>(connection: Connection, work: () => Promise<Result>): Promise<Result> {
+    try {
+      const result = await work();
+      await connection.run(sql`COMMIT; BEGIN`);
+      return result;
+    } finally {
+      await this.release(connection);
+    }
+  }
+
+  async run(statement: Sql): Promise<void> {
+    await this.transaction((connection) => connection.run(statement));
+  }
+
+  select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
+    return this.transaction((connection) => connection.select(statement, types, onBatch));
+  }
+
+  async close(): Promise<void> {
+    while (this.busy.size > 0) {
+      await new Promise<void>((resolve) => {
+        this.onAllReleased = resolve;
+      });
+    }
+    for (const connection of this.idle.splice(0)) connection.close();
+    duckdb.close_sync(this.database);
+  }
+}

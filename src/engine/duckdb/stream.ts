@@ -1,0 +1,81 @@
+import type { Batch } from '../../core/batch.js';
+import type { DataType } from '../../core/types.js';
+import type { Connection, NextBatch } from './connection.js';
+import { explain, queryKilled } from './failures.js';
+import type { DuckDb } from './instance.js';
+
+/** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
+const INTERRUPT_PERIOD_MS = 20;
+
+/** The answer to a prepared statement, computed as it is read. It releases its connection, however it ends. */
+export class BatchStream implements AsyncIterableIterator<Batch> {
+  private nextBatch: NextBatch | undefined;
+  private call: Promise<unknown> | undefined;
+  private ended: Promise<void> | undefined;
+  private readonly onAbort = (): void => void this.end();
+
+  constructor(
+    private readonly duck: DuckDb,
+    private readonly connection: Connection,
+    private readonly signal: AbortSignal,
+  ) {
+    signal.addEventListener('abort', this.onAbort);
+  }
+
+  async start(types: readonly DataType[]): Promise<void> {
+    this.nextBatch = await this.compute(() => this.connection.execute(types));
+  }
+
+  async next(): Promise<IteratorResult<Batch>> {
+    const value = this.nextBatch && (await this.compute(this.nextBatch));
+    return value ? { done: false, value } : this.return();
+  }
+
+  async return(): Promise<IteratorResult<Batch>> {
+    this.nextBatch = undefined;
+    void this.end();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  private async compute<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      const result = await this.duck.querySlots.run(() => {
+        this.refuseIfCancelled();
+        const call = work();
+        this.call = call;
+        return call;
+      });
+      this.refuseIfCancelled();
+      return result;
+    } catch (error) {
+      void this.end();
+      throw explain(error);
+    } finally {
+      this.call = undefined;
+    }
+  }
+
+  private refuseIfCancelled(): void {
+    if (this.ended || this.signal.aborted) throw queryKilled();
+  }
+
+  private end(): Promise<void> {
+    this.ended ??= this.release();
+    return this.ended;
+  }
+
+  private async release(): Promise<void> {
+    this.signal.removeEventListener('abort', this.onAbort);
+    if (this.call) {
+      this.connection.interrupt();
+      const timer = setInterval(() => this.connection.interrupt(), INTERRUPT_PERIOD_MS);
+      await Promise.allSettled([this.call]);
+      clearInterval(timer);
+    }
+    await this.duck.release(this.connection);
+  }
+}

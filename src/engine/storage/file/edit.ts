@@ -1,0 +1,9 @@
+import type { Sql } from '../../duckdb/sql.js';
+
+/** A change to a database's file, which is made in one transaction with others, and its echo in memory. */
+export interface Edit {
+  readonly statements: readonly Sql[];
+  /** Leaves memory in a state that is right both with and without the change, for the queries that meet the commit. */
+  beforeCommit?(): void;
+  afterCommit?(): void;
+}

@@ -1,0 +1,126 @@
+import { EMPTY, join, type Sql, sql } from '../../duckdb/sql.js';
+import type { Supply } from '../../duckdb/supplied-rows.js';
+import type { Overlay } from '../buffer/select.js';
+import type { Contents } from '../contents.js';
+import { SUBTABLE_ID } from '../layout.js';
+import { buffered, completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
+import { declare, namesOf, type Shape, shapesOf, type TableShapes, without } from '../shapes.js';
+import type { TableData } from '../table-data.js';
+import { ALL_TIME, cover } from '../time-span.js';
+import type { Edit } from './edit.js';
+import { DATABASE_RECORD, nextRunId, putRecord, RUN } from './records.js';
+
+const KINDS = ['rows', 'newest', 'subtables'] as const;
+
+/** The edits that bring the file up to what memory holds now, which is the journal through `sequence`. */
+export function flushEdits(file: Sql, contents: Contents, sequence: number, supply: Supply): Edit[] {
+  const { definition, nextTableId } = contents.catalog;
+  const record = { sequence, definition, nextTableId, views: [...contents.catalog.views()] };
+  const edits = [...contents.changed].map((table) =>
+    contents.isDropped(table) ? dropTable(file, table, contents) : flushTable(file, table, contents, supply),
+  );
+  return [...edits, { statements: [putRecord(file, DATABASE_RECORD, record)] }];
+}
+
+export function createTables(file: Sql, shapes: TableShapes): Sql[] {
+  return KINDS.map((kind) => {
+    const run = kind === 'rows' ? sql`${RUN} UINTEGER, ` : EMPTY;
+    return sql`CREATE TABLE ${file}.${shapes[kind].name} (${run}${join(shapes[kind].fields.map(declare))})`;
+  });
+}
+
+function dropTable(file: Sql, table: TableData, contents: Contents): Edit {
+  const drops = KINDS.map((kind) => sql`DROP TABLE IF EXISTS ${file}.${table.shapes[kind].name}`);
+  return {
+    statements: [...drops, putRecord(file, table.definition.id, undefined)],
+    afterCommit: () => contents.changed.delete(table),
+  };
+}
+
+function flushTable(file: Sql, table: TableData, contents: Contents, supply: Supply): Edit {
+  const { definition, shapes, droppedIds } = table;
+  const [rowCount, subtableCount] = [table.rows.rowCount, table.subtables.rowCount];
+  const nextSubtableId = contents.catalog.nextSubtableId(definition.id);
+  const rows = table.selectRows({ subtableIds: undefined, span: ALL_TIME, newestOnly: false });
+  const newest = table.selectRows({ subtableIds: undefined, span: ALL_TIME, newestOnly: true });
+  const run = {
+    id: nextRunId(table.runs),
+    rowCount: rows.fresh.rowCount + rows.late.rowCount,
+    ...cover(rows.fresh.span, rows.late.span),
+  };
+  const runs = run.rowCount > 0 ? [...table.runs, run] : table.runs;
+
+  return {
+    statements: [
+      ...reshape(file, table),
+      ...removeSubtables(file, table, supply),
+      ...merge(file, shapes.subtables, table.selectSubtables(), EMPTY, supply),
+      ...merge(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
+      ...replaceNewest(file, shapes.newest, newest, supply),
+      putRecord(file, definition.id, { definition, nextSubtableId, runs }),
+    ],
+    // Read as late, the flushed rows overwrite their own copies in the file, so they appear once either way.
+    beforeCommit() {
+      table.filedSubtableLimit = nextSubtableId;
+      newest.fresh.forEach((subtableId, time) => {
+        table.noteFiled(subtableId, time);
+      });
+    },
+    afterCommit() {
+      table.filedDefinition = definition;
+      table.runs = runs;
+      table.droppedIds = table.droppedIds.slice(droppedIds.length);
+      table.rows = table.rows.tail(table.shapes.rows, rowCount);
+      table.subtables = table.subtables.tail(table.shapes.subtables, subtableCount);
+      const isFiled = table.definition === definition && table.bufferedBytes === 0 && table.droppedIds.length === 0;
+      if (isFiled && !contents.isDropped(table)) contents.changed.delete(table);
+    },
+  };
+}
+
+function reshape(file: Sql, { filedDefinition, shapes }: TableData): Sql[] {
+  if (filedDefinition === undefined) return createTables(file, shapes);
+  return KINDS.flatMap((kind) => {
+    const [filed, wanted] = [shapesOf(filedDefinition)[kind], shapes[kind]];
+    const alter = sql`ALTER TABLE ${file}.${wanted.name}`;
+    return [
+      ...without(wanted.fields, filed.fields).map((field) => sql`${alter} ADD COLUMN ${declare(field)}`),
+      ...without(filed.fields, wanted.fields).map((field) => sql`${alter} DROP COLUMN ${field.name}`),
+    ];
+  });
+}
+
+function removeSubtables(file: Sql, { droppedIds, shapes }: TableData, supply: Supply): Sql[] {
+  if (droppedIds.length === 0) return [];
+  return KINDS.map((kind) => sql`DELETE FROM ${file}.${shapes[kind].name} WHERE ${isAmong(droppedIds, supply)}`);
+}
+
+function merge(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: Sql, supply: Supply): Sql[] {
+  const target = sql`${file}.${shape.name}`;
+  const insert = (rows: Sql): Sql => sql`INSERT INTO ${target} BY NAME SELECT *${moreColumns} FROM (${rows})`;
+  const statements: Sql[] = [];
+  if (late.rowCount > 0) {
+    const isOverwritten = sameKeys(shape.keys, sql`filed`, sql`late`);
+    const nearby = near(shape, late).map((condition) => sql` AND filed.${condition}`);
+    statements.push(
+      sql`CREATE TEMP TABLE late AS ${completed(shape, sql`FROM ${target}`, late, supply)}`,
+      sql`DELETE FROM ${target} filed USING late WHERE ${isOverwritten}${join(nearby, EMPTY)}`,
+      sql`${insert(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`,
+      sql`DROP TABLE late`,
+    );
+  }
+  if (fresh.rowCount > 0) statements.push(insert(buffered(shape.fields, fresh, supply)));
+  return statements;
+}
+
+function replaceNewest(file: Sql, shape: Shape, newest: Overlay, supply: Supply): Sql[] {
+  const target = sql`${file}.${shape.name}`;
+  const newer = newerThanFiled(shape, sql`FROM ${target}`, newest, supply);
+  if (newer === undefined) return [];
+  return [
+    sql`CREATE TEMP TABLE newer AS ${newer}`,
+    sql`DELETE FROM ${target} WHERE ${SUBTABLE_ID} IN (SELECT ${SUBTABLE_ID} FROM newer)`,
+    sql`INSERT INTO ${target} BY NAME FROM newer`,
+    sql`DROP TABLE newer`,
+  ];
+}

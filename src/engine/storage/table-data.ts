@@ -1,0 +1,112 @@
+import { type Value, type Vector, vectorOf } from '../../core/batch.js';
+import type { AlterSubtable, CreateSubtables, WriteRows } from '../catalog/changes.js';
+import type { TableDefinition } from '../catalog/definitions.js';
+import { grown } from './buffer/grow.js';
+import { RowBuffer } from './buffer/row-buffer.js';
+import { type Overlay, select, type Wanted } from './buffer/select.js';
+import type { Run } from './file/records.js';
+import { COMMENT_FIELD, CREATED_AT_FIELD, NAME_FIELD, shapesOf, type TableShapes, TTL_FIELD } from './shapes.js';
+import { ALL_TIME, cover, NO_TIME, type RoughSpan } from './time-span.js';
+
+/** Where the rows and the subtables of one table lie: what is buffered, and what is known of the file. */
+export class TableData {
+  rows: RowBuffer;
+  subtables: RowBuffer;
+  /** Subtables that are dropped, but may still be in the file. */
+  droppedIds: readonly number[] = [];
+
+  /** The table's definition in the file, if it is there yet. */
+  filedDefinition: TableDefinition | undefined;
+  /** No subtable in the file has this id or a greater one. */
+  filedSubtableLimit = 0;
+  private filedRuns: readonly Run[] = [];
+  private filedSpan = NO_TIME;
+  /** By subtable: a rough time that none of its rows in the file is after. */
+  private filedTimes = new Float64Array(0);
+
+  constructor(public definition: TableDefinition) {
+    this.rows = new RowBuffer(this.shapes.rows.keys);
+    this.subtables = new RowBuffer(this.shapes.subtables.keys);
+  }
+
+  get shapes(): TableShapes {
+    return shapesOf(this.definition);
+  }
+
+  get bufferedBytes(): number {
+    return this.rows.byteSize + this.subtables.byteSize;
+  }
+
+  get runs(): readonly Run[] {
+    return this.filedRuns;
+  }
+
+  set runs(runs: readonly Run[]) {
+    this.filedRuns = runs;
+    this.filedSpan = runs.reduce<RoughSpan>(cover, NO_TIME);
+  }
+
+  /** No row lies outside it. */
+  get span(): RoughSpan {
+    return cover(this.filedSpan, this.rows.span);
+  }
+
+  filedThrough(subtableId: number): number {
+    return subtableId < this.filedTimes.length ? this.filedTimes[subtableId] : -Infinity;
+  }
+
+  /** From now on, the subtable's buffered rows up to this time count as late. */
+  noteFiled(subtableId: number, time: number): void {
+    const known = this.filedTimes.length;
+    if (subtableId >= known) this.filedTimes = grown(this.filedTimes, subtableId + 1).fill(-Infinity, known);
+    this.filedTimes[subtableId] = Math.max(this.filedTimes[subtableId], time);
+  }
+
+  selectRows(wanted: Wanted): Overlay {
+    return select(this.rows, wanted, (id) => this.filedThrough(id));
+  }
+
+  selectSubtables(): Overlay {
+    const all = { subtableIds: undefined, span: ALL_TIME, newestOnly: false };
+    return select(this.subtables, all, (id) => (id < this.filedSubtableLimit ? 0 : -Infinity));
+  }
+
+  writeRows({ subtableIds, columns }: WriteRows): void {
+    this.rows.append(this.shapes.rows, subtableIds, columns);
+  }
+
+  createSubtables({ firstId, subtables, tags }: CreateSubtables): void {
+    const vectors = new Map(tags);
+    for (const [field, key] of DEFINITION_FIELDS) {
+      const cells = subtables.map((subtable) => subtable[key]);
+      vectors.set(field.id, vectorOf(field.type, cells));
+    }
+    const ids = Uint32Array.from(subtables, (_, index) => firstId + index);
+    this.subtables.append(this.shapes.subtables, ids, vectors);
+  }
+
+  alterSubtable({ subtableId, tags, ttlDays, comment }: AlterSubtable): void {
+    const cells = new Map<number, Value | undefined>(tags).set(TTL_FIELD.id, ttlDays).set(COMMENT_FIELD.id, comment);
+    const vectors = new Map<number, Vector>();
+    for (const { id, type } of this.shapes.subtables.values) {
+      const cell = cells.get(id);
+      if (cell !== undefined) vectors.set(id, vectorOf(type, [cell]));
+    }
+    this.subtables.append(this.shapes.subtables, Uint32Array.of(subtableId), vectors);
+  }
+
+  dropSubtables(subtableIds: readonly number[]): void {
+    for (const id of subtableIds) {
+      this.rows.forget(id);
+      this.subtables.forget(id);
+    }
+    this.droppedIds = this.droppedIds.concat(subtableIds);
+  }
+}
+
+const DEFINITION_FIELDS = [
+  [NAME_FIELD, 'name'],
+  [CREATED_AT_FIELD, 'createdAt'],
+  [TTL_FIELD, 'ttlDays'],
+  [COMMENT_FIELD, 'comment'],
+] as const;

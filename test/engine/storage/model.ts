@@ -1,0 +1,215 @@
+import { valueAt, vectorOf } from '../../../src/core/batch.js';
+import * as types from '../../../src/core/types.js';
+
+export const DATABASE = { name: 'plant', precision: 'ns' };
+/** Nanoseconds this large differ by less than a double can tell. */
+export const EPOCH = 1_700_000_000_000_000_000n;
+
+export function databaseDefinition(name, options = {}) {
+  const defaults = { keepMinutes: 36_500 * 1440, walLevel: 1, walFsyncPeriodMs: 3000, otherOptions: {} };
+  return { name, precision: 'ns', createdAt: 0, ...defaults, ...options };
+}
+
+export function tableDefinition(id, columnTypes, tagTypes, hasCompositeKey = false) {
+  const fields = [types.TIMESTAMP, ...columnTypes, ...tagTypes].map((type, id) => ({ id, name: `f${id}`, type }));
+  const tags = fields.splice(1 + columnTypes.length);
+  const rest = { nextColumnId: fields.length + tags.length, createdAt: 0, alteredAt: 0, comment: null, tagIndexes: [] };
+  return { id, name: `table${id}`, kind: 'supertable', columns: fields, tags, hasCompositeKey, ...rest };
+}
+
+const VALUES = [
+  [types.BOOL, (n) => n % 2 === 0],
+  [types.SMALLINT, (n) => n - 50],
+  [types.INT, (n) => n * 1000],
+  [types.BIGINT, (n) => BigInt(n) - 2n],
+  [types.DOUBLE, (n) => n / 8],
+  [types.varchar(200), (n) => 'é'.repeat(n % 40)],
+  [types.varbinary(200), (n) => Buffer.alloc(n, n)],
+  [types.decimal(10, 2), (n) => `${n}.25`],
+];
+
+/** A database as plain maps, and a seeded stream of statements on it. */
+export class Model {
+  /** By id: { definition, nextSubtableId, subtables: Map(id → { tags, rows: Map(key → cells) }) }. */
+  tables = new Map();
+  nextTableId = 0;
+  clock = 0;
+
+  constructor(random, database = DATABASE.name) {
+    this.random = random;
+    this.database = database;
+  }
+
+  below(limit) {
+    return Math.floor(this.random() * limit);
+  }
+
+  pick(items) {
+    const list = [...items];
+    return list[this.below(list.length)];
+  }
+
+  value(type) {
+    return this.below(6) === 0 ? null : VALUES.find(([known]) => known.name === type.name)[1](this.below(100));
+  }
+
+  /** The next statement, already applied to the model: `{ changes }`, or `{ table, subtableIds, from, to }` to delete. */
+  next() {
+    const table = this.pick(this.tables.values());
+    const draw = this.below(100);
+    if (table === undefined || (draw < 3 && this.tables.size < 3)) return this.statement(this.createTable());
+    if (table.subtables.size === 0 || draw < 10) return this.statement(this.createSubtables(table), this.write(table));
+    if (draw < 11) return this.statement(this.dropTable(table));
+    if (draw < 14) return this.statement(this.dropSubtable(table));
+    if (draw < 20) return this.statement(this.alterTable(table));
+    if (draw < 26) return this.statement(this.setTag(table));
+    if (draw < 32) return this.deleteRange(table);
+    return this.statement(this.write(table), this.write(table));
+  }
+
+  statement(...changes) {
+    return { changes: changes.map((change) => ({ database: this.database, ...change })) };
+  }
+
+  createTable() {
+    const someTypes = (count) => Array.from({ length: count }, () => this.pick(VALUES)[0]);
+    const key = this.pick([[], [], [types.INT], [types.varchar(200)]]);
+    const definition = tableDefinition(this.nextTableId++, [...key, ...someTypes(3)], someTypes(2), key.length > 0);
+    this.tables.set(definition.id, { definition, nextSubtableId: 0, subtables: new Map() });
+    return { kind: 'defineTable', table: definition };
+  }
+
+  dropTable({ definition }) {
+    this.tables.delete(definition.id);
+    return { kind: 'dropTable', tableId: definition.id };
+  }
+
+  alterTable(table) {
+    const old = table.definition;
+    const list = this.pick(['columns', 'tags']);
+    const added = { id: old.nextColumnId, name: `f${old.nextColumnId}`, type: this.pick(VALUES)[0] };
+    const fields =
+      old[list].length > 2 && this.below(2)
+        ? old[list].toSpliced(2 + this.below(old[list].length - 2), 1)
+        : [...old[list], added];
+    table.definition = { ...old, [list]: fields, nextColumnId: old.nextColumnId + 1 };
+    return { kind: 'defineTable', table: table.definition };
+  }
+
+  createSubtables(table) {
+    const { id: tableId, tags } = table.definition;
+    const firstId = table.nextSubtableId;
+    const ids = Array.from({ length: 1 + this.below(2) }, () => table.nextSubtableId++);
+    for (const id of ids) {
+      table.subtables.set(id, { tags: new Map(tags.map((tag) => [tag.id, this.value(tag.type)])), rows: new Map() });
+    }
+    const cellsOf = (tag) => ids.map((id) => table.subtables.get(id).tags.get(tag.id));
+    return {
+      kind: 'createSubtables',
+      tableId,
+      firstId,
+      subtables: ids.map((id) => ({ name: `t${tableId}_${id}`, createdAt: 0, ttlDays: 0, comment: null })),
+      tags: new Map(tags.map((tag) => [tag.id, vectorOf(tag.type, cellsOf(tag))])),
+    };
+  }
+
+  dropSubtable(table) {
+    const id = this.pick(table.subtables.keys());
+    table.subtables.delete(id);
+    return { kind: 'dropSubtables', tableId: table.definition.id, subtableIds: [id] };
+  }
+
+  setTag(table) {
+    const [subtableId, subtable] = this.pick(table.subtables);
+    const tag = this.pick(table.definition.tags);
+    const value = this.value(tag.type);
+    subtable.tags.set(tag.id, value);
+    return { kind: 'alterSubtable', tableId: table.definition.id, subtableId, tags: new Map([[tag.id, value]]) };
+  }
+
+  /** Mostly the present, and else the recent or the distant past. */
+  time() {
+    const age = this.pick([0, 0, this.below(3), this.below(this.clock)]);
+    return EPOCH + BigInt(this.clock - age) * 100n;
+  }
+
+  write({ definition, subtables }) {
+    const keyCount = definition.hasCompositeKey ? 2 : 1;
+    const isPartial = this.below(3) === 0;
+    const columns = definition.columns.filter((_, index) => index < keyCount || !isPartial || this.below(2));
+    const subtableIds = Uint32Array.from({ length: 1 + this.below(8) }, () => this.pick(subtables.keys()));
+    const rows = Array.from(subtableIds, (id) => {
+      this.clock += this.below(2);
+      const keys = [this.time(), columns[1]?.type === types.INT ? this.below(3) : 'k'.repeat(this.below(3))];
+      const cells = columns.map((column, index) => (index < keyCount ? keys[index] : this.value(column.type)));
+      const key = keys.slice(0, keyCount).join();
+      const stored = subtables.get(id).rows;
+      stored.set(key, new Map([...(stored.get(key) ?? []), ...columns.map((column, i) => [column.id, cells[i]])]));
+      return cells;
+    });
+    const cellsOf = (index) => rows.map((row) => row[index]);
+    const vectors = new Map(columns.map((column, index) => [column.id, vectorOf(column.type, cellsOf(index))]));
+    return { kind: 'writeRows', tableId: definition.id, subtableIds, columns: vectors };
+  }
+
+  range(table) {
+    const [from, to] = [this.time(), this.time()].sort();
+    const subtableIds = [...table.subtables.keys()].filter(() => this.below(2));
+    const maybe = (value) => (this.below(3) ? value : undefined);
+    return { subtableIds: maybe(subtableIds), from: maybe(from), to: maybe(to) };
+  }
+
+  deleteRange(table) {
+    const range = this.range(table);
+    const doomed = this.rows(table, range);
+    const keyCount = table.definition.hasCompositeKey ? 2 : 1;
+    for (const [id, ...cells] of doomed) table.subtables.get(id).rows.delete(cells.slice(0, keyCount).join());
+    return { table: table.definition, range, rowCount: doomed.length };
+  }
+
+  /** In the order of their keys, which the keys' texts share. */
+  rows({ definition, subtables }, { subtableIds, from, to } = {}) {
+    return [...subtables]
+      .filter(([id]) => subtableIds?.includes(id) ?? true)
+      .flatMap(([id, { rows }]) =>
+        [...rows.keys()].sort().map((key) => [id, ...definition.columns.map((c) => rows.get(key).get(c.id) ?? null)]),
+      )
+      .filter(([, time]) => time >= (from ?? time) && time <= (to ?? time));
+  }
+
+  newestRows(table, subtableIds) {
+    return this.rows(table, { subtableIds }).filter(([id], index, rows) => rows[index + 1]?.[0] !== id);
+  }
+
+  subtables({ definition, subtables }) {
+    return [...subtables].map(([id, { tags }]) => [id, ...definition.tags.map((tag) => tags.get(tag.id) ?? null)]);
+  }
+}
+
+/** Runs a statement of the model's. */
+export async function run(store, statement, database = DATABASE) {
+  if (statement.changes) return void (await store.commit(() => statement));
+  const table = { database, table: statement.table };
+  const keys = statement.table.hasCompositeKey ? 'sid, c0, c1' : 'sid, c0';
+  return store.deleteRows((reader) => ({
+    table,
+    keys: `SELECT ${keys} FROM (${reader.rows(table, statement.range)})`,
+  }));
+}
+
+/** The subtable id and `fields` of what a reader selects, in order. */
+export async function read(store, fields, selectOf) {
+  const columnTypes = [types.UINT, ...fields.map((field) => field.type)];
+  const names = fields.map(({ id, type }) => (type.name === 'DECIMAL' ? `c${id}::VARCHAR` : `c${id}`));
+  const plan = (reader) => ({
+    sql: `SELECT sid, ${names} FROM (${selectOf(reader)}) ORDER BY ALL`,
+    types: columnTypes,
+  });
+  const { batches } = await store.query(plan, new AbortController().signal);
+  const rows = [];
+  for await (const { rowCount, columns } of batches) {
+    for (let row = 0; row < rowCount; row++)
+      rows.push(columns.map((vector, i) => valueAt(vector, columnTypes[i], row)));
+  }
+  return rows;
+}
