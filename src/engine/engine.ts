@@ -96,7 +96,7 @@ class Engine implements Backend {
       queries: this.#queries,
       options: this.#options,
       startedAt: this.#startedAt,
-      permissions: new Permissions(user),
+      permissions: new Permissions(user, this.#store.catalog),
     };
     const database = this.#existingDatabase(session.database);
     return { ...state, session: { ...session, database, signal }, relations: new UserRelations(state, database) };

@@ -1,5 +1,7 @@
 import { SqlError } from '../../core/errors.js';
+import type { Catalog } from '../catalog/catalog.js';
 import type { DatabaseDefinition } from '../catalog/definitions.js';
+import { isLive } from './grants.js';
 import { type Grant, type Identity, isSame, type Privilege, ROOT, type User } from './user.js';
 
 /** Either privilege lets a user see a table's name and columns. */
@@ -9,7 +11,10 @@ export type Access = Privilege | 'see';
 export class Permissions {
   readonly isRoot: boolean;
 
-  constructor(readonly user: User) {
+  constructor(
+    readonly user: User,
+    private readonly catalog: Catalog,
+  ) {
     this.isRoot = user.name === ROOT;
   }
 
@@ -24,7 +29,7 @@ export class Permissions {
 
   /** Whether the user has any right in the database, if only on one table. */
   mayEnter(database: DatabaseDefinition): boolean {
-    return this.#owns(database) || this.#grantsIn(database).length > 0;
+    return this.#owns(database) || this.#grantsIn(database).some((grant) => isLive(grant, this.catalog));
   }
 
   /** Whether the user may see another's privileges, and see and kill their queries. */

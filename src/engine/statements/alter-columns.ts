@@ -90,8 +90,9 @@ function rename(table: TableDefinition, alteration: Of<'rename'>): TableDefiniti
   return replace(table, { ...column, name: alteration.to.name });
 }
 
-function existing(table: TableDefinition, { role, column }: { role: ColumnRole; column: Name }): ColumnDefinition {
-  return findColumn(table, role, column, role === 'tag' ? 'tagNotFound' : 'unknownColumn');
+function existing(table: TableDefinition, { kind, role, column }: ColumnAlteration): ColumnDefinition {
+  const tagError = kind === 'rename' ? 'tagNotFound' : 'unknownTag';
+  return findColumn(table, role, column, role === 'tag' ? tagError : 'unknownColumn');
 }
 
 function replace(table: TableDefinition, changed: ColumnDefinition): TableDefinition {
