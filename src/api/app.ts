@@ -3,6 +3,9 @@ import type { Gateway, HttpEnv } from './gateway.js';
 import { frontDoor } from './http/front-door.js';
 import type { Load } from './http/load.js';
 import { Refusal } from './http/refusal.js';
+import { influxdbRoutes } from './influxdb/routes.js';
+import { opentsdbRoutes } from './opentsdb/routes.js';
+import { prometheusRoutes } from './prometheus/routes.js';
 import { answerFailure } from './rest/failure.js';
 import { restRoutes } from './rest/routes.js';
 
@@ -14,6 +17,9 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   app.use(frontDoor(load, options));
   app.get('/-/ping', (c) => c.body(null));
   app.route('/rest', restRoutes(gateway));
+  app.route('/influxdb/v1', influxdbRoutes(gateway));
+  app.route('/opentsdb/v1', opentsdbRoutes(gateway));
+  app.route('/prometheus/v1', prometheusRoutes(gateway));
 
   app.onError((error, c) => answerFailure(c, error, options));
   app.notFound((c) => {

@@ -25,6 +25,9 @@ export interface ApiOptions {
   readonly httpMaxConnections: number;
   readonly httpMaxRequests: number;
   readonly maxSQLLength: number;
+
+  readonly smlAutoCreateDB: boolean;
+  readonly smlMaxBodySize: number;
   readonly wsMaxMessageSize: number;
   readonly wsMaxHandles: number;
 

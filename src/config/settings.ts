@@ -49,6 +49,9 @@ export const SETTINGS = {
   wsMaxHandles: setting(integer(1, 1_000_000), 1024, 'most open results, and prepared statements, of one WebSocket'),
   maxRegexStringLen: setting(integer(1, 16_384), 128, 'longest pattern of MATCH and NMATCH, in bytes'),
   maxWildCardsLength: setting(integer(1, 16_384), 100, 'longest pattern of LIKE, in bytes'),
+
+  smlAutoCreateDB: setting(toggle, false, 'create the database that a collector writes to, if it is missing'),
+  smlMaxBodySize: setting(integer(1024, 256 * MIB), 16 * MIB, "longest body of a collector's request, in bytes"),
 } as const satisfies Record<string, Setting<unknown>>;
 
 export type SettingName = keyof typeof SETTINGS;

@@ -59,6 +59,8 @@ export interface TableWrite {
   /** Any of the table's columns, in any order. The key columns must be among them. */
   readonly rows: NamedBatch;
   readonly subtables?: SubtablesOfRows;
+  /** What a refusal calls a row, such as "line 7". */
+  readonly placeOf?: (row: number) => string;
 }
 
 /** Where the rows of a supertable go. A subtable that does not exist is created; one that does keeps its tags. */

@@ -24,13 +24,13 @@ export function statementLimit(bytes: number): BodyLimit {
 /** A request's whole body, inflated if it was gzipped. The limit holds both before and after. */
 export function readBody(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase();
-  if (!encoding || encoding === 'identity') return receive(request, limit);
+  if (!encoding || encoding === 'identity') return readRawBody(request, limit);
   if (encoding === 'gzip' || encoding === 'x-gzip') return receiveGzipped(request, limit);
   throw new Refusal(415, 'badRequest', `Content-Encoding ${encoding} is not supported; send plain text or gzip`);
 }
 
 async function receiveGzipped(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
-  const compressed = await receive(request, { ...limit, bytes: limit.bytes * GZIP_GROWTH + GZIP_HEADER_BYTES });
+  const compressed = await readRawBody(request, { ...limit, bytes: limit.bytes * GZIP_GROWTH + GZIP_HEADER_BYTES });
   try {
     return await inflate(compressed, { maxOutputLength: limit.bytes, chunkSize: 64 * 1024 });
   } catch (error) {
@@ -40,7 +40,8 @@ async function receiveGzipped(request: IncomingMessage, limit: BodyLimit): Promi
   }
 }
 
-function receive(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
+/** The bytes as they came, whatever their encoding. */
+export function readRawBody(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     if (request.destroyed) throw cutOff();
     if (Number(request.headers['content-length']) > limit.bytes) throw limit.exceeded();

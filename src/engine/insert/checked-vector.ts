@@ -22,10 +22,7 @@ export function checkedVector(
   placeOf: (row: number) => string,
 ): Vector {
   const { type } = column;
-  const given = batch.fields[index].type.name;
-  if (given !== type.name) {
-    throw new SqlError('wrongValueType', `\`${column.name}\` is of type ${type.name}, and is given as ${given}`);
-  }
+  checkSameType(batch.fields[index].type, column);
   const vector = batch.columns[index];
   if (!isWellFormed(vector, type, batch.rowCount)) throw new Error(`the vector for ${column.name} is malformed`);
 
@@ -41,6 +38,11 @@ export function checkedVector(
     throw refusedAt(`\`${column.name}\` in ${placeOf(builder.length)}`, error);
   }
   return builder.finish();
+}
+
+export function checkSameType(given: DataType, { name, type }: ColumnSchema): void {
+  if (given.name === type.name) return;
+  throw new SqlError('wrongValueType', `\`${name}\` is of type ${type.name}, and is given as ${given.name}`);
 }
 
 /** Gives a row's value to store. There is none where the vector can be stored as it is. */

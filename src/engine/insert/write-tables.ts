@@ -1,16 +1,16 @@
 import type { NamedBatch, SubtablesOfRows, TableWrite } from '../../core/backend.js';
-import { isNull, type Value, type Vector, valueAt } from '../../core/batch.js';
+import { isNull, type Vector, valueAt } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
 import type { TableSchema } from '../../core/schema.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Relations, StatementContext } from '../context.js';
-import { checkedVector } from './checked-vector.js';
+import { checkedVector, checkSameType } from './checked-vector.js';
 import { keyColumnsOf, listedColumns } from './columns.js';
 import type { WritePlan } from './plan.js';
 import { timestampsOf } from './repeated-keys.js';
 import { Subtables, type Supertable, writableRelation } from './subtables.js';
-import { lacks } from './tags.js';
+import { lacks, type TagValues } from './tags.js';
 import { checkTimeRange } from './time-range.js';
 
 /** `Backend.write`. All the writes are stored, or none. */
@@ -41,13 +41,14 @@ function planWrite(write: TableWrite, relations: Relations, subtables: Subtables
   const { table, subtableId } = writableRelation(name, relations);
   const database = relations.databaseOf(name);
   const placeOf = (row: number): string => {
-    return `row ${row + 1} of \`${write.subtables?.names[write.subtables.ofRow[row]] ?? write.table}\``;
+    const name = write.subtables?.names[write.subtables.ofRow[row]] ?? write.table;
+    return write.placeOf?.(row) ?? `row ${row + 1} of \`${name}\``;
   };
   const columns = checkedColumns(write.rows, database, table, placeOf);
 
   let subtableIds: Uint32Array;
   if (write.subtables !== undefined && subtableId === undefined) {
-    subtableIds = subtableIdsOf(write.subtables, { database, table }, subtables);
+    subtableIds = subtableIdsOf(write.subtables, { database, table }, subtables, placeOf);
   } else if (write.subtables === undefined && subtableId !== undefined) {
     subtableIds = new Uint32Array(write.rows.rowCount).fill(subtableId);
   } else if (subtableId === undefined) {
@@ -81,20 +82,31 @@ function checkedColumns(
   return columns;
 }
 
-function subtableIdsOf(given: SubtablesOfRows, supertable: Supertable, subtables: Subtables): Uint32Array {
+function subtableIdsOf(
+  given: SubtablesOfRows,
+  supertable: Supertable,
+  subtables: Subtables,
+  placeOf: (row: number) => string,
+): Uint32Array {
   const { database, table } = supertable;
   const { names, ofRow } = given;
-  const placeOf = (row: number): string => `\`${names[row]}\``;
-  const tags = given.tags.fields.map(({ name }, index) => {
+  const tags = given.tags.fields.map(({ name, type }) => {
     const tag = table.tags.find((candidate) => candidate.name === name);
     if (tag === undefined) throw new SqlError('unknownTag', lacks(table, 'tag', name, table.tags));
-    return { tag, vector: checkedVector(given.tags, index, tag, database.definition.precision, placeOf) };
+    checkSameType(type, tag);
+    return tag;
   });
-  const tagsOf = (row: number): Map<number, Value> => {
-    return new Map(tags.map(({ tag, vector }) => [tag.id, valueAt(vector, tag.type, row)]));
+  // Only a new subtable uses its tags, and most writes have none.
+  let vectors: Vector[] | undefined;
+  const tagsOf = (subtable: number): TagValues => {
+    const firstPlace = (index: number): string => placeOf(Math.max(0, ofRow.indexOf(index)));
+    const { precision } = database.definition;
+    const checked = vectors ?? tags.map((tag, index) => checkedVector(given.tags, index, tag, precision, firstPlace));
+    vectors = checked;
+    return new Map(tags.map((tag, index) => [tag.id, valueAt(checked[index], tag.type, subtable)]));
   };
-  const ids = names.map((name, row) => {
-    return subtables.find(supertable, name) ?? subtables.create(supertable, name, tagsOf(row), given);
+  const ids = names.map((name, index) => {
+    return subtables.find(supertable, name) ?? subtables.create(supertable, name, tagsOf(index), given);
   });
 
   const subtableIds = new Uint32Array(ofRow.length);

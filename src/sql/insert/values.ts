@@ -69,6 +69,11 @@ export function checkedLength<Content extends string | Uint8Array>(content: Cont
 function bytesOf({ kind, text }: Literal): Buffer {
   if (kind !== 'string')
     throw new SqlError('invalidBinaryValue', "write bytes as a string, such as '\\x00ff' or 'abc'");
+  return bytesOfString(text);
+}
+
+/** `\x` and hexadecimal digits, or any other text as its UTF-8. */
+export function bytesOfString(text: string): Buffer {
   if (!text.startsWith(HEX_PREFIX)) return Buffer.from(text);
   const digits = text.slice(HEX_PREFIX.length);
   if (digits.length % 2 === 0 && HEX_PAIRS.test(digits)) return Buffer.from(digits, 'hex');

@@ -1,0 +1,80 @@
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { Credentials } from '../../core/backend.js';
+import type { ErrorName, SqlError } from '../../core/errors.js';
+import type { Gateway, HttpContext } from '../gateway.js';
+import { JSON_HEADERS } from '../http/answer.js';
+import type { BodyLimit } from '../http/body.js';
+import { Refusal } from '../http/refusal.js';
+import { sessionOf } from '../http/session.js';
+import type { ApiOptions } from '../options.js';
+import { type Destination, isAnyOf } from './statements.js';
+
+const MAX_TTL_DAYS = 2 ** 31 - 1;
+
+/**
+ * A collector sends a batch again after a 5xx, and drops it after a 400. So 400 is only for what is wrong with the
+ * batch itself; a missing database, say, is 500, and the data arrives once it is created.
+ */
+const STATUSES: readonly (readonly [ContentfulStatusCode, readonly ErrorName[]])[] = [
+  [400, ['lineSyntax', 'invalidInsert', 'timestampOutOfRange', 'valueTooLong', 'wrongValueType', 'invalidName']],
+  [400, ['rowTooLong', 'tagsTooLong', 'tooManyColumns', 'wrongTagCount', 'invalidColumnLength', 'invalidRegex']],
+  [400, ['notASupertable', 'tableInOtherSupertable', 'invalidOperation', 'invalidAlter', 'jsonTagNotAlone']],
+  [400, ['unknownColumn', 'unknownTag', 'singleSupertableDatabase', 'badRequest']],
+  [401, ['authenticationFailed', 'userNotFound']],
+  [403, ['permissionDenied']],
+  [503, ['overloaded', 'outOfMemory', 'networkUnavailable']],
+];
+
+/** Lets a request in, by its Authorization header unless `credentials` came some other way. */
+export async function destinationOf(
+  c: HttpContext,
+  { authenticator, backend, options }: Gateway,
+  database: string | undefined,
+  given?: Credentials,
+): Promise<Destination> {
+  const { incoming } = c.env;
+  if (given !== undefined) await authenticator.check(given, incoming.socket);
+  const credentials = given ?? (await authenticator.checkRequest(incoming));
+  c.get('requestLog').user = credentials.user;
+  if (!database) throw badParameter('the database is missing: add ?db=DATABASE to the URL');
+  const session = sessionOf(c, credentials, database, options.timezone);
+  return {
+    backend,
+    session,
+    database,
+    autoCreateDatabase: options.smlAutoCreateDB,
+    ttlDays: ttlOf(c.req.query('ttl')),
+  };
+}
+
+export function badParameter(message: string): Refusal {
+  return new Refusal(400, 'badRequest', message);
+}
+
+export function bodyLimitOf({ smlMaxBodySize: bytes }: ApiOptions): BodyLimit {
+  const message = `the body is longer than the ${bytes} bytes that smlMaxBodySize allows; send smaller batches`;
+  return { bytes, exceeded: () => new Refusal(413, 'badRequest', message) };
+}
+
+/** `bodyOf` gives the protocol's own JSON for a failure. */
+export function answerFailure(
+  c: HttpContext,
+  error: unknown,
+  bodyOf: (status: number, message: string) => object = (code, message) => ({ code, message }),
+): Response {
+  const failure = c.get('requestLog').failure(error);
+  const status = statusOf(failure);
+  const headers = status === 429 || status === 503 ? { ...JSON_HEADERS, 'Retry-After': '1' } : JSON_HEADERS;
+  return new Response(JSON.stringify(bodyOf(status, failure.message)), { status, headers });
+}
+
+function statusOf(failure: SqlError): ContentfulStatusCode {
+  if (failure instanceof Refusal) return failure.status;
+  return STATUSES.find(([, reasons]) => isAnyOf(failure, reasons))?.[0] ?? 500;
+}
+
+function ttlOf(text: string | undefined): number | undefined {
+  if (!text) return undefined;
+  if (/^\d+$/.test(text) && Number(text) <= MAX_TTL_DAYS) return Number(text);
+  throw badParameter(`ttl is a number of days, from 0 to ${MAX_TTL_DAYS}`);
+}

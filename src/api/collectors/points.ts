@@ -1,0 +1,189 @@
+import type { NamedBatch, ResultColumn, TableWrite } from '../../core/backend.js';
+import { SqlError } from '../../core/errors.js';
+import { type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
+import { type DataType, TIMESTAMP } from '../../core/types.js';
+import { VectorBuilder } from '../../core/vector-builder.js';
+import { badPoint, type Cell, checkCellNames, type Series } from './series.js';
+
+export const TIMESTAMP_COLUMN = '_ts';
+
+/** More would not fit a supertable. */
+const MAX_NAMES = { tag: 128, field: 4094 };
+
+type Role = keyof typeof MAX_NAMES;
+
+/** What one request has written to a subtable so far. */
+interface Subtable {
+  readonly series: Series;
+  latestMs: number;
+  /** The last of the groups that hold its rows. */
+  highestGroup: number;
+  /** The group of its previous row, and its own place among that group's subtables. */
+  group: FieldGroup | undefined;
+  indexInGroup: number;
+}
+
+/** The points of one measurement that have the same fields. A field that a point leaves out must keep its value. */
+export class FieldGroup {
+  readonly timestamps = new VectorBuilder(TIMESTAMP);
+  readonly fields: ReadonlyMap<string, VectorBuilder>;
+  readonly #subtables = new Map<Subtable, number>();
+  readonly #ofRow: number[] = [];
+  readonly #lines: number[] = [];
+
+  constructor(
+    readonly index: number,
+    fields: readonly Cell[],
+  ) {
+    this.fields = new Map(fields.map(({ name, type }) => [name, new VectorBuilder(type)]));
+  }
+
+  startRow(subtable: Subtable, line: number): void {
+    if (subtable.group !== this) {
+      subtable.group = this;
+      subtable.indexInGroup = this.#subtables.get(subtable) ?? this.#subtables.size;
+      this.#subtables.set(subtable, subtable.indexInGroup);
+    }
+    this.#ofRow.push(subtable.indexInGroup);
+    this.#lines.push(line);
+  }
+
+  finish(precision: Precision, unit: string): Pick<TableWrite, 'rows' | 'subtables' | 'placeOf'> {
+    const series = [...this.#subtables.keys()].map((subtable) => subtable.series);
+    const columns = new Map([[TIMESTAMP_COLUMN, this.timestamps], ...this.fields]);
+    return {
+      rows: { ...batchFrom(columns, this.#lines.length), precision },
+      subtables: { names: series.map(({ name }) => name), tags: tagsOf(series), ofRow: Uint32Array.from(this.#ofRow) },
+      placeOf: (row) => `${unit} ${this.#lines[row]}`,
+    };
+  }
+}
+
+/** The points of one request that go to one supertable. */
+export class Measurement {
+  readonly groups: FieldGroup[] = [];
+  readonly #groupsByFields = new Map<string, FieldGroup>();
+  readonly #subtables = new Map<string, Subtable>();
+  readonly #declared = new Map<string, { readonly role: Role; readonly type: DataType }>();
+  readonly #counts = { tag: 0, field: 0 };
+
+  constructor() {
+    this.#declared.set(TIMESTAMP_COLUMN, { role: 'field', type: TIMESTAMP });
+  }
+
+  /** Starts a row in a group of these fields. The caller adds its timestamp and values. */
+  startRow(series: Series, fields: readonly Cell[], ms: number, line: number): FieldGroup {
+    checkCellNames('column', fields);
+    this.#declare('field', fields);
+    const names = fields.map(({ name }) => name);
+    const key = names.sort().join('\0');
+    let group = this.#groupsByFields.get(key);
+    while (group === undefined || !this.startRowIn(group, series, ms, line)) {
+      group = new FieldGroup(this.groups.length, fields);
+      this.groups.push(group);
+      this.#groupsByFields.set(key, group);
+    }
+    return group;
+  }
+
+  /** Groups are written in order, so a row that may overwrite one of a later group cannot join: then this is false. */
+  startRowIn(group: FieldGroup, series: Series, ms: number, line: number): boolean {
+    const subtable = this.#subtables.get(series.name) ?? this.#addSubtable(series);
+    // Timestamps less than a millisecond apart may be one in the database.
+    if (group.index < subtable.highestGroup && ms < subtable.latestMs + 1) return false;
+    subtable.highestGroup = Math.max(subtable.highestGroup, group.index);
+    subtable.latestMs = Math.max(subtable.latestMs, ms);
+    group.startRow(subtable, line);
+    return true;
+  }
+
+  #addSubtable(series: Series): Subtable {
+    this.#declare('tag', series.tags);
+    const subtable = { series, latestMs: Number.NEGATIVE_INFINITY, highestGroup: 0, group: undefined, indexInGroup: 0 };
+    this.#subtables.set(series.name, subtable);
+    return subtable;
+  }
+
+  #declare(role: Role, cells: readonly Cell[]): void {
+    for (const { name, type } of cells) {
+      const earlier = this.#declared.get(name);
+      if (earlier === undefined) {
+        if (++this.#counts[role] > MAX_NAMES[role])
+          throw badPoint(`a measurement has at most ${MAX_NAMES[role]} ${role}s`);
+        this.#declared.set(name, { role, type });
+      } else if (earlier.role !== role || earlier.type.name !== type.name) {
+        throw badPoint(`\`${name}\` cannot be a ${type.name} ${role}: it is a ${earlier.type.name} ${earlier.role}`);
+      }
+    }
+  }
+}
+
+/** Collects the points of one request in columns. */
+export class Points {
+  /** How many ticks of the points' timestamps make a millisecond. */
+  readonly ticksPerMs: number;
+  readonly #measurements = new Map<string, Measurement>();
+
+  /** `unit` is what a message calls a point: a line, say. */
+  constructor(
+    readonly precision: Precision,
+    readonly unit: string,
+  ) {
+    this.ticksPerMs = Number(TICKS_PER_SECOND[precision]) / 1000;
+  }
+
+  add(series: Series, fields: readonly Cell[], ticks: bigint, line: number): FieldGroup {
+    if (BigInt.asIntN(64, ticks) !== ticks) throw badPoint('the timestamp is out of range');
+    const group = this.measurement(series.supertable).startRow(series, fields, Number(ticks) / this.ticksPerMs, line);
+    group.timestamps.add(ticks);
+    for (const { name, value } of fields) group.fields.get(name)?.add(value);
+    return group;
+  }
+
+  measurement(supertable: string): Measurement {
+    let measurement = this.#measurements.get(supertable);
+    if (measurement === undefined) {
+      measurement = new Measurement();
+      this.#measurements.set(supertable, measurement);
+    }
+    return measurement;
+  }
+
+  /** Puts the point's place before the reason for which it was refused. */
+  refusedAt(line: number, error: unknown): unknown {
+    return error instanceof SqlError ? badPoint(`${this.unit} ${line}: ${error.message}`) : error;
+  }
+
+  writes(database: string, ttlDays: number | undefined): TableWrite[] {
+    return [...this.#measurements].flatMap(([table, { groups }]) => {
+      return groups.map((group) => {
+        const { subtables, ...rest } = group.finish(this.precision, this.unit);
+        return { ...rest, database, table, subtables: subtables && { ...subtables, ttlDays } };
+      });
+    });
+  }
+}
+
+function tagsOf(series: readonly Series[]): NamedBatch {
+  const builders = new Map<string, VectorBuilder>();
+  series.forEach(({ tags }, row) => {
+    for (const { name, type, value } of tags) {
+      let builder = builders.get(name);
+      if (builder === undefined) {
+        builder = new VectorBuilder(type);
+        builders.set(name, builder);
+      }
+      while (builder.length < row) builder.addNull();
+      builder.add(value);
+    }
+  });
+  for (const builder of builders.values()) {
+    while (builder.length < series.length) builder.addNull();
+  }
+  return batchFrom(builders, series.length);
+}
+
+function batchFrom(builders: ReadonlyMap<string, VectorBuilder>, rowCount: number): NamedBatch {
+  const fields: ResultColumn[] = [...builders].map(([name, { type }]) => ({ name, type }));
+  return { rowCount, fields, columns: [...builders.values()].map((builder) => builder.finish()) };
+}

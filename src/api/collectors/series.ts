@@ -1,0 +1,68 @@
+import { createHash } from 'node:crypto';
+import { type FixedVector, type Value, vectorOf } from '../../core/batch.js';
+import { SqlError } from '../../core/errors.js';
+import { type DataType, nchar } from '../../core/types.js';
+import { checkName } from '../../sql/names.js';
+import { lowerAscii } from '../../sql/syntax/tokens.js';
+
+/** A tag or a field of one point. Text is held as its UTF-8, and the type's length means nothing yet. */
+export interface Cell {
+  readonly name: string;
+  readonly type: DataType;
+  readonly value: Value;
+}
+
+/** A measurement with one set of tags, which is one subtable. */
+export interface Series {
+  readonly supertable: string;
+  readonly name: string;
+  readonly tags: readonly Cell[];
+}
+
+export const TEXT_TAG = nchar(0);
+/** A supertable needs a tag, so a measurement without any gets this one. */
+const NO_TAG: Cell = { name: '_tag_null', type: TEXT_TAG, value: null };
+
+export function badPoint(reason: string): SqlError {
+  return new SqlError('lineSyntax', reason);
+}
+
+/** Names the subtable as TDengine does: after the tag `nameKey` where there is one, or else by a hash. */
+export function seriesOf(measurement: string, tags: readonly Cell[], nameKey: string | undefined): Series {
+  const supertable = tableNameOf(measurement);
+  checkCellNames('tag', tags);
+  const naming = tags.find((tag) => tag.name === nameKey);
+  const others = tags.filter((tag) => tag !== naming);
+  const name = naming === undefined ? hashedName(supertable, tags) : tableNameOf(String(naming.value));
+  return { supertable, name, tags: others.length > 0 ? others : [NO_TAG] };
+}
+
+export function checkCellNames(kind: 'tag' | 'column', cells: readonly Cell[]): void {
+  const names = new Set<string>();
+  for (const { name } of cells) {
+    checkName(kind, name);
+    if (names.has(name)) throw badPoint(`\`${name}\` is given twice`);
+    names.add(name);
+  }
+}
+
+function tableNameOf(text: string): string {
+  const name = text.replaceAll('.', '_');
+  checkName('table', name);
+  return name;
+}
+
+function hashedName(supertable: string, tags: readonly Cell[]): string {
+  const sorted = tags.map((tag) => ({ tag, key: Buffer.from(lowerAscii(tag.name)) }));
+  sorted.sort((a, b) => a.key.compare(b.key));
+  const hash = createHash('md5').update(supertable);
+  for (const { tag } of sorted) hash.update(`,${tag.name}=`).update(bytesOf(tag));
+  return `t_${hash.digest('hex')}`;
+}
+
+/** A number counts by its bytes in memory. */
+function bytesOf({ type, value }: Cell): Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  const { values } = vectorOf(type, [value]) as FixedVector;
+  return new Uint8Array(values.buffer);
+}

@@ -1,0 +1,51 @@
+import type { Backend, Session } from '../../core/backend.js';
+import { type Value, valueAt } from '../../core/batch.js';
+import { ErrorCode, type ErrorName, SqlError } from '../../core/errors.js';
+import { quoteName } from '../../sql/names.js';
+
+/** Whose data is written, and where. */
+export interface Destination {
+  readonly backend: Backend;
+  readonly session: Session;
+  readonly database: string;
+  /** Creates a missing database. */
+  readonly autoCreateDatabase?: boolean;
+  /** Of the subtables that are created. */
+  readonly ttlDays?: number;
+}
+
+export function qualifiedName({ database }: Destination, table: string): string {
+  return `${quoteName(database)}.${quoteName(table)}`;
+}
+
+/** Runs a statement whose answer is small. */
+export async function rowsOf({ backend, session }: Destination, statement: string): Promise<Value[][]> {
+  const outcome = await backend.run(Buffer.from(statement), session);
+  const rows: Value[][] = [];
+  if (outcome.kind !== 'rows') return rows;
+  for await (const { rowCount, columns } of outcome.batches) {
+    for (let row = 0; row < rowCount; row++) {
+      rows.push(columns.map((vector, index) => valueAt(vector, outcome.columns[index].type, row)));
+    }
+  }
+  return rows;
+}
+
+export function isAnyOf(error: unknown, reasons: readonly ErrorName[]): error is SqlError {
+  return error instanceof SqlError && reasons.some((reason) => ErrorCode[reason] === error.code);
+}
+
+export function isMissingTable(error: unknown): boolean {
+  return isAnyOf(error, ['tableNotFound', 'supertableNotFound', 'tableLookupFailed']);
+}
+
+/** Runs `write`, and again after creating the database if that was missing and may be created. */
+export async function creatingDatabase(destination: Destination, write: () => Promise<number>): Promise<number> {
+  try {
+    return await write();
+  } catch (error) {
+    if (!destination.autoCreateDatabase || !isAnyOf(error, ['databaseNotFound'])) throw error;
+    await rowsOf(destination, `CREATE DATABASE IF NOT EXISTS ${quoteName(destination.database)} PRECISION 'ns'`);
+    return write();
+  }
+}

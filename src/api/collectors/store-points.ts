@@ -1,0 +1,36 @@
+import type { TableWrite } from '../../core/backend.js';
+import type { ErrorName } from '../../core/errors.js';
+import type { Points } from './points.js';
+import { planGrowth } from './schema-growth.js';
+import { creatingDatabase, type Destination, isAnyOf, isMissingTable, rowsOf } from './statements.js';
+
+/** The refusals after which the supertables are compared with the points. */
+const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
+/** What a change of schema meets when another request has just made it. */
+const LOST_RACES: readonly ErrorName[] = ['duplicateColumn', 'columnExists', 'tagExists', 'invalidColumnChange'];
+const MAX_ATTEMPTS = 5;
+
+/** Stores all the points or none, and resolves to their number. */
+export function storePoints(points: Points, destination: Destination): Promise<number> {
+  const writes = points.writes(destination.database, destination.ttlDays);
+  return creatingDatabase(destination, () => writeGrowingSchema(writes, destination));
+}
+
+/** The schema nearly always fits, so it is not looked at until a write is refused. */
+async function writeGrowingSchema(given: readonly TableWrite[], destination: Destination): Promise<number> {
+  let writes = given;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await destination.backend.write(writes, destination.session);
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !(isMissingTable(error) || isAnyOf(error, MISFITS))) throw error;
+    }
+    const growth = await planGrowth(writes, destination);
+    writes = growth.writes;
+    for (const statement of growth.statements) {
+      await rowsOf(destination, statement).catch((error: unknown) => {
+        if (!isAnyOf(error, LOST_RACES)) throw error;
+      });
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import { LRUCache } from 'lru-cache';
+import { now, type Precision } from '../../core/time/precision.js';
+import { readLines } from '../collectors/lines.js';
+import { Points } from '../collectors/points.js';
+import { badPoint, type Cell, type Series, seriesOf, TEXT_TAG } from '../collectors/series.js';
+import { type Field, fieldOf } from '../collectors/typed-value.js';
+import { LineTemplate } from './line-template.js';
+
+export type LinePrecision = 'ns' | 'u' | 'ms' | 's' | 'm' | 'h';
+
+export interface LineOptions {
+  readonly precision?: LinePrecision;
+  /** The tag whose value names the subtable. */
+  readonly tableNameKey?: string;
+}
+
+/** Each unit, as a number of ticks. */
+const UNITS: Readonly<Record<LinePrecision, readonly [ticks: number, Precision]>> = {
+  ns: [1, 'ns'],
+  u: [1, 'us'],
+  ms: [1, 'ms'],
+  s: [1000, 'ms'],
+  m: [60_000, 'ms'],
+  h: [3_600_000, 'ms'],
+};
+
+const [SPACE, BACKSLASH] = [0x20, 0x5c];
+const MEASUREMENT = /(?:[^\\,]|\\.?)*/sy;
+const TAG = /,((?:[^\\,=]|\\.)*)=((?:[^\\,=]|\\.?)*)(?=,|$)/sy;
+const FIELD = /((?:[^\\,= ]|\\.)*)=([A-Za-z]?"(?:[^"\\]|\\.)*"|[^, ]*)(,| +|$)/sy;
+/** A row holds 64 KB. This leaves room for names and escapes, and keeps the patterns above within their stack. */
+const MAX_LINE_BYTES = 512 * 1024;
+const MAX_QUOTED_LENGTH = 40;
+
+/** Collectors repeat the same series every few seconds. Some 20,000 of ten tags each fit, in about 50 MB. */
+const knownSeries = new LRUCache<string, Series>({
+  maxSize: 50_000_000,
+  sizeCalculation: (series, key) => 2 * key.length + 200 * (1 + series.tags.length),
+});
+
+/** Reads InfluxDB's line protocol, with TDengine's further types. */
+export async function readLineProtocol(body: Buffer, options: LineOptions): Promise<Points> {
+  const [ticksPerUnit, precision] = UNITS[options.precision ?? 'ns'];
+  const points = new Points(precision, 'line');
+  const templates = new Map<string, LineTemplate>();
+  const arrival = now(precision);
+
+  await readLines(body, points, (start, end, line) => {
+    if (end - start > MAX_LINE_BYTES) throw badPoint(`a line has at most ${MAX_LINE_BYTES} bytes`);
+    const seriesEnd = endOfSeries(body, start, end);
+    const series = seriesAt(body, start, seriesEnd, options.tableNameKey);
+    if (templates.get(series.supertable)?.add(series, body, seriesEnd + 1, end, line)) return;
+
+    const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
+    const group = points.add(series, fields, rest === '' ? arrival : timestampOf(rest) * BigInt(ticksPerUnit), line);
+    const timing = { ticksPerUnit, ticksPerMs: points.ticksPerMs };
+    templates.set(
+      series.supertable,
+      new LineTemplate(points.measurement(series.supertable), group, fields, keys, timing),
+    );
+  });
+  return points;
+}
+
+/** The first space that no backslash escapes. */
+function endOfSeries(body: Buffer, start: number, end: number): number {
+  let at = body.indexOf(SPACE, start);
+  if (body[at - 1] === BACKSLASH) {
+    for (at = start; at < end && body[at] !== SPACE; ) at += body[at] === BACKSLASH ? 2 : 1;
+  }
+  if (at >= 0 && at < end) return at;
+  throw badPoint('it has no fields; a line is measurement[,tag=value…] field=value[,field=value…] [timestamp]');
+}
+
+function seriesAt(body: Buffer, start: number, end: number, nameKey: string | undefined): Series {
+  const text = body.toString('latin1', start, end);
+  const key = nameKey === undefined ? text : `${text}\n${nameKey}`;
+  let series = knownSeries.get(key);
+  if (series === undefined) {
+    series = readSeries(body.toString('utf8', start, end), nameKey);
+    knownSeries.set(key, series);
+  }
+  return series;
+}
+
+function readSeries(text: string, nameKey: string | undefined): Series {
+  const [measurement] = matchAt(MEASUREMENT, text, 0) ?? [''];
+  const tags: Cell[] = [];
+  for (let at = measurement.length; at < text.length; at = TAG.lastIndex) {
+    const [, key, value] = matchAt(TAG, text, at) ?? [];
+    if (!key || !value) throw badPoint(`a tag is key=value, with neither empty, near "${excerpt(text, at + 1)}"`);
+    tags.push({ name: unescaped(key), type: TEXT_TAG, value: ownBytes(unescaped(value)) });
+  }
+  return seriesOf(measurement.replace(/\\([, \\])/g, '$1'), tags, nameKey);
+}
+
+/** The fields with their keys as written, and what follows them. */
+function readFields(text: string): { fields: Field[]; keys: string[]; rest: string } {
+  const fields: Field[] = [];
+  const keys: string[] = [];
+  for (let at = 0; ; at = FIELD.lastIndex) {
+    const [, key, value, separator] = matchAt(FIELD, text, at) ?? [];
+    if (!key) throw badPoint(`a field is key=value, near "${excerpt(text, at)}"`);
+    fields.push(fieldOf(unescaped(key), value));
+    keys.push(key);
+    if (separator !== ',') return { fields, keys, rest: text.slice(FIELD.lastIndex) };
+  }
+}
+
+function timestampOf(text: string): bigint {
+  if (/^-?\d{1,19}$/.test(text)) return BigInt(text);
+  throw badPoint(`a timestamp is a whole number of up to 19 digits, and "${excerpt(text, 0)}" is not`);
+}
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+function unescaped(text: string): string {
+  return text.replace(/\\([,= \\])/g, '$1');
+}
+
+/** A cached slice of Node's shared pool would keep all 8 KB of it. */
+function ownBytes(text: string): Buffer {
+  return Buffer.alloc(Buffer.byteLength(text), text);
+}
+
+function excerpt(text: string, at: number): string {
+  return text.slice(at, at + MAX_QUOTED_LENGTH);
+}

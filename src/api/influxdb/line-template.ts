@@ -1,0 +1,135 @@
+import { PlainNumber } from '../../core/plain-number.js';
+import { INTEGER_RANGES, isInteger } from '../../core/types.js';
+import type { VectorBuilder } from '../../core/vector-builder.js';
+import { MAX_FLOAT } from '../../sql/insert/numbers.js';
+import type { FieldGroup, Measurement } from '../collectors/points.js';
+import type { Series } from '../collectors/series.js';
+import type { Field } from '../collectors/typed-value.js';
+
+const [MINUS, QUOTE, BACKSLASH] = [0x2d, 0x22, 0x5c];
+const [TRUE, FALSE] = [Buffer.from('true'), Buffer.from('false')];
+const MISMATCH = -1;
+const NARROW = 0;
+const WIDE = 1;
+const REAL = 2;
+const BOOL = 3;
+const TEXT = 4;
+const OTHER = 5;
+
+const number = new PlainNumber();
+
+interface Timing {
+  readonly ticksPerUnit: number;
+  readonly ticksPerMs: number;
+}
+
+/** One field of a template, and its value in the line being read. */
+class Slot {
+  readonly #form: number;
+  readonly #min: number = -Number.MAX_VALUE;
+  readonly #max: number = Number.MAX_VALUE;
+  /** A number as in `PlainNumber`, or a text from `whole` to `rest`. */
+  #whole = 0;
+  #scale = 1;
+  #rest = 0;
+
+  constructor(
+    /** All that stands between the previous value and this one. */
+    readonly before: Buffer,
+    readonly builder: VectorBuilder,
+  ) {
+    const { type } = builder;
+    if (isInteger(type)) {
+      this.#form = type.length === 8 ? WIDE : NARROW;
+      [this.#min, this.#max] = [Number(INTEGER_RANGES[type.name].min), Number(INTEGER_RANGES[type.name].max)];
+    } else {
+      this.#form = ({ DOUBLE: REAL, FLOAT: REAL, BOOL, VARCHAR: TEXT } as Record<string, number>)[type.name] ?? OTHER;
+      if (type.name === 'FLOAT') [this.#min, this.#max] = [-MAX_FLOAT, MAX_FLOAT];
+    }
+  }
+
+  /** Returns where the value ends, or -1. */
+  read(bytes: Buffer, start: number, lineEnd: number): number {
+    if (this.#form === BOOL) return this.#readBool(bytes, start);
+    if (this.#form === TEXT) return this.#readText(bytes, start, lineEnd);
+    if (this.#form === OTHER) return MISMATCH;
+    const end = this.#form === REAL ? number.readReal(bytes, start) : number.readInteger(bytes, start);
+    this.#whole = number.whole;
+    this.#scale = number.scale;
+    this.#rest = number.rest;
+    const isInRange = number.whole >= this.#min && number.whole <= this.#max;
+    return isInRange && (this.#form !== NARROW || number.scale === 1) && !(this.#min === 0 && bytes[start] === MINUS)
+      ? end
+      : MISMATCH;
+  }
+
+  keep(bytes: Buffer): void {
+    if (this.#form === WIDE) this.builder.addWide(this.#whole, this.#scale, this.#rest);
+    else if (this.#form === TEXT) this.builder.addBytes(bytes, this.#whole, this.#rest);
+    else this.builder.addNumber(this.#whole);
+  }
+
+  #readBool(bytes: Buffer, start: number): number {
+    this.#whole = bytes[start] === TRUE[0] ? 1 : 0;
+    return skip(this.#whole === 1 ? TRUE : FALSE, bytes, start);
+  }
+
+  #readText(bytes: Buffer, start: number, lineEnd: number): number {
+    let at = start + 1;
+    while (at < lineEnd && bytes[at] !== QUOTE && bytes[at] !== BACKSLASH) at++;
+    this.#whole = start + 1;
+    this.#rest = at;
+    return bytes[start] === QUOTE && at < lineEnd && bytes[at] === QUOTE ? at + 1 : MISMATCH;
+  }
+}
+
+/**
+ * The short cut for a line that differs from its measurement's previous line only in its values, as most do. It refuses
+ * nothing: any other line is left to the general reader, which defines what a line means.
+ */
+export class LineTemplate {
+  readonly #slots: Slot[];
+  readonly #beforeTimestamp: Buffer;
+
+  constructor(
+    readonly measurement: Measurement,
+    readonly group: FieldGroup,
+    fields: readonly Field[],
+    keys: readonly string[],
+    readonly timing: Timing,
+  ) {
+    this.#slots = fields.map(({ name }, index) => {
+      const separator = index === 0 ? '' : `${fields[index - 1].suffix ?? ''},`;
+      return new Slot(Buffer.from(`${separator}${keys[index]}=`), group.fields.get(name) as VectorBuilder);
+    });
+    this.#beforeTimestamp = Buffer.from(`${fields[fields.length - 1].suffix ?? ''} `);
+  }
+
+  /** Adds the point whose fields and timestamp lie from `start` to `end`, and tells whether it could. */
+  add(series: Series, bytes: Buffer, start: number, end: number, line: number): boolean {
+    let at = start;
+    for (const slot of this.#slots) {
+      at = skip(slot.before, bytes, at);
+      if (at !== MISMATCH) at = slot.read(bytes, at, end);
+      if (at === MISMATCH) return false;
+    }
+    at = skip(this.#beforeTimestamp, bytes, at);
+    if (at === MISMATCH || number.readInteger(bytes, at) !== end) return false;
+
+    const { ticksPerUnit, ticksPerMs } = this.timing;
+    if (ticksPerUnit > 1 && !(number.scale === 1 && Number.isSafeInteger(number.whole * ticksPerUnit))) return false;
+    const ms = ((number.whole * number.scale + number.rest) * ticksPerUnit) / ticksPerMs;
+    if (!this.measurement.startRowIn(this.group, series, ms, line)) return false;
+    this.group.timestamps.addWide(number.whole * ticksPerUnit, number.scale, number.rest);
+    for (const slot of this.#slots) slot.keep(bytes);
+    return true;
+  }
+}
+
+/** Where `expected` ends, if it stands at `start`; or else -1. */
+function skip(expected: Buffer, bytes: Buffer, start: number): number {
+  for (let index = 0; index < expected.length; index++) {
+    if (bytes[start + index] !== expected[index]) return MISMATCH;
+  }
+  return start + expected.length;
+}

@@ -1,0 +1,56 @@
+import { Hono } from 'hono';
+import type { Credentials } from '../../core/backend.js';
+import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
+import { storePoints } from '../collectors/store-points.js';
+import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
+import { readBody } from '../http/body.js';
+import { type LinePrecision, readLineProtocol } from './line-protocol.js';
+
+/** TDengine's spellings, and those of InfluxDB's own clients. */
+const PRECISIONS = new Map<string, LinePrecision>([
+  ...(['ns', 'u', 'ms', 's', 'm', 'h'] as const).map((unit) => [unit, unit] as const),
+  ['n', 'ns'],
+  ['us', 'u'],
+  ['μ', 'u'],
+  ['µ', 'u'],
+]);
+
+/** InfluxDB's own words for a failure. */
+const CODES: Readonly<Record<number, string>> = {
+  400: 'invalid',
+  401: 'unauthorized',
+  403: 'forbidden',
+  413: 'request too large',
+  415: 'unsupported media type',
+  429: 'too many requests',
+  503: 'unavailable',
+};
+
+/** The write route of InfluxDB 1.x. */
+export function influxdbRoutes(gateway: Gateway): Hono<HttpEnv> {
+  const limit = bodyLimitOf(gateway.options);
+  return new Hono<HttpEnv>()
+    .post('/write', async (c) => {
+      const destination = await destinationOf(c, gateway, c.req.query('db'), credentialsInQuery(c));
+      const options = { precision: precisionOf(c), tableNameKey: c.req.query('table_name_key') || undefined };
+      await storePoints(await readLineProtocol(await readBody(c.env.incoming, limit), options), destination);
+      return c.body(null, 204);
+    })
+    .onError((error, c) => {
+      // InfluxDB 1.x's clients, Telegraf among them, show `error`; TDengine and InfluxDB 2 send `message`.
+      return answerFailure(c, error, (status, message) => {
+        return { code: CODES[status] ?? 'internal error', message, error: message };
+      });
+    });
+}
+
+function credentialsInQuery(c: HttpContext): Credentials | undefined {
+  const user = c.req.query('u');
+  return user ? { user, password: c.req.query('p') ?? '' } : undefined;
+}
+
+function precisionOf(c: HttpContext): LinePrecision {
+  const precision = PRECISIONS.get(c.req.query('precision') || 'ns');
+  if (precision === undefined) throw badParameter('precision is one of ns, u, ms, s, m and h');
+  return precision;
+}

@@ -1,0 +1,116 @@
+import { isUtf8 } from 'node:buffer';
+import { setImmediate } from 'node:timers/promises';
+import { LosslessNumber, parse } from 'lossless-json';
+import * as types from '../../core/types.js';
+import { Points } from '../collectors/points.js';
+import { badPoint, type Cell, seriesOf } from '../collectors/series.js';
+import { numberOf, TEXT_FIELD } from '../collectors/typed-value.js';
+import { timestampOf, VALUE_COLUMN } from './point.js';
+
+/** Other requests get a turn after this many points, which take a few milliseconds. */
+const POINTS_PER_TURN = 500;
+
+/** What `{"value": …, "type": …}` may name. */
+const TYPES = new Map([
+  ['bool', types.BOOL],
+  ['tinyint', types.TINYINT],
+  ['i8', types.TINYINT],
+  ['smallint', types.SMALLINT],
+  ['i16', types.SMALLINT],
+  ['int', types.INT],
+  ['i32', types.INT],
+  ['bigint', types.BIGINT],
+  ['i64', types.BIGINT],
+  ['float', types.FLOAT],
+  ['f32', types.FLOAT],
+  ['double', types.DOUBLE],
+  ['f64', types.DOUBLE],
+  ['binary', TEXT_FIELD],
+  ['nchar', types.nchar(0)],
+]);
+
+const NANOSECONDS = new Map([
+  ['s', 1_000_000_000n],
+  ['ms', 1_000_000n],
+  ['us', 1000n],
+  ['ns', 1n],
+]);
+
+type JsonObject = Readonly<Record<string, unknown>>;
+
+/** Reads one `{"metric", "timestamp", "value", "tags"}`, or an array of them. */
+export async function readJsonPoints(body: Buffer, tableNameKey: string | undefined): Promise<Points> {
+  const points = new Points('ns', 'point');
+  for (const [index, item] of itemsOf(body).entries()) {
+    if (index % POINTS_PER_TURN === POINTS_PER_TURN - 1) await setImmediate();
+    try {
+      const { metric, timestamp, value, tags } = membersOf(item, ['metric', 'timestamp', 'value', 'tags']);
+      if (typeof metric !== 'string') throw badPoint('"metric" is a string');
+      const series = seriesOf(metric, tagsOf(tags), tableNameKey);
+      points.add(series, [cellOf(VALUE_COLUMN, value)], ticksOf(timestamp), index + 1);
+    } catch (error) {
+      throw points.refusedAt(index + 1, error);
+    }
+  }
+  return points;
+}
+
+function itemsOf(body: Buffer): unknown[] {
+  if (!isUtf8(body)) throw badPoint('the body is not valid UTF-8');
+  const text = body.toString();
+  if (text.trim() === '') return [];
+  try {
+    const json = parse(text);
+    return Array.isArray(json) ? json : [json];
+  } catch (error) {
+    throw badPoint(`the body is not valid JSON: ${(error as Error).message}`);
+  }
+}
+
+function isObject(json: unknown): json is JsonObject {
+  return typeof json === 'object' && json !== null && Object.getPrototypeOf(json) === Object.prototype;
+}
+
+function membersOf(json: unknown, names: readonly string[]): JsonObject {
+  const given = isObject(json) ? Object.keys(json) : [];
+  if (given.length === names.length && names.every((name) => given.includes(name))) return json as JsonObject;
+  throw badPoint(`expected an object with exactly ${names.map((name) => `"${name}"`).join(', ')}`);
+}
+
+function tagsOf(json: unknown): Cell[] {
+  const tags = isObject(json) ? Object.entries(json) : [];
+  if (tags.length === 0) throw badPoint('"tags" is an object with at least one tag');
+  return tags.map(([name, value]) => cellOf(name, value));
+}
+
+function cellOf(name: string, json: unknown): Cell {
+  const { value, type: typeName } = isObject(json) ? membersOf(json, ['value', 'type']) : withOwnType(json);
+  const type = typeof typeName === 'string' ? TYPES.get(typeName.toLowerCase()) : undefined;
+  if (type === undefined) throw badPoint(`the type of \`${name}\` is one of ${[...TYPES.keys()].join(', ')}`);
+  if (typeof value === 'boolean' && type === types.BOOL) return { name, type, value };
+  if (typeof value === 'string' && types.isText(type)) return { name, type, value: Buffer.from(value) };
+  const digits = digitsOf(value);
+  if (digits !== undefined && types.isNumeric(type)) return { name, type, value: numberOf(digits, type) };
+  throw badPoint(`\`${name}\` is a number, a string or a boolean, and of the type that it names`);
+}
+
+function withOwnType(value: unknown): JsonObject {
+  if (typeof value === 'string') return { value, type: 'binary' };
+  return { value, type: typeof value === 'boolean' ? 'bool' : 'double' };
+}
+
+function digitsOf(json: unknown): string | undefined {
+  const isNumber = json instanceof LosslessNumber && Object.getPrototypeOf(json) === LosslessNumber.prototype;
+  return isNumber ? json.value : undefined;
+}
+
+function ticksOf(json: unknown): bigint {
+  if (!isObject(json)) return timestampOf(digitsOf(json) ?? '');
+  const { value, type } = membersOf(json, ['value', 'type']);
+  const unit = typeof type === 'string' ? NANOSECONDS.get(type.toLowerCase()) : undefined;
+  const digits = digitsOf(value) ?? '';
+  if (unit === undefined || !/^\d{1,19}$/.test(digits)) {
+    throw badPoint('a timestamp\'s "value" is a whole number, and its "type" is s, ms, us or ns');
+  }
+  return digits === '0' ? timestampOf(digits) : BigInt(digits) * unit;
+}

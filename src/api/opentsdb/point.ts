@@ -1,0 +1,13 @@
+import { now } from '../../core/time/precision.js';
+import { badPoint } from '../collectors/series.js';
+
+/** Both of OpenTSDB's forms have one field, under this name. */
+export const VALUE_COLUMN = '_value';
+
+/** In nanoseconds. The number of digits tells the unit. */
+export function timestampOf(digits: string): bigint {
+  if (digits === '0') return now('ns');
+  if (/^\d{10}$/.test(digits)) return BigInt(digits) * 1_000_000_000n;
+  if (/^\d{13}$/.test(digits)) return BigInt(digits) * 1_000_000n;
+  throw badPoint('a timestamp has 10 digits for seconds or 13 for milliseconds, or is 0 for now');
+}
