@@ -77,6 +77,23 @@ it("reads times in the connection's zone", async () => {
   expect(await countAt('2023-11-14 22:13:20')).toBe(1);
 });
 
+it('takes schemaless data in all three protocols, and names a bad line', async () => {
+  const socket = await connect(db);
+  const insert = (protocol, data, more) => socket.ask('insert', { protocol, data, ...more });
+  const lines = 'air,id=a1 heat=1 1700000000\nair,id=a1 heat=2 1700000001';
+  const answer = await insert(1, lines, { precision: 's', table_name_key: 'id', ttl: 0 });
+  expect(answer).toMatchObject({ code: 0, action: 'insert', affected_rows: 2, total_rows: 2 });
+  succeeded(await insert(2, `wind ${T0} 3 city=Bern`));
+  succeeded(await insert(3, `{"metric":"rain","timestamp":${T0},"value":4,"tags":{"city":"Genève"}}`));
+  expect(await socket.rows('SELECT _ts, heat FROM a1 LIMIT 1')).toEqual([[T0, 1]]);
+  expect(await socket.rows('SELECT _value FROM wind')).toEqual([[3]]);
+  expect(await socket.rows('SELECT city FROM rain')).toEqual([['Genève']]);
+  expect((await insert(1, 'air,id=a2 heat=1\nnonsense')).message).toContain('line 2');
+  for (const bad of [{ protocol: 4 }, { precision: 'd' }, { ttl: -1 }]) {
+    expect((await insert(1, 'air,id=a3 heat=1', bad)).code).not.toBe(0);
+  }
+});
+
 it('shuts out a user whose password changes while connected', async () => {
   await server.run("CREATE USER wsq_ann PASS 'First-pass1'");
   const socket = await connect(server.with({ user: 'wsq_ann', password: 'First-pass1' }));

@@ -4,9 +4,10 @@ import { malformed } from '../wire/byte-reader.js';
 import type { Request } from '../wire/request.js';
 import { connectingActions } from './connecting.js';
 import { queryingActions } from './querying.js';
+import { schemalessActions } from './schemaless.js';
 import { stmt2Actions, stmtActions } from './statements.js';
 
-const ALL = [connectingActions, queryingActions, stmtActions, stmt2Actions];
+const ALL = [connectingActions, queryingActions, schemalessActions, stmtActions, stmt2Actions];
 const TEXT_ACTIONS = new Map(ALL.flatMap(({ text }) => Object.entries(text)));
 const BINARY_ACTIONS = new Map(ALL.flatMap(({ binary = {} }) => Object.entries(binary)));
 const BEFORE_LOGIN: ReadonlySet<string> = new Set(['version', 'conn']);

@@ -81,8 +81,9 @@ export class PreparedInsert {
   }
 
   async #describe(database: string, table: string, session: Session): Promise<InsertLayout> {
-    const fields = fieldsOf(this.#template, await describeTable(this.#backend, session, database, table));
-    const precision = this.#precisions.get(database) ?? (await precisionOf(this.#backend, session, database));
+    const destination = { backend: this.#backend, session, database };
+    const fields = fieldsOf(this.#template, await describeTable(destination, table));
+    const precision = this.#precisions.get(database) ?? (await precisionOf(destination));
     this.#precisions.set(database, precision);
     const hasNameColumn = this.#template.table !== PLACEHOLDER && fields.some(({ role }) => role === 'tableName');
     return {
