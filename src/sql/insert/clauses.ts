@@ -57,7 +57,7 @@ export function* readInsertTargets(cursor: Cursor): Generator<InsertTarget> {
   let isFirst = true;
   do {
     const table = readTableName(cursor);
-    let columns = startsQuery(cursor) ? undefined : columnLists.read();
+    let columns = isFirst && startsQuery(cursor) ? undefined : columnLists.read();
     if (isFirst && startsQuery(cursor)) {
       yield { table, columns, using: undefined, source: 'query' };
       return;

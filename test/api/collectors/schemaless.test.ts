@@ -1,0 +1,115 @@
+import { gzipSync } from 'node:zlib';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { startServer, useServer } from '../../support/server.js';
+
+const server = useServer({ smlMaxBodySize: 2_000_000 });
+let db;
+const NS = '1700000000000000000';
+const WRITE = '/influxdb/v1/write?db=plant';
+
+beforeAll(async () => {
+  db = await server.createDatabase('plant', "KEEP 36500 PRECISION 'ns'");
+});
+
+async function post(path, body, client = db, init = undefined) {
+  const response = await client.post(path, body, init);
+  return { status: response.status, ...(response.status === 204 ? {} : await response.json()) };
+}
+
+async function write(...lines) {
+  expect(await post(WRITE, lines.join('\n'))).toEqual({ status: 204 });
+}
+
+const schemaOf = async (table) => (await db.rows(`DESCRIBE ${table}`)).map((row) => row.slice(0, 3).join(' '));
+
+describe('a refused request', () => {
+  beforeAll(() => write(`kiln,k=1 heat=1 ${NS}`));
+
+  test.each([
+    ['kiln,k=1 heat=hot', /^line 3: `heat` cannot take hot/],
+    ['kiln,k=1 draft=300i8', /^line 3: .*TINYINT holds -128 to 127/],
+    ['kiln,k=1 heat=1i', /^line 3: `heat` cannot be a BIGINT field: in `kiln` it is a DOUBLE field/],
+    ['fresh,k=1 v=1i', /^line 3: `v` cannot be a BIGINT field: it is a DOUBLE field/],
+    ['kiln,heat=1 v=1', /^line 3: `heat` cannot be a NCHAR tag/],
+    ['kiln,k=1,k=2 heat=1', /^line 3: `k` is given twice/],
+    ['kiln,k=1', /^line 3: it has no fields/],
+    [`kiln,k=1 text="${'x'.repeat(70_000)}"`, /^line 3: `text` has 70000 bytes/],
+  ])('names its bad line, and creates nothing: %#', async (line, message) => {
+    const answer = await post(WRITE, `# first\nfresh,k=1 v=1 ${NS}\n${line}`);
+    expect(answer).toMatchObject({ status: 400, code: 'invalid', message: expect.stringMatching(message) });
+    expect(await db.rows("SHOW STABLES LIKE 'fresh'")).toEqual([]);
+  });
+
+  test('stores no row when one lies outside KEEP', async () => {
+    const answer = await post(`${WRITE}&precision=s`, 'kiln,k=2 heat=2 1700000000\nkiln,k=2 heat=3 -9000000000');
+    expect(answer).toMatchObject({ status: 400, message: expect.stringMatching(/^line 2 has the timestamp/) });
+    expect(await db.value('SELECT count(*) FROM kiln')).toBe(1);
+  });
+
+  test('has a status that tells a collector whether to try again', async () => {
+    await db.run("CREATE USER guest PASS 'Tide-mill7'", 'GRANT READ ON plant TO guest');
+    const statusOf = async (...request) => (await post(...request)).status;
+    for (const [path, body] of [
+      [WRITE, 'kiln,k=1 heat=1'],
+      ['/opentsdb/v1/put/telnet/plant', 'm 0 1 k=1'],
+    ]) {
+      expect(await statusOf(path, body, db.with({ password: 'wrong' }))).toBe(401);
+      expect(await statusOf(path, body, db.with({ user: 'guest', password: 'Tide-mill7' }))).toBe(403);
+      expect(await statusOf(path.replace('plant', 'absent'), body)).toBe(500);
+    }
+    expect(await statusOf(`${WRITE}&precision=years`, '')).toBe(400);
+    expect(await statusOf(`${WRITE}&ttl=-1`, '')).toBe(400);
+    expect(
+      await statusOf(WRITE, gzipSync(Buffer.alloc(3_000_000)), db, { headers: { 'content-encoding': 'gzip' } }),
+    ).toBe(413);
+  });
+
+  test('in JSON names its point', async () => {
+    const point = { metric: 'm', timestamp: 0, value: 1, tags: { k: 'a' } };
+    const answer = await post('/opentsdb/v1/put/json/plant', JSON.stringify([point, { ...point, timestamp: 5 }]));
+    expect(answer).toMatchObject({ status: 400, code: 400, message: expect.stringMatching(/^point 2: a timestamp/) });
+  });
+});
+
+test('credentials may come in the URL, and a body may be gzipped', async () => {
+  const init = { method: 'POST', body: gzipSync('gate open=true\r\n'), headers: { 'content-encoding': 'gzip' } };
+  expect((await fetch(`${server.url}${WRITE}&u=root&p=taosdata&ttl=7`, init)).status).toBe(204);
+  expect(await db.rows('SELECT open FROM gate WHERE _ts > now - 1h')).toEqual([[true]]);
+  expect(await db.value("SELECT `ttl` FROM information_schema.ins_tables WHERE stable_name = 'gate'")).toBe(7);
+});
+
+test('the last line for a timestamp wins, whatever other fields the lines have', async () => {
+  await write(`mill a=1 ${NS}`, `mill a=2,b=2 ${NS}`, `mill a=3 ${NS}`, `mill c=4 ${NS}`);
+  expect(await db.rows('SELECT a, b, c FROM mill')).toEqual([[3, 2, 4]]);
+});
+
+test('requests that race to grow one schema all land', async () => {
+  const line = (n) => `race,t${n % 3}=${'t'.repeat(n + 1)} f${n}=1,text="${'x'.repeat(3 * n)}" ${NS}`;
+  await Promise.all(Array.from({ length: 16 }, (_, n) => write(line(n))));
+  expect(await db.value('SELECT count(*) FROM race')).toBe(16);
+  expect(await schemaOf('race')).toHaveLength(21);
+});
+
+test('a supertable made by SQL keeps the name of its timestamp', async () => {
+  await db.run('CREATE STABLE made (taken TIMESTAMP, v DOUBLE) TAGS (k NCHAR(1))');
+  await write(`made,k=ab v=1 ${NS}`);
+  expect(await schemaOf('made')).toEqual(['taken TIMESTAMP 8', 'v DOUBLE 8', 'k NCHAR 4']);
+  expect(await db.value('SELECT count(*) FROM made')).toBe(1);
+});
+
+test('a name never becomes SQL', async () => {
+  await write(`a\`);drop\\ stable\\ kiln;--,k\`='x f\`\\,=1 ${NS}`);
+  expect(await db.rows('SELECT `k```, `f``,` FROM `a``);drop stable kiln;--`')).toEqual([["'x", 1]]);
+});
+
+test('a body of many turns keeps every line', async () => {
+  await write(...Array.from({ length: 30_000 }, (_, n) => `bulk,k=${n % 7} v=${n}i ${BigInt(NS) + BigInt(n)}`));
+  expect(await db.rows('SELECT count(*), sum(v) FROM bulk')).toEqual([[30_000, (30_000 * 29_999) / 2]]);
+});
+
+test('smlAutoCreateDB creates a database in nanoseconds', async () => {
+  const other = await startServer({ smlAutoCreateDB: 1 });
+  const now = BigInt(Date.now()) * 1_000_000n + 123n;
+  expect(await post('/influxdb/v1/write?db=made', `m v=1 ${now}`, other)).toEqual({ status: 204 });
+  expect(await other.value('SELECT CAST(_ts AS BIGINT) FROM made.m')).toBe(now);
+});
