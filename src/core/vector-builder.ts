@@ -69,7 +69,13 @@ export class VectorBuilder {
   addWide(whole: number, scale: number, rest: number): void {
     const low = (Math.imul(whole, scale) + rest) >>> 0;
     // A double is off by far less than 2^31 here, so rounding restores the high half.
-    this.#addWords(low, Math.round((whole * scale + rest - low) / TWO_TO_32));
+    this.#addWords(low | 0, Math.floor((whole * scale + rest - low) / TWO_TO_32 + 0.5) | 0);
+  }
+
+  /** For any integer type, when the value fits 32 bits with its sign. */
+  addSmall(value: number): void {
+    if (this.#isWide) this.#addWords(value, value >> 31);
+    else this.addNumber(value);
   }
 
   addBytes(source: Uint8Array, start: number, end: number): void {
@@ -122,9 +128,16 @@ export class VectorBuilder {
   }
 
   #values(ArrayOfType: FixedArrayConstructor): FixedArray {
-    if (this.#isWide) return new ArrayOfType(this.#words.buffer, 0, this.length);
-    const values = new ArrayOfType(this.length) as NumberArray;
-    this.#copyNumbers(values, 0);
+    if (this.#isWide && this.length > FIRST_CAPACITY) return new ArrayOfType(this.#words.buffer, 0, this.length);
+    // Node's pool saves a small array the making of a buffer of its own, which costs a microsecond.
+    const { buffer, byteOffset } = Buffer.allocUnsafe(this.length * ArrayOfType.BYTES_PER_ELEMENT);
+    const values = new ArrayOfType(buffer, byteOffset, this.length);
+    if (!this.#isWide) {
+      this.#copyNumbers(values as NumberArray, 0);
+      return values;
+    }
+    const words = new Int32Array(buffer, byteOffset, 2 * this.length);
+    for (let at = 0; at < words.length; at++) words[at] = this.#words[at];
     return values;
   }
 

@@ -1,4 +1,5 @@
-import type { NamedBatch, ResultColumn, TableWrite } from '../../core/backend.js';
+import type { NamedBatch, TableWrite } from '../../core/backend.js';
+import { type Vector, vectorOf } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
 import { type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import { type DataType, TIMESTAMP } from '../../core/types.js';
@@ -11,6 +12,8 @@ export const TIMESTAMP_COLUMN = '_ts';
 const MAX_NAMES = { tag: 128, field: 4094 };
 
 type Role = keyof typeof MAX_NAMES;
+
+type GroupWrite = Required<Pick<TableWrite, 'rows' | 'subtables' | 'placeOf'>>;
 
 /** What one request has written to a subtable so far. */
 interface Subtable {
@@ -48,11 +51,13 @@ export class FieldGroup {
     this.#lines.push(line);
   }
 
-  finish(precision: Precision, unit: string): Pick<TableWrite, 'rows' | 'subtables' | 'placeOf'> {
+  finish(precision: Precision, unit: string): GroupWrite {
     const series = [...this.#subtables.keys()].map((subtable) => subtable.series);
-    const columns = new Map([[TIMESTAMP_COLUMN, this.timestamps], ...this.fields]);
+    const builders = [[TIMESTAMP_COLUMN, this.timestamps] as const, ...this.fields];
+    const fields = builders.map(([name, { type }]) => ({ name, type }));
+    const columns = builders.map(([, builder]) => builder.finish());
     return {
-      rows: { ...batchFrom(columns, this.#lines.length), precision },
+      rows: { rowCount: this.#lines.length, fields, columns, precision },
       subtables: { names: series.map(({ name }) => name), tags: tagsOf(series), ofRow: Uint32Array.from(this.#ofRow) },
       placeOf: (row) => `${unit} ${this.#lines[row]}`,
     };
@@ -65,6 +70,7 @@ export class Measurement {
   readonly #groupsByFields = new Map<string, FieldGroup>();
   readonly #subtables = new Map<string, Subtable>();
   readonly #declared = new Map<string, { readonly role: Role; readonly type: DataType }>();
+  readonly #tagShapes = new Set<string>();
   readonly #counts = { tag: 0, field: 0 };
 
   constructor() {
@@ -98,7 +104,8 @@ export class Measurement {
   }
 
   #addSubtable(series: Series): Subtable {
-    this.#declare('tag', series.tags);
+    if (!this.#tagShapes.has(series.shape)) this.#declare('tag', series.tags);
+    this.#tagShapes.add(series.shape);
     const subtable = { series, latestMs: Number.NEGATIVE_INFINITY, highestGroup: 0, group: undefined, indexInGroup: 0 };
     this.#subtables.set(series.name, subtable);
     return subtable;
@@ -158,32 +165,26 @@ export class Points {
     return [...this.#measurements].flatMap(([table, { groups }]) => {
       return groups.map((group) => {
         const { subtables, ...rest } = group.finish(this.precision, this.unit);
-        return { ...rest, database, table, subtables: subtables && { ...subtables, ttlDays } };
+        return { ...rest, database, table, subtables: { ...subtables, ttlDays } };
       });
     });
   }
 }
 
+/** A backend reads the values only for a subtable that is new, so they are not put in columns until then. */
 function tagsOf(series: readonly Series[]): NamedBatch {
-  const builders = new Map<string, VectorBuilder>();
-  series.forEach(({ tags }, row) => {
-    for (const { name, type, value } of tags) {
-      let builder = builders.get(name);
-      if (builder === undefined) {
-        builder = new VectorBuilder(type);
-        builders.set(name, builder);
-      }
-      while (builder.length < row) builder.addNull();
-      builder.add(value);
-    }
-  });
-  for (const builder of builders.values()) {
-    while (builder.length < series.length) builder.addNull();
-  }
-  return batchFrom(builders, series.length);
-}
-
-function batchFrom(builders: ReadonlyMap<string, VectorBuilder>, rowCount: number): NamedBatch {
-  const fields: ResultColumn[] = [...builders].map(([name, { type }]) => ({ name, type }));
-  return { rowCount, fields, columns: [...builders.values()].map((builder) => builder.finish()) };
+  const shapes = new Map(series.map(({ shape, tags }) => [shape, tags]));
+  const types = new Map([...shapes.values()].flat().map(({ name, type }) => [name, type]));
+  const fields = [...types].map(([name, type]) => ({ name, type }));
+  let columns: Vector[] | undefined;
+  return {
+    rowCount: series.length,
+    fields,
+    get columns(): Vector[] {
+      columns ??= fields.map(({ name, type }) => {
+        return vectorOf(type, series.map(({ tags }) => tags.find((tag) => tag.name === name)?.value ?? null));
+      });
+      return columns;
+    },
+  };
 }

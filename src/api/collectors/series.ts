@@ -17,6 +17,8 @@ export interface Series {
   readonly supertable: string;
   readonly name: string;
   readonly tags: readonly Cell[];
+  /** Equal for series whose tags have the same names and types. */
+  readonly shape: string;
 }
 
 export const TEXT_TAG = nchar(0);
@@ -34,7 +36,8 @@ export function seriesOf(measurement: string, tags: readonly Cell[], nameKey: st
   const naming = tags.find((tag) => tag.name === nameKey);
   const others = tags.filter((tag) => tag !== naming);
   const name = naming === undefined ? hashedName(supertable, tags) : tableNameOf(String(naming.value));
-  return { supertable, name, tags: others.length > 0 ? others : [NO_TAG] };
+  const stored = others.length > 0 ? others : [NO_TAG];
+  return { supertable, name, tags: stored, shape: stored.map((tag) => `${tag.name}\0${tag.type.name}`).join('\0') };
 }
 
 export function checkCellNames(kind: 'tag' | 'column', cells: readonly Cell[]): void {

@@ -44,19 +44,20 @@ export async function readLineProtocol(body: Buffer, options: LineOptions): Prom
   const points = new Points(precision, 'line');
   const templates = new Map<string, LineTemplate>();
   const arrival = now(precision);
+  const view = new DataView(body.buffer, body.byteOffset, body.length);
+  const shared = { bytes: body, view, ticksPerUnit, ticksPerMs: points.ticksPerMs };
 
   await readLines(body, points, (start, end, line) => {
     if (end - start > MAX_LINE_BYTES) throw badPoint(`a line has at most ${MAX_LINE_BYTES} bytes`);
     const seriesEnd = endOfSeries(body, start, end);
     const series = seriesAt(body, start, seriesEnd, options.tableNameKey);
-    if (templates.get(series.supertable)?.add(series, body, seriesEnd + 1, end, line)) return;
+    if (templates.get(series.supertable)?.add(series, seriesEnd + 1, end, line)) return;
 
     const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
     const group = points.add(series, fields, rest === '' ? arrival : timestampOf(rest) * BigInt(ticksPerUnit), line);
-    const timing = { ticksPerUnit, ticksPerMs: points.ticksPerMs };
     templates.set(
       series.supertable,
-      new LineTemplate(points.measurement(series.supertable), group, fields, keys, timing),
+      new LineTemplate(points.measurement(series.supertable), group, fields, keys, shared),
     );
   });
   return points;

@@ -7,7 +7,6 @@ import type { Series } from '../collectors/series.js';
 import type { Field } from '../collectors/typed-value.js';
 
 const [MINUS, QUOTE, BACKSLASH] = [0x2d, 0x22, 0x5c];
-const [TRUE, FALSE] = [Buffer.from('true'), Buffer.from('false')];
 const MISMATCH = -1;
 const NARROW = 0;
 const WIDE = 1;
@@ -18,10 +17,40 @@ const OTHER = 5;
 
 const number = new PlainNumber();
 
-interface Timing {
+/** What all the lines of a request share. */
+export interface Body {
+  readonly bytes: Buffer;
+  readonly view: DataView;
   readonly ticksPerUnit: number;
   readonly ticksPerMs: number;
 }
+
+/** Bytes that are compared four at a time: the keys are most of a line. */
+class FixedText {
+  readonly #bytes: Buffer;
+  readonly #words: number[] = [];
+
+  constructor(text: string) {
+    this.#bytes = Buffer.from(text);
+    for (let at = 0; at + 4 <= this.#bytes.length; at += 4) this.#words.push(this.#bytes.readInt32LE(at));
+  }
+
+  /** Where the text ends, if it stands at `start`; or else -1. */
+  skip({ bytes, view }: Body, start: number): number {
+    const expected = this.#bytes;
+    const words = this.#words;
+    if (start + expected.length > bytes.length) return MISMATCH;
+    for (let index = 0; index < words.length; index++) {
+      if (view.getInt32(start + 4 * index, true) !== words[index]) return MISMATCH;
+    }
+    for (let index = 4 * words.length; index < expected.length; index++) {
+      if (bytes[start + index] !== expected[index]) return MISMATCH;
+    }
+    return start + expected.length;
+  }
+}
+
+const [TRUE, FALSE] = [new FixedText('true'), new FixedText('false')];
 
 /** One field of a template, and its value in the line being read. */
 class Slot {
@@ -35,7 +64,7 @@ class Slot {
 
   constructor(
     /** All that stands between the previous value and this one. */
-    readonly before: Buffer,
+    readonly before: FixedText,
     readonly builder: VectorBuilder,
   ) {
     const { type } = builder;
@@ -49,8 +78,9 @@ class Slot {
   }
 
   /** Returns where the value ends, or -1. */
-  read(bytes: Buffer, start: number, lineEnd: number): number {
-    if (this.#form === BOOL) return this.#readBool(bytes, start);
+  read(body: Body, start: number, lineEnd: number): number {
+    const { bytes } = body;
+    if (this.#form === BOOL) return this.#readBool(body, start);
     if (this.#form === TEXT) return this.#readText(bytes, start, lineEnd);
     if (this.#form === OTHER) return MISMATCH;
     const end = this.#form === REAL ? number.readReal(bytes, start) : number.readInteger(bytes, start);
@@ -69,9 +99,10 @@ class Slot {
     else this.builder.addNumber(this.#whole);
   }
 
-  #readBool(bytes: Buffer, start: number): number {
-    this.#whole = bytes[start] === TRUE[0] ? 1 : 0;
-    return skip(this.#whole === 1 ? TRUE : FALSE, bytes, start);
+  #readBool(body: Body, start: number): number {
+    const end = TRUE.skip(body, start);
+    this.#whole = end === MISMATCH ? 0 : 1;
+    return end === MISMATCH ? FALSE.skip(body, start) : end;
   }
 
   #readText(bytes: Buffer, start: number, lineEnd: number): number {
@@ -89,34 +120,35 @@ class Slot {
  */
 export class LineTemplate {
   readonly #slots: Slot[];
-  readonly #beforeTimestamp: Buffer;
+  readonly #beforeTimestamp: FixedText;
 
   constructor(
     readonly measurement: Measurement,
     readonly group: FieldGroup,
     fields: readonly Field[],
     keys: readonly string[],
-    readonly timing: Timing,
+    readonly body: Body,
   ) {
     this.#slots = fields.map(({ name }, index) => {
       const separator = index === 0 ? '' : `${fields[index - 1].suffix ?? ''},`;
-      return new Slot(Buffer.from(`${separator}${keys[index]}=`), group.fields.get(name) as VectorBuilder);
+      return new Slot(new FixedText(`${separator}${keys[index]}=`), group.fields.get(name) as VectorBuilder);
     });
-    this.#beforeTimestamp = Buffer.from(`${fields[fields.length - 1].suffix ?? ''} `);
+    this.#beforeTimestamp = new FixedText(`${fields[fields.length - 1].suffix ?? ''} `);
   }
 
   /** Adds the point whose fields and timestamp lie from `start` to `end`, and tells whether it could. */
-  add(series: Series, bytes: Buffer, start: number, end: number, line: number): boolean {
+  add(series: Series, start: number, end: number, line: number): boolean {
+    const { body } = this;
+    const { bytes, ticksPerUnit, ticksPerMs } = body;
     let at = start;
     for (const slot of this.#slots) {
-      at = skip(slot.before, bytes, at);
-      if (at !== MISMATCH) at = slot.read(bytes, at, end);
+      at = slot.before.skip(body, at);
+      if (at !== MISMATCH) at = slot.read(body, at, end);
       if (at === MISMATCH) return false;
     }
-    at = skip(this.#beforeTimestamp, bytes, at);
+    at = this.#beforeTimestamp.skip(body, at);
     if (at === MISMATCH || number.readInteger(bytes, at) !== end) return false;
 
-    const { ticksPerUnit, ticksPerMs } = this.timing;
     if (ticksPerUnit > 1 && !(number.scale === 1 && Number.isSafeInteger(number.whole * ticksPerUnit))) return false;
     const ms = ((number.whole * number.scale + number.rest) * ticksPerUnit) / ticksPerMs;
     if (!this.measurement.startRowIn(this.group, series, ms, line)) return false;
@@ -124,12 +156,4 @@ export class LineTemplate {
     for (const slot of this.#slots) slot.keep(bytes);
     return true;
   }
-}
-
-/** Where `expected` ends, if it stands at `start`; or else -1. */
-function skip(expected: Buffer, bytes: Buffer, start: number): number {
-  for (let index = 0; index < expected.length; index++) {
-    if (bytes[start + index] !== expected[index]) return MISMATCH;
-  }
-  return start + expected.length;
 }

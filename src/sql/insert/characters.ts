@@ -19,6 +19,7 @@ export const LETTER_Z = code('Z');
 
 const [QUOTE, DOUBLE_QUOTE, UNDERSCORE] = [code("'"), code('"'), code('_')];
 const [ZERO, NINE, SMALL_A, SMALL_Z] = [code('0'), code('9'), code('a'), code('z')];
+const [CAPITAL_A, CAPITAL_Z] = [code('A'), code('Z')];
 const [TAB, CARRIAGE_RETURN] = [code('\t'), code('\r')];
 const FIRST_BEYOND_ASCII = 0x80;
 
@@ -27,6 +28,7 @@ export const SMALL_LETTER_BIT = 0x20;
 
 export const isQuote = (byte: number): boolean => byte === QUOTE || byte === DOUBLE_QUOTE;
 export const isDigit = (byte: number): boolean => byte >= ZERO && byte <= NINE;
+export const isCapital = (byte: number): boolean => byte >= CAPITAL_A && byte <= CAPITAL_Z;
 export const isBlank = (byte: number): boolean => byte === SPACE || (byte >= TAB && byte <= CARRIAGE_RETURN);
 
 export function isWordPart(byte: number): boolean {

@@ -5,6 +5,7 @@ import {
   BACKSLASH,
   BACKTICK,
   isBlank,
+  isCapital,
   isDigit,
   isWordPart,
   MINUS,
@@ -80,9 +81,11 @@ export class Cursor {
     }
     if (first === END || isDigit(first) || !isWordPart(first)) throw this.unexpected(what);
     let end = start;
-    while (end < bytes.length && isWordPart(bytes[end])) end++;
+    let hasCapitals = false;
+    for (; end < bytes.length && isWordPart(bytes[end]); end++) hasCapitals ||= isCapital(bytes[end]);
     this.at = end;
-    return { name: lowerAscii(bytes.toString('utf8', start, end)), span: { start, end } };
+    const name = bytes.toString(undefined, start, end);
+    return { name: hasCapitals ? lowerAscii(name) : name, span: { start, end } };
   }
 
   /** The string or the name in backticks that starts here, with its quotes. */

@@ -1,7 +1,7 @@
 import { digitsAt, PlainNumber } from '../../core/plain-number.js';
 import { daysSinceEpoch } from '../../core/time/parse.js';
 import { FRACTION_DIGITS, SECONDS_PER_DAY } from '../../core/time/precision.js';
-import { type DataType, INTEGER_RANGES, isInteger, isText } from '../../core/types.js';
+import { INTEGER_RANGES, isText, type TypeName } from '../../core/types.js';
 import type { VectorBuilder } from '../../core/vector-builder.js';
 import {
   BACKSLASH,
@@ -36,6 +36,26 @@ const [FIRST_YEAR, LAST_YEAR] = [1700, 2250];
 const DATE_AND_TIME_LENGTH = 'YYYY-MM-DD hh:mm:ss'.length;
 const OFFSET_LENGTH = '+hh:mm'.length;
 
+const [ZERO, NINE] = [0x30, 0x39];
+const MAX_SMALL_DIGITS = 9;
+
+interface Form {
+  readonly form: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+const NO_FORM: Form = { form: OTHER, min: 0, max: 0 };
+const FORMS: Partial<Record<TypeName, Form>> = {
+  BOOL: { form: NARROW, min: 0, max: 1 },
+  FLOAT: { form: REAL, min: -MAX_FLOAT, max: MAX_FLOAT },
+  DOUBLE: { form: REAL, min: -Number.MAX_VALUE, max: Number.MAX_VALUE },
+  TIMESTAMP: { form: TIMESTAMP, min: -Number.MAX_VALUE, max: Number.MAX_VALUE },
+};
+for (const [name, { min, max }] of Object.entries(INTEGER_RANGES)) {
+  FORMS[name as TypeName] = { form: max > 2n ** 32n ? WIDE : NARROW, min: Number(min), max: Number(max) };
+}
+
 const number = new PlainNumber();
 
 export class PlainValues {
@@ -43,11 +63,17 @@ export class PlainValues {
   /** Of a number, or of a text's length in bytes. */
   readonly #min: number;
   readonly #max: number;
+  readonly #maxSmall: number;
   readonly #builder: VectorBuilder;
   readonly #clock: Clock;
 
   constructor(builder: VectorBuilder, clock: Clock) {
-    [this.#form, this.#min, this.#max] = formOf(builder.type);
+    const { type } = builder;
+    const { form, min, max } = isText(type) ? { form: TEXT, min: 0, max: type.length } : (FORMS[type.name] ?? NO_FORM);
+    this.#form = form;
+    this.#min = min;
+    this.#max = max;
+    this.#maxSmall = Math.min(max, 10 ** MAX_SMALL_DIGITS) | 0;
     this.#builder = builder;
     this.#clock = clock;
   }
@@ -56,10 +82,10 @@ export class PlainValues {
   add(bytes: Buffer, start: number): number {
     switch (this.#form) {
       case NARROW:
+      case WIDE:
+        return this.#addInteger(bytes, start);
       case REAL:
         return this.#addNumber(bytes, start);
-      case WIDE:
-        return this.#addWide(bytes, start);
       case TIMESTAMP:
         return isQuote(bytes[start]) ? this.#addDate(bytes, start) : this.#addWide(bytes, start);
       case TEXT:
@@ -67,6 +93,19 @@ export class PlainValues {
       default:
         return NOT_PLAIN;
     }
+  }
+
+  /** Most integers are small and not negative, and need no floating point. */
+  #addInteger(bytes: Buffer, start: number): number {
+    let at = start;
+    let value = 0;
+    let byte = bytes[at];
+    for (; byte >= ZERO && byte <= NINE; byte = bytes[++at]) value = (value * 10 + byte - ZERO) | 0;
+    if (at > start && at - start <= MAX_SMALL_DIGITS && value <= this.#maxSmall && (byte === COMMA || byte === CLOSE)) {
+      this.#builder.addSmall(value);
+      return at;
+    }
+    return this.#form === WIDE ? this.#addWide(bytes, start) : this.#addNumber(bytes, start);
   }
 
   #addNumber(bytes: Buffer, start: number): number {
@@ -121,18 +160,6 @@ export class PlainValues {
     this.#builder.addWide(seconds, ticksPerSecond, fraction);
     return at + 1;
   }
-}
-
-function formOf(type: DataType): [form: number, min: number, max: number] {
-  if (isInteger(type)) {
-    const { min, max } = INTEGER_RANGES[type.name];
-    return [type.length === 8 ? WIDE : NARROW, Number(min), Number(max)];
-  }
-  if (isText(type)) return [TEXT, 0, type.length];
-  if (type.name === 'FLOAT') return [REAL, -MAX_FLOAT, MAX_FLOAT];
-  if (type.name === 'BOOL') return [NARROW, 0, 1];
-  if (type.name === 'DOUBLE') return [REAL, -Number.MAX_VALUE, Number.MAX_VALUE];
-  return [type.name === 'TIMESTAMP' ? TIMESTAMP : OTHER, -Number.MAX_VALUE, Number.MAX_VALUE];
 }
 
 function endsValue(bytes: Buffer, at: number): boolean {
