@@ -69,3 +69,17 @@ export function literal(value: Value, type: DataType): Sql {
   // As text, a number is not first read as a DECIMAL and rounded twice.
   return sql`${text(Object.is(value, -0) ? '-0' : String(value))}::${physicalType(type)}`;
 }
+
+/** Marks a place for a piece that is not known yet. No other SQL holds a NUL. */
+export function slot(index: number): Sql {
+  return `\0${index}\0` as Sql;
+}
+
+export function slotUses(piece: Sql, index: number): number {
+  return piece.split('\0').filter((part, at) => at % 2 === 1 && Number(part) === index).length;
+}
+
+export function fillSlots(piece: Sql, pieceFor: (index: number) => Sql): Sql {
+  const parts = piece.split('\0').map((part, at) => (at % 2 === 1 ? pieceFor(Number(part)) : part));
+  return parts.join('') as Sql;
+}

@@ -37,7 +37,7 @@ export interface Neighbours {
   /** An OVER clause of these rows, in time order. */
   inOrder(frame?: Sql): Sql;
   /** An OVER clause of these rows, split further by `keys`, sorted by `order` and then by time. */
-  splitBy(keys: readonly Sql[], order?: readonly Sql[]): Sql;
+  splitBy(keys: readonly Sql[], order?: readonly Sql[], frame?: Sql): Sql;
   /** Computes a window function ahead, and gives a name for its value. It may use earlier such names. */
   precomputed(value: Sql): Sql;
 }
@@ -62,12 +62,15 @@ export interface GroupContext extends RowsContext {
   readonly interval?: { readonly start: Sql; readonly end: Sql };
 }
 
-export interface AggregateContext extends GroupContext {
+/** All that an aggregate which `allowsOver` may use. */
+export interface FoldContext extends CallContext, Pick<RowsContext, 'timeOrder' | 'hasOuterKey'> {
   /** Calls one of DuckDB's aggregates, with the DISTINCT and the OVER of the user's call. */
   fold(name: Sql, args: Sql, condition?: Sql): Sql;
   /** `value` in the first of the rows that a choice admits. */
   valueIn(choice: RowChoice, value: Sql): Sql;
 }
+
+export interface AggregateContext extends GroupContext, FoldContext {}
 
 export interface RowChoice {
   readonly order: readonly Sql[];
@@ -113,8 +116,11 @@ export interface FunctionFamily {
   readonly functions: readonly SqlFunction[];
 }
 
-export const scalar = (row: Omit<ScalarFunction, 'kind'>): ScalarFunction => ({ kind: 'scalar', ...row });
-export const aggregate = (row: Omit<AggregateFunction, 'kind'>): AggregateFunction => ({ kind: 'aggregate', ...row });
-export const pick = (row: Omit<PickFunction, 'kind'>): PickFunction => ({ kind: 'pick', ...row });
-export const series = (row: Omit<SeriesFunction, 'kind'>): SeriesFunction => ({ kind: 'series', ...row });
-export const ranking = (row: Omit<RankingFunction, 'kind'>): RankingFunction => ({ kind: 'ranking', ...row });
+/** A row of a family's table, where its key is its name. */
+export type Row<Kind extends SqlFunction> = Kind extends unknown ? Omit<Kind, 'name'> : never;
+type Fields<Kind extends SqlFunction> = Omit<Kind, 'name' | 'kind'>;
+
+export const aggregate = (row: Fields<AggregateFunction>): Row<AggregateFunction> => ({ kind: 'aggregate', ...row });
+export const pick = (row: Fields<PickFunction>): Row<PickFunction> => ({ kind: 'pick', ...row });
+export const series = (row: Fields<SeriesFunction>): Row<SeriesFunction> => ({ kind: 'series', ...row });
+export const ranking = (row: Fields<RankingFunction>): Row<RankingFunction> => ({ kind: 'ranking', ...row });

@@ -1,7 +1,7 @@
 import { SqlError } from '../../core/errors.js';
 import type { Node } from '../syntax/node.js';
 import { readOverClause } from './calls.js';
-import { readExpression, readSubquery } from './expressions.js';
+import { asValue, readExpression, readSubquery } from './expressions.js';
 import type { Expression, Limit, NamedQuery, OrderKey, Query, Select, SelectItem } from './query-tree.js';
 import { readFrom } from './sources.js';
 import { readInteger, readName } from './terms.js';
@@ -57,16 +57,21 @@ function readSelect(node: Node): Select {
     items: node.all('selectItem').map(readSelectItem),
     from: read('from', readFrom),
     where: read('where', expressions)?.[0],
-    partitionBy: read('partitionBy', (clause) => clause.all('partitionKey').map(readSelectItem)) ?? [],
+    partitionBy: read('partitionBy', (clause) => clause.all('partitionKey').map(readPartitionKey)) ?? [],
     range: read('range', expressions),
     every: read('every', (clause) => readWindowLength(clause.child('windowLength'))),
     interpFill: read('interpFill', (clause) => readFill(clause.alternative)),
     window: read('window', (clause) => readTimeWindow(clause.alternative)),
-    groupBy: read('groupBy', expressions) ?? [],
+    groupBy: read('groupBy', expressions)?.map(asValue) ?? [],
     having: read('having', expressions)?.[0],
     namedWindows: new Map(namedWindows.map((named) => [readName(named), readOverClause(named.child('overClause'))])),
     span: node.span,
   };
+}
+
+function readPartitionKey(node: Node): SelectItem {
+  const key = readSelectItem(node);
+  return { ...key, expression: asValue(key.expression) };
 }
 
 export function readSelectItem(node: Node): SelectItem {
@@ -86,7 +91,7 @@ export function readOrderBy(parent: Node): OrderKey[] {
   return (parent.optional('orderBy')?.all('orderKey') ?? []).map((key) => {
     const descending = key.has('DESC');
     const nullsFirst = key.has('NULLS') ? key.has('FIRST') : !descending;
-    return { expression: readExpression(key.child('expression')), descending, nullsFirst };
+    return { expression: asValue(readExpression(key.child('expression'))), descending, nullsFirst };
   });
 }
 

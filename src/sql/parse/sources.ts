@@ -1,3 +1,4 @@
+import { SqlError } from '../../core/errors.js';
 import type { Node } from '../syntax/node.js';
 import { nameOf } from '../syntax/tokens.js';
 import { readExpression, readSubquery } from './expressions.js';
@@ -27,6 +28,10 @@ function readSource({ alternative: node }: Node): Source {
 
 function readJoin(left: Source, node: Node): Source {
   const [side = 'inner', variant = 'outer'] = node.optional('joinKind')?.tokens.map(nameOf) ?? [];
+  if (node.optional('joinKind')?.has('sidelessJoin')) {
+    const message = `write LEFT or RIGHT before ${side.toUpperCase()} JOIN, to say whose rows it keeps`;
+    throw new SqlError('invalidOperation', message, node.span.start);
+  }
   const on = node.optional('expression');
   const offsets = node.optional('windowOffset')?.all('expression').map(readExpression);
   const limit = node.optional('joinLimit')?.child('integer');

@@ -1,7 +1,7 @@
 import { notSupported, SqlError } from '../../core/errors.js';
 import { parseDuration } from '../../core/time/duration.js';
 import type { Node } from '../syntax/node.js';
-import { readColumn, readExpression } from './expressions.js';
+import { asValue, readColumn, readExpression } from './expressions.js';
 import type { Fill, FillMode, TimeWindow, WindowLength } from './query-tree.js';
 import { readInteger, readName, readString } from './terms.js';
 
@@ -29,7 +29,7 @@ export function readTimeWindow(node: Node): TimeWindow {
     case 'session':
       return { kind: 'session', column: readColumn(node.child('column')), gap: lengths[0], span };
     case 'stateWindow':
-      return { kind: 'state', state: expressions[0], trueFor: lengthIn('trueFor'), span };
+      return { kind: 'state', state: asValue(expressions[0]), trueFor: lengthIn('trueFor'), span };
     case 'eventWindow':
       return { kind: 'event', start: expressions[0], end: expressions[1], trueFor: lengthIn('trueFor'), span };
     case 'countWindow': {

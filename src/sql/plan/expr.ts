@@ -13,9 +13,11 @@ export interface Column {
   readonly kind: 'column';
   readonly id: number;
   readonly type: DataType;
+  /** What the user calls it, for messages. */
+  readonly name?: string;
 }
 
-/** Inside a subquery, a column of the query around it. */
+/** Inside a subquery, a value of the query around it: see `Subquery.outerIds`. */
 export interface OuterColumn {
   readonly kind: 'outer';
   readonly id: number;
@@ -37,6 +39,7 @@ export interface Constant {
  * - `case` has a condition and a result for each branch, then the ELSE; the results have its type.
  * - `addMonths` moves a timestamp along the local calendar.
  * - `least` and `greatest` skip NULLs.
+ * - `jsonAs` gives a JSON value as the operation's type, or NULL when it is of another JSON type.
  */
 export type Operator =
   | ArithmeticOperator
@@ -53,8 +56,10 @@ export type Operator =
   | 'like'
   | 'match'
   | 'jsonKey'
+  | 'jsonAs'
   | 'contains'
   | 'case'
+  | 'coalesce'
   | 'cast';
 
 export interface Operation {
@@ -70,12 +75,14 @@ export interface Call {
   readonly args: readonly Expr[];
   readonly type: DataType;
   readonly distinct?: boolean;
+  /** The call gives its last argument, from the row that the function selects with the others. */
+  readonly isCompanion?: boolean;
   readonly over?: Over;
   /** Where it stands in the statement. */
   readonly offset?: number;
 }
 
-/** The call's `args` end with the clause's partition keys, and then its sort keys. */
+/** The call's `args` end with the clause's partition keys, its sort keys, and the timestamp if the function needs it. */
 export interface Over {
   readonly partitionKeyCount: number;
   readonly directions: readonly Direction[];
@@ -102,12 +109,14 @@ export interface WindowEdge {
   readonly type: DataType;
 }
 
-/** Its `args` are the operand of ANY or ALL, if there is one, and then the outer columns that the plan reads. */
+/** Its `args` are the operand of ANY or ALL, if there is one, and then the outer values that the plan reads. */
 export interface Subquery {
   readonly kind: 'subquery';
   readonly test: 'value' | 'exists' | { readonly quantifier: 'any' | 'all'; readonly operator: Comparator };
   readonly plan: Plan;
-  readonly result: Expr;
+  readonly result: Column;
+  /** The ids under which the plan reads the outer values. */
+  readonly outerIds: readonly number[];
   readonly args: readonly Expr[];
   readonly type: DataType;
 }

@@ -8,7 +8,7 @@ import type { Call, Column, Direction, Expr } from './expr.js';
 export type Plan =
   | { readonly kind: 'oneRow' }
   | Scan
-  | { readonly kind: 'subtables'; readonly table: StoredColumns; readonly names?: readonly string[] }
+  | ({ readonly kind: 'subtables' } & SubtableChoice)
   | { readonly kind: 'withTags'; readonly input: Plan; readonly table: StoredColumns }
   | { readonly kind: 'system'; readonly relation: SystemRelation; readonly columns: readonly StoredColumn[] }
   | { readonly kind: 'filter'; readonly input: Plan; readonly condition: Expr }
@@ -47,11 +47,16 @@ export interface StoredColumns {
   readonly tags: readonly StoredColumn[];
 }
 
-export interface Scan {
-  readonly kind: 'scan';
+export interface SubtableChoice {
   readonly table: StoredColumns;
-  /** Only the rows of the subtables with these names. */
+  /** Only the subtables with these names. */
   readonly names?: readonly string[];
+  /** Only the subtables whose tags and name meet this. */
+  readonly tagCondition?: Expr;
+}
+
+export interface Scan extends SubtableChoice {
+  readonly kind: 'scan';
   /** Only the rows from and to these timestamps. */
   readonly from?: bigint;
   readonly to?: bigint;
@@ -119,8 +124,6 @@ export interface Group extends Grouping {
   readonly aggregates: readonly Computed<Call>[];
   /** Columns that have one value throughout a group. */
   readonly uniform: readonly Column[];
-  /** Columns of the row that the one aggregate selects. */
-  readonly companions: readonly Computed<Column>[];
   /** The keys of groups that appear even without rows. */
   readonly emptyGroups?: Plan;
 }
@@ -156,7 +159,7 @@ export interface Filled {
   readonly fallback: Expr;
 }
 
-/** Adds the missing windows of each partition. In those, the columns other than these are NULL. */
+/** Adds the missing windows of each partition. Of the input's columns, it passes on only the keys and `number`. */
 export interface Fill {
   readonly kind: 'fill';
   readonly input: Plan;
@@ -185,6 +188,8 @@ export interface Interp {
   readonly point: Column;
   readonly origin: Column;
   readonly isFilled: Column;
+  /** The keys of the partitions to answer for when the input has no rows at all. */
+  readonly forcedPartitions?: Plan;
 }
 
 export interface JoinSide {

@@ -68,8 +68,12 @@ export interface FunctionSignature {
   readonly needsOneTable?: boolean;
   /** In a select list, `f(a, b)` and `f(*)` stand for one call for each column. */
   readonly spreadsColumns?: boolean;
-  /** A series function that one SELECT may call several times. */
+  /** A pick function that takes PARTITION BY, but neither GROUP BY nor a window. */
+  readonly refusesGroups?: boolean;
+  /** A series or interp function that one SELECT may call several times. */
   readonly repeatable?: boolean;
+  /** Whether it skips the rows in which its argument is NULL: for INTERP, which leaves that to the call. */
+  skipsNulls?(args: readonly Expr[]): boolean;
   readonly allowsOver?: boolean;
   readonly allowsDistinct?: boolean;
 }

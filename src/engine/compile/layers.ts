@@ -1,0 +1,28 @@
+import { join, type Sql, sql } from '../duckdb/sql.js';
+import type { Compiler } from './compiler.js';
+
+/** Values to add to a SELECT's rows. SQL cannot nest window functions, so each goes in a layer above those it reads. */
+export class Layers {
+  readonly #compiler: Compiler;
+  readonly #layers: Map<Sql, Sql>[] = [];
+
+  constructor(compiler: Compiler) {
+    this.#compiler = compiler;
+  }
+
+  /** Gives the name under which the rows will have the value. */
+  add(value: Sql): Sql {
+    const depth = this.#layers.findLastIndex((layer) => [...layer.values()].some((name) => value.includes(name))) + 1;
+    this.#layers[depth] ??= new Map();
+    const name = this.#layers[depth].get(value) ?? this.#compiler.newName();
+    this.#layers[depth].set(value, name);
+    return name;
+  }
+
+  over(rows: Sql): Sql {
+    return this.#layers.reduce((below, layer) => {
+      const items = [...layer].map(([value, name]) => sql`${value} AS ${name}`);
+      return sql`SELECT *, ${join(items)} FROM (${below})`;
+    }, rows);
+  }
+}

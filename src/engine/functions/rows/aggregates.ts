@@ -1,0 +1,125 @@
+import { SqlError } from '../../../core/errors.js';
+import * as types from '../../../core/types.js';
+import { BIGINT, DOUBLE, isNumeric, varchar } from '../../../core/types.js';
+import type { Expr } from '../../../sql/plan/expr.js';
+import { join, physicalType, type Sql, sql } from '../../duckdb/sql.js';
+import { type AggregateFunction, aggregate, type Row } from '../definition.js';
+import { ANY, always, fixed, many, NUMBER, parameter, TEXT, typeClass } from '../parameters.js';
+import { asDouble, asTerm, fitted, sumType } from './numbers.js';
+
+const VALUE = parameter('value', NUMBER);
+const NUMBER_OR_TIME = typeClass('a number or a timestamp', (type) => isNumeric(type) || type.name === 'TIMESTAMP');
+const MAX_TEXT_BYTES = 65_517;
+/** The decimals that an average of DECIMALs gains. */
+const EXTRA_SCALE = 4;
+
+function deviation(name: Sql, summary: string, more: { aliases?: string[]; isExtension?: boolean }): Row<AggregateFunction> {
+  return aggregate({
+    summary,
+    takes: [VALUE],
+    returns: always(DOUBLE),
+    allowsOver: true,
+    allowsDistinct: true,
+    sql: ([value], { fold }) => fold(name, asDouble(value)),
+    ...more,
+  });
+}
+
+function averageType([{ type }]: readonly Expr[]): types.DataType {
+  if (type.name !== 'DECIMAL') return DOUBLE;
+  const { digits = 0, scale = 0 } = type;
+  return types.decimal(types.MAX_DECIMAL_DIGITS, scale + Math.min(EXTRA_SCALE, types.MAX_DECIMAL_DIGITS - digits));
+}
+
+/** The quotient of a DECIMAL and a count, rounded to the type's scale without passing through a DOUBLE. */
+function exactAverage(sum: Sql, count: Sql, type: types.DataType): Sql {
+  const scale = type.scale ?? 0;
+  const units = sql`replace(${sum}::${physicalType(type)}::VARCHAR, '.', '')::HUGEINT`;
+  const rounded = sql`(${units} + sign(${units}) * (${count} // 2)) // ${count}`;
+  return sql`((${rounded})::DECIMAL(38, 0) * ('1e-' || ${scale})::DECIMAL(${scale + (scale < 38 ? 1 : 0)}, ${scale}))::${physicalType(type)}`;
+}
+
+export const AGGREGATES = {
+  count: aggregate({
+    summary: 'The number of values that are not NULL, or with `*` the number of rows.',
+    takes: [parameter('value', ANY)],
+    returns: always(BIGINT),
+    countsRows: true,
+    whenEmpty: 0n,
+    allowsOver: true,
+    allowsDistinct: true,
+    sql: ([value], { fold }) => fold(sql`count`, value.sql),
+  }),
+  sum: aggregate({
+    summary: 'The sum. That of integers is exact, and is refused if it does not fit 64 bits.',
+    takes: [VALUE],
+    returns: sumType,
+    allowsOver: true,
+    allowsDistinct: true,
+    sql: ([value], { fold, type }) => fitted(fold(sql`sum`, asTerm(value)), type),
+  }),
+  avg: aggregate({
+    summary: 'The mean.',
+    takes: [VALUE],
+    returns: averageType,
+    allowsOver: true,
+    allowsDistinct: true,
+    sql: ([value], { fold, type }) => {
+      if (type.name !== 'DECIMAL') return fold(sql`avg`, asTerm(value));
+      return exactAverage(fold(sql`sum`, value.sql), fold(sql`count`, value.sql), type);
+    },
+  }),
+  spread: aggregate({
+    summary: 'The greatest value less the least.',
+    takes: [parameter('value', NUMBER_OR_TIME)],
+    returns: always(DOUBLE),
+    allowsOver: true,
+    sql: ([value], { fold }) => sql`${fold(sql`max`, asDouble(value))} - ${fold(sql`min`, asDouble(value))}`,
+  }),
+  stddev: deviation(sql`stddev_pop`, 'The standard deviation of the population.', { aliases: ['stddev_pop', 'std'] }),
+  var_pop: deviation(sql`var_pop`, 'The variance of the population.', { aliases: ['variance'] }),
+  stddev_samp: deviation(sql`stddev_samp`, 'The standard deviation of a sample.', { isExtension: true }),
+  var_samp: deviation(sql`var_samp`, 'The variance of a sample.', { isExtension: true }),
+  corr: aggregate({
+    summary: "Pearson's correlation of two values, over the rows that have both.",
+    isExtension: true,
+    takes: [parameter('x', NUMBER), parameter('y', NUMBER)],
+    returns: always(DOUBLE),
+    allowsOver: true,
+    sql: ([x, y], { fold }) => sql`nullif(${fold(sql`corr`, sql`${asDouble(x)}, ${asDouble(y)}`)}, 'NaN')`,
+  }),
+  hyperloglog: aggregate({
+    summary: 'The number of different values. It is exact here, where TDengine estimates it.',
+    takes: [parameter('value', ANY)],
+    returns: always(BIGINT),
+    countsRows: true,
+    whenEmpty: 0n,
+    sql: ([value], { fold }) => fold(sql`count`, sql`DISTINCT ${value.sql}`),
+  }),
+  group_concat: aggregate({
+    summary: 'The texts of all the rows in time order, with the last argument between them.',
+    isExtension: true,
+    takes: [parameter('text', TEXT), many(parameter('more', TEXT))],
+    returns: (args) => {
+      if (args[args.length - 1].kind === 'constant') return varchar(MAX_TEXT_BYTES);
+      throw new SqlError('argumentType', "GROUP_CONCAT's last argument is the separator, in quotes");
+    },
+    sql: (args, { fold, timeOrder }) => {
+      const text = join(args.slice(0, -1).map((arg) => arg.sql), sql` || `);
+      const order = join([...timeOrder('oldest first'), text]);
+      return fold(sql`string_agg`, sql`${text}, ${args[args.length - 1].sql} ORDER BY ${order}`);
+    },
+  }),
+  leastsquares: aggregate({
+    summary: 'The best straight line through the values, as text, where x begins at `start` and grows by `step`.',
+    takes: [VALUE, fixed('start', NUMBER), fixed('step', NUMBER)],
+    returns: always(varchar(126)),
+    needs: 'timestamps',
+    sql: ([value, start, step], { fold, group }) => {
+      const place = group.precomputed(sql`count(${value.sql}) ${group.inOrder(sql`ROWS UNBOUNDED PRECEDING`)}`);
+      const point = sql`${asDouble(value)}, ${asDouble(start)} + ${asDouble(step)} * (${place} - 1)`;
+      const [slope, intercept] = [fold(sql`regr_slope`, point), fold(sql`regr_intercept`, point)];
+      return sql`printf('{slop:%.6f, intercept:%.6f}', ${slope}, ${intercept})`;
+    },
+  }),
+};

@@ -1,0 +1,39 @@
+import { SqlError } from '../../../core/errors.js';
+
+export const BIN_TYPES = ['user_input', 'linear_bin', 'log_bin'];
+const MAX_BINS = 1000;
+
+/** The edges of HISTOGRAM's bins, from the least. */
+export function binEdges(binType: string, description: string): number[] {
+  const parsed = parse(description);
+  const edges = binType === 'user_input' ? parsed : generatedEdges(binType, parsed);
+  const isList = Array.isArray(edges) && edges.length >= 2 && edges.length <= MAX_BINS + 3;
+  if (isList && edges.every((edge, i) => typeof edge === 'number' && (i === 0 || edge > edges[i - 1]))) return edges;
+  throw refusal(`the edges must be 2 to ${MAX_BINS + 1} numbers, each greater than the one before`);
+}
+
+function generatedEdges(binType: string, description: unknown): number[] {
+  const stepName = binType === 'linear_bin' ? 'width' : 'factor';
+  const { start, [stepName]: step, count, infinity, ...others } = Object(description);
+  const areNumbers = [start, step, count].every((field) => typeof field === 'number');
+  if (!areNumbers || typeof infinity !== 'boolean' || Object.keys(others).length > 0) {
+    throw refusal(`write {"start": 1, "${stepName}": 2, "count": 5, "infinity": false}`);
+  }
+  if (!(count >= 1 && count <= MAX_BINS)) throw refusal(`count must be from 1 to ${MAX_BINS}`);
+  const edgeAt = (i: number): number => (binType === 'linear_bin' ? start + i * step : start * step ** i);
+  const edges = Array.from({ length: Math.floor(count) + 1 }, (_, i) => edgeAt(i));
+  if (edges[1] < edges[0]) edges.reverse();
+  return infinity ? [Number.NEGATIVE_INFINITY, ...edges, Number.POSITIVE_INFINITY] : edges;
+}
+
+function parse(description: string): unknown {
+  try {
+    return JSON.parse(description);
+  } catch (error) {
+    throw refusal(`they are not JSON: ${(error as Error).message}`);
+  }
+}
+
+function refusal(reason: string): SqlError {
+  return new SqlError('functionFailed', `HISTOGRAM's bins are wrong: ${reason}`);
+}

@@ -1,0 +1,4 @@
+export { HOST_FUNCTIONS } from '../functions/scalars.js';
+export { runDelete } from './delete.js';
+export { runExplain } from './explain.js';
+export { describeQuery, runQuery } from './select.js';

@@ -1,0 +1,27 @@
+import type { Request } from '../../sql/analyze/index.js';
+import type { Environment } from '../../sql/plan/signature.js';
+import type { Target } from '../compile/compiler.js';
+import type { StatementContext } from '../context.js';
+import { FUNCTIONS } from '../functions/index.js';
+import type { Reader } from '../storage/reader.js';
+
+export function requestOf(text: string, { session, options, relations, store }: StatementContext): Request {
+  const { zone, database, credentials, clientAddress } = session;
+  return {
+    text,
+    zone,
+    database: [...store.catalog.databases()].some(({ definition }) => definition.name === database) ? database : undefined,
+    user: credentials.user,
+    clientAddress,
+    surroundings: {
+      resolve: (name) => relations.resolve(name, 'read'),
+      functions: FUNCTIONS,
+      maxRegexStringLen: options.maxRegexStringLen,
+      maxWildCardsLength: options.maxWildCardsLength,
+    },
+  };
+}
+
+export function targetOf(environment: Environment, reader: Reader, { relations }: StatementContext): Target {
+  return { environment, reader, systemRows: (relation) => relations.systemRows(relation, reader) };
+}

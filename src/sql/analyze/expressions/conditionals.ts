@@ -1,0 +1,48 @@
+import { SqlError } from '../../../core/errors.js';
+import { type Expr, operation } from '../../plan/expr.js';
+import type { Environment } from '../../plan/signature.js';
+import { castTo, commonType } from './common-type.js';
+import { comparison } from './comparison.js';
+import { NULL } from './literals.js';
+import { asCondition, isNull, not } from './logic.js';
+
+type Branch = readonly [condition: Expr, result: Expr];
+
+export function caseOf(branches: readonly Branch[], otherwise: Expr = NULL): Expr {
+  const type = commonType([...branches.map(([, result]) => result.type), otherwise.type]);
+  const args = branches.flatMap(([condition, result]) => [condition, castTo(result, type)]);
+  return operation('case', [...args, castTo(otherwise, type)], type);
+}
+
+interface Conditional {
+  readonly argumentCount?: number;
+  build(args: readonly Expr[], environment: Environment): Expr;
+}
+
+const isKnown = (value: Expr): Expr => not(isNull(value));
+
+function firstKnown(args: readonly Expr[]): Expr {
+  const type = commonType(args.map((arg) => arg.type));
+  return operation('coalesce', args.map((arg) => castTo(arg, type)), type);
+}
+
+/** The functions that choose among their arguments, and so follow CASE's rules for types. */
+const CONDITIONALS = new Map<string, Conditional>([
+  ['if', { argumentCount: 3, build: ([test, yes, no]) => caseOf([[asCondition(test), yes]], no) }],
+  ['ifnull', { argumentCount: 2, build: firstKnown }],
+  ['nvl', { argumentCount: 2, build: firstKnown }],
+  ['coalesce', { build: firstKnown }],
+  ['nvl2', { argumentCount: 3, build: ([value, known, unknown]) => caseOf([[isKnown(value), known]], unknown) }],
+  ['nullif', { argumentCount: 2, build: ([a, b], environment) => caseOf([[comparison('=', a, b, environment), NULL]], a) }],
+  ['isnull', { argumentCount: 1, build: ([value]) => isNull(value) }],
+  ['isnotnull', { argumentCount: 1, build: ([value]) => isKnown(value) }],
+]);
+
+export const isConditional = (name: string): boolean => CONDITIONALS.has(name);
+
+export function conditional(name: string, args: readonly Expr[], environment: Environment): Expr {
+  const { argumentCount, build } = CONDITIONALS.get(name) as Conditional;
+  if (args.length === (argumentCount ?? Math.max(1, args.length))) return build(args, environment);
+  const message = `${name.toUpperCase()} takes ${argumentCount ?? 'one or more'} arguments, not ${args.length}`;
+  throw new SqlError('argumentCount', message);
+}

@@ -1,0 +1,40 @@
+import { SqlError } from '../../../core/errors.js';
+import { BOOL, isBinary, spellType } from '../../../core/types.js';
+import { type Expr, isOperation, operation } from '../../plan/expr.js';
+import { castTo } from './common-type.js';
+
+export const not = (condition: Expr): Expr => operation('not', [condition], BOOL);
+export const isNull = (value: Expr): Expr => operation('isNull', [value], BOOL);
+
+/** A value by itself is true when it is neither zero nor NULL. */
+export function asCondition(value: Expr): Expr {
+  if (value.type.name === 'JSON') return operation('jsonAs', [value], BOOL);
+  if (isBinary(value.type)) throw new SqlError('cannotConvert', `a ${value.type.name} is not a condition`);
+  return castTo(value, BOOL);
+}
+
+export function logical(operator: 'and' | 'or' | 'not', operands: readonly Expr[]): Expr {
+  const stray = operands.find(({ type }) => type.name !== 'BOOL' && type.name !== 'NULL');
+  if (stray === undefined) return operation(operator, operands.map(asCondition), BOOL);
+  const message = `${operator.toUpperCase()} takes conditions, not a ${spellType(stray.type)}: compare it, as in x <> 0`;
+  throw new SqlError('syntax', message);
+}
+
+/** The negated form of a test, such as NOT LIKE: like the test itself, it is false for a NULL. */
+export function unless(test: Expr, operands: readonly Expr[]): Expr {
+  const nullable = operands.filter((operand) => operand.kind !== 'constant' || operand.value === null);
+  return allOf([...nullable.map((operand) => not(isNull(operand))), not(test)]);
+}
+
+export function conjunctsOf(condition: Expr | undefined): Expr[] {
+  if (condition === undefined) return [];
+  return isOperation(condition, 'and') ? condition.args.flatMap(conjunctsOf) : [condition];
+}
+
+export function allOf(conditions: readonly Expr[]): Expr {
+  return conditions.length === 1 ? conditions[0] : operation('and', conditions, BOOL);
+}
+
+export function anyOf(conditions: readonly Expr[]): Expr {
+  return conditions.length === 1 ? conditions[0] : operation('or', conditions, BOOL);
+}

@@ -1,0 +1,137 @@
+import { SqlError } from '../../../core/errors.js';
+import { BIGINT } from '../../../core/types.js';
+import type { Call, Column, Expr } from '../../plan/expr.js';
+import type { Computed, Plan } from '../../plan/plan.js';
+import { columnsIn, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
+import { ascending } from '../analysis.js';
+import { companionOf, isGroupCall } from '../expressions/calls.js';
+import { allOf, anyOf, conjunctsOf, isNull, not } from '../expressions/logic.js';
+import { type Rows, timelineOf } from '../sources/rows.js';
+import { type BoundSelect, mapResults, type Results, type Step } from './clauses.js';
+import { withFill } from './fill.js';
+import { type Keys, keysOf } from './keys.js';
+import { type Windows, windowsOf } from './windows.js';
+
+/** A SELECT that gives one row for each group and window. */
+export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Step {
+  const { select, rows } = bound;
+  if (rows.joinWindow) return joinWindowStep(bound, calls, rows.joinWindow);
+  const keys = keysOf(bound);
+  const windows = select.window && windowsOf(select.window, keys.plan, bound);
+  const { aggregates, results } = splitAggregates(bound, calls, (value) => settledValue(value, keys, windows, bound));
+  if (windows && calls.length === 0 && !selectsState(results, windows)) {
+    throw new SqlError('windowWithoutAggregate', 'a window needs an aggregate, such as COUNT(*)', select.window?.span.start);
+  }
+
+  const countsRows = calls.length === 0 || calls.some((call) => call.signature.name === 'count');
+  let plan: Plan = {
+    kind: 'group',
+    input: windows?.plan ?? keys.plan,
+    keys: keys.columns,
+    timeline: timelineOf(rows, keys.columns),
+    windowing: windows?.windowing,
+    aggregates,
+    uniform: [...keys.uniform, ...(windows?.state ? [windows.state.column] : [])].filter((c) => !keys.columns.includes(c)),
+    emptyGroups: countsRows && !windows ? keys.ofSubtables : undefined,
+  };
+  const fill = select.window?.kind === 'interval' && select.window.fill?.mode !== 'none' ? select.window.fill : undefined;
+  plan = withoutVoidRows(plan, aggregates, bound, keys.columns.length === 0 && fill === undefined);
+
+  const start = bound.clauseColumns.windowStart;
+  const isDescending = rows.timeOrder === 'descending';
+  const inTime = windows ? [{ ...ascending(start), descending: isDescending }] : [];
+  const ties = windows && windows.windowing.kind !== 'interval' ? [ascending(windows.windowing.number)] : [];
+  const decorate = (grouped: Plan): Plan => keys.withTags(windows?.withEdges(grouped) ?? grouped);
+  const step: Step = {
+    plan: decorate(plan),
+    results,
+    groupKeys: keys.columns,
+    order: [...keys.columns.map(ascending), ...inTime, ...ties],
+    timeOrder: keys.columns.length > 0 ? 'none' : isDescending ? 'descending' : 'ascending',
+    uniqueWithin: ties.length === 0 ? keys.columns : undefined,
+  };
+  const listed = aggregates.find(({ value }) => value.signature.givesRows);
+  if (listed) return withRowsOf(listed.column, step, bound);
+  if (fill === undefined || windows?.windowing.kind !== 'interval') return step;
+  const filled = withFill(fill, step, { windowing: windows.windowing, keys, aggregates }, bound);
+  return { ...filled, plan: decorate(filled.plan) };
+}
+
+function joinWindowStep(bound: BoundSelect, calls: readonly Call[], window: NonNullable<Rows['joinWindow']>): Step {
+  const { rows } = bound;
+  const settled = (value: Expr): Expr | undefined => (window.columns.includes(value as Column) ? value : undefined);
+  const { aggregates, results } = splitAggregates(bound, calls, settled);
+  const keys = [window.row];
+  const timeline = timelineOf({ ...rows, time: window.time, timeOrder: 'ascending' }, [...keys, ...window.columns]);
+  const plan: Plan = { kind: 'group', input: rows.plan, keys, timeline, aggregates, uniform: window.columns };
+  return { plan, results, groupKeys: [], order: keys.map(ascending), timeOrder: rows.timeOrder };
+}
+
+function settledValue(value: Expr, keys: Keys, windows: Windows | undefined, { clauseColumns }: BoundSelect): Expr | undefined {
+  if (value === clauseColumns.windowStart || value === clauseColumns.windowEnd) return value;
+  const isState = windows?.state && value.kind !== 'constant' && fingerprint(value) === fingerprint(windows.state.value);
+  return keys.settled(value) ?? (isState ? windows.state?.column : undefined);
+}
+
+function selectsState({ items }: Results, { state }: Windows): boolean {
+  return state !== undefined && columnsIn(items).includes(state.column);
+}
+
+/** Takes the aggregates out of the results, and leaves columns in their place. */
+function splitAggregates(
+  bound: BoundSelect,
+  calls: readonly Call[],
+  settled: (value: Expr) => Expr | undefined,
+): { aggregates: Computed<Call>[]; results: Results } {
+  const { analysis } = bound.context;
+  const aggregates = new Map<string, Computed<Call>>();
+  const columnOf = (value: Call): Column => {
+    const entry = aggregates.get(fingerprint(value)) ?? { column: analysis.columnFor(value), value };
+    aggregates.set(fingerprint(value), entry);
+    return entry.column;
+  };
+  const [first] = calls;
+  const selector = calls.length === 1 && first.signature.selectsRow && !first.isCompanion ? first : undefined;
+  const replace = (part: Expr): Expr | undefined => {
+    if (isGroupCall(part)) return columnOf(part);
+    const value = settled(part);
+    if (value || part.kind !== 'column') return value;
+    if (selector) return columnOf(companionOf(selector, part));
+    throw notGrouped(part, bound);
+  };
+  const results = mapResults(bound.results, (expr) => rewrite(expr, replace));
+  return { aggregates: [...aggregates.values()], results };
+}
+
+function notGrouped(column: Column, { select, rows }: BoundSelect): SqlError {
+  const field = rows.tables.flatMap((table) => table.fields).find((candidate) => candidate.column === column);
+  const name = `\`${field?.name ?? column.name}\``;
+  const advice = `aggregate it, as in LAST(${name})`;
+  if (select.window) {
+    return new SqlError('invalidExpression', `${name} has several values in a window: ${advice}, or add it to PARTITION BY`);
+  }
+  const reason = select.groupBy.length > 0 ? 'notGrouped' : 'notSingleGroup';
+  return new SqlError(reason, `${name} has several values in a group: ${advice}, or add it to GROUP BY`);
+}
+
+/** TDengine's two cases of no answer: WHERE is false by itself, or FIRST or LAST finds nothing and nor do the others. */
+function withoutVoidRows(input: Plan, aggregates: readonly Computed<Call>[], { where }: BoundSelect, isOneTimeline: boolean): Plan {
+  const conditions = conjunctsOf(where).filter(isRowless);
+  const own = aggregates.filter(({ value }) => !value.isCompanion);
+  if (isOneTimeline && own.some(({ value }) => value.signature.dropsNullAnswer)) {
+    conditions.push(anyOf(own.map(({ column }) => not(isNull(column)))));
+  }
+  return conditions.length > 0 ? { kind: 'filter', input, condition: allOf(conditions) } : input;
+}
+
+function withRowsOf(items: Column, step: Step, { context }: BoundSelect): Step {
+  const item = context.analysis.column(items.type);
+  const position = context.analysis.column(BIGINT);
+  return {
+    ...step,
+    plan: { kind: 'unnest', input: step.plan, items, item, position },
+    results: mapResults(step.results, (expr) => rewrite(expr, (part) => (part === items ? item : undefined))),
+    order: [...step.order, ascending(position)],
+    uniqueWithin: undefined,
+  };
+}

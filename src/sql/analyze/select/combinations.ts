@@ -1,0 +1,84 @@
+import { SqlError } from '../../../core/errors.js';
+import type { Call } from '../../plan/expr.js';
+import { findParts } from '../../plan/traverse.js';
+import { isGroupCall, titleOf } from '../expressions/calls.js';
+import { soleTable } from '../sources/rows.js';
+import type { BoundSelect } from './clauses.js';
+
+/** Refuses the clauses and functions that have no meaning together. `calls` has no two equal ones. */
+export function checkCombination(bound: BoundSelect, calls: readonly Call[]): void {
+  checkClauses(bound, calls);
+  for (const call of calls) {
+    checkNeighbours(call, calls);
+    checkClausesAround(call, bound);
+    checkSource(call, bound);
+  }
+}
+
+function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): void {
+  const { window, groupBy, partitionBy, having } = select;
+  const isSplit = window !== undefined || groupBy.length > 0 || partitionBy.length > 0;
+  if (window && groupBy.length > 0) {
+    throw new SqlError('groupByWithWindow', 'a window takes PARTITION BY, before it, not GROUP BY', groupBy[0].span.start);
+  }
+  if (rows.joinWindow && isSplit) {
+    throw new SqlError('invalidJoin', 'a WINDOW JOIN makes its own groups: group or window it in a query around it');
+  }
+  if (having && !isSplit && !(rows.joinWindow && calls.length > 0)) {
+    throw new SqlError('notGrouped', 'HAVING needs GROUP BY, PARTITION BY or a window', having.span.start);
+  }
+  const interpClause = select.range?.[0] ?? select.every ?? select.interpFill;
+  if (interpClause && !calls.some((call) => call.signature.kind === 'interp')) {
+    const message = 'RANGE and EVERY need INTERP in the select list, and FILL needs that or INTERVAL';
+    throw new SqlError('invalidInterpClause', message, interpClause.span.start);
+  }
+}
+
+function checkNeighbours(call: Call, calls: readonly Call[]): void {
+  const { signature } = call;
+  if (signature.kind === 'aggregate' && !signature.givesRows) return;
+  const other = calls.find((candidate) => candidate !== call && !(signature.repeatable && candidate.signature === signature));
+  if (other === undefined) return;
+  const areBothSteps = [call, other].every(({ signature }) => signature.name === 'diff' || signature.name === 'derivative');
+  const advice = 'compute each in a subquery of its own, or one around the other';
+  const message = `${titleOf(signature)} cannot stand beside ${titleOf(other.signature)}, for they give different rows: ${advice}`;
+  throw new SqlError(areBothSteps && other.signature !== signature ? 'incompatibleFunctions' : 'functionNotAllowed', message, call.offset);
+}
+
+function checkClausesAround({ signature, offset }: Call, { select, results, rows }: BoundSelect): void {
+  const title = titleOf(signature);
+  const fill = select.window?.kind === 'interval' ? select.window.fill : undefined;
+  if (fill && fill.mode !== 'none' && (signature.kind === 'pick' || signature.givesRows)) {
+    throw new SqlError('fillNotAllowed', `${title} gives several rows for a window, so FILL cannot fill it`, offset);
+  }
+  if (signature.kind === 'aggregate') return;
+  if (rows.joinWindow) throw new SqlError('functionNotAllowed', `${title} cannot follow a WINDOW JOIN`, offset);
+  if (signature.kind === 'pick' && !signature.refusesGroups) return;
+  if (select.window) {
+    const rewrite = `SELECT _rowts, ${title}(x) FROM (SELECT _wstart, LAST(…) AS x FROM … INTERVAL(…))`;
+    throw new SqlError('functionNotAllowed', `${title} takes no window: write ${rewrite}`, offset);
+  }
+  if (select.groupBy.length > 0) throw new SqlError('functionNotAllowed', `${title} takes PARTITION BY, not GROUP BY`, offset);
+  if (signature.kind !== 'series') return;
+  const selected = findParts(results.items, isGroupCall);
+  const stray = findParts([...results.orderBy, ...(results.having ? [results.having] : [])], isGroupCall).find((call) => !selected.includes(call));
+  if (stray) {
+    throw new SqlError('functionNotAllowed', `${title} stands in the select list only: give it an alias there`, stray.offset);
+  }
+}
+
+function checkSource({ signature, offset }: Call, { rows, keys }: BoundSelect): void {
+  const title = titleOf(signature);
+  if (signature.needs && rows.time === undefined) {
+    const message = `${title} needs timestamps: select the timestamp column, or _wstart, in the subquery`;
+    throw new SqlError('timelineRequired', message, offset);
+  }
+  if (signature.needs === 'order' && rows.timeOrder === 'none') {
+    throw new SqlError('functionNotAllowed', `${title} needs rows in time order: ORDER the subquery BY its timestamp`, offset);
+  }
+  const table = soleTable(rows);
+  const isOneTable = table !== undefined && (table.relation.subtableId !== undefined || keys.includes(table.subtableName));
+  if (signature.needsOneTable && !isOneTable) {
+    throw new SqlError('singleTableOnly', `${title} takes one subtable or normal table: PARTITION BY tbname, or use APERCENTILE`, offset);
+  }
+}

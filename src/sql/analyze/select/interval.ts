@@ -1,0 +1,74 @@
+import { SqlError } from '../../../core/errors.js';
+import { monthsOf, ticksOf } from '../../../core/time/duration.js';
+import { type Precision, SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../../core/time/precision.js';
+import type { TimeWindow, WindowLength } from '../../parse/query-tree.js';
+import type { Interval, Length, TimeRange } from '../../plan/plan.js';
+import type { Environment } from '../../plan/signature.js';
+
+const NO_LENGTH: Length = { months: 0n, ticks: 0n };
+const LOCAL_UNITS = ['d', 'w', 'n', 'y'];
+/** TDengine's bound on how many windows hold one row. */
+const MAX_OVERLAP = 100n;
+const MAX_YEARS = 1000n;
+/** Leaves room to add a length to any timestamp of the precision's usual range. */
+const MAX_TICKS = 1n << 62n;
+
+export function intervalOf(window: TimeWindow & { kind: 'interval' }, range: TimeRange, environment: Environment): Interval {
+  const { precision, zone } = environment;
+  const day = TICKS_PER_SECOND[precision] * BigInt(SECONDS_PER_DAY);
+  const length = lengthOf(window.length, precision);
+  const longest = length.ticks + length.months * 31n * day;
+  if (longest === 0n) {
+    throw new SqlError('intervalTooSmall', `an interval is at least one tick: 1${precision}`, window.length.span.start);
+  }
+  if (longest > MAX_YEARS * 372n * day || longest > MAX_TICKS) {
+    throw new SqlError('intervalTooSmall', 'the interval is longer than timestamps can count', window.length.span.start);
+  }
+  const step = window.sliding ? stepOf(window.sliding, length, precision) : length;
+
+  const { value } = window.length;
+  const hasLocalUnit = typeof value !== 'bigint' && LOCAL_UNITS.includes(value.unit);
+  // Steps of less than a day would fall into the hour that a change of offset skips or repeats.
+  const isLocal = hasLocalUnit && (length.months > 0n || step.ticks % day === 0n);
+  if (window.offset === 'auto' && range.from) return { length, step, offset: range.from, isLocal };
+
+  const offset = typeof window.offset === 'object' ? offsetOf(window.offset, length, day, precision) : NO_LENGTH;
+  if (isLocal || !hasLocalUnit) return { length, step, offset, isLocal };
+  const zoneOffset = BigInt(zone.offsetAt(Number(environment.now / TICKS_PER_SECOND[precision])));
+  return { length, step, offset: { ...offset, ticks: offset.ticks - zoneOffset * TICKS_PER_SECOND[precision] }, isLocal };
+}
+
+export function lengthOf({ value }: WindowLength, precision: Precision): Length {
+  if (typeof value === 'bigint') return { months: 0n, ticks: value };
+  return { months: monthsOf(value) ?? 0n, ticks: ticksOf(value, precision) ?? 0n };
+}
+
+/** The ticks of a length that may not be in months. Undefined if it is, or if no timestamp can count so far. */
+export function fixedTicks(written: WindowLength, precision: Precision): bigint | undefined {
+  const { months, ticks } = lengthOf(written, precision);
+  return months === 0n && ticks <= MAX_TICKS ? ticks : undefined;
+}
+
+function stepOf(sliding: WindowLength, length: Length, precision: Precision): Length {
+  const { start } = sliding.span;
+  const step = lengthOf(sliding, precision);
+  if (step.months > 0n) throw new SqlError('invalidSlidingUnit', 'SLIDING takes a fixed length, not months or years', start);
+  const ticks = length.ticks + length.months * 30n * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+  if (step.ticks > ticks) throw new SqlError('slidingTooLarge', 'SLIDING cannot be longer than INTERVAL', start);
+  if (step.ticks < TICKS_PER_SECOND[precision] / 1000n || ticks / step.ticks > MAX_OVERLAP) {
+    throw new SqlError('slidingTooSmall', `SLIDING is at least a millisecond, and 1/${MAX_OVERLAP} of INTERVAL`, start);
+  }
+  return step;
+}
+
+function offsetOf(written: WindowLength, length: Length, day: bigint, precision: Precision): Length {
+  const offset = lengthOf(written, precision);
+  const shortest = (of: Length): bigint => of.ticks + of.months * 28n * day;
+  if (shortest(offset) >= shortest(length)) {
+    throw new SqlError('offsetTooLarge', 'the offset must be shorter than the interval', written.span.start);
+  }
+  if (offset.months > 0n && length.months === 0n) {
+    throw new SqlError('invalidOffsetUnit', 'an offset in months needs an interval in months or years', written.span.start);
+  }
+  return offset;
+}

@@ -1,0 +1,83 @@
+import { SqlError } from '../../../core/errors.js';
+import { BOOL, TIMESTAMP } from '../../../core/types.js';
+import type { Source } from '../../parse/query-tree.js';
+import { type Column, constant, operation } from '../../plan/expr.js';
+import type { Join, Plan } from '../../plan/plan.js';
+import { ascending, type QueryContext } from '../analysis.js';
+import { bindCondition } from '../expressions/bind.js';
+import { rowScope } from '../expressions/scope.js';
+import { nearbyJoin } from './nearby-joins.js';
+import type { Rows } from './rows.js';
+
+export type JoinSource = Source & { readonly kind: 'join' };
+
+export function joinRows(
+  source: JoinSource,
+  [left, right]: readonly [Rows, Rows],
+  hasWhere: boolean,
+  context: QueryContext,
+): Rows {
+  checkClauses(source, hasWhere);
+  checkNamesDiffer(source, left, right);
+  // A RIGHT join is the LEFT join of the two sides the other way round.
+  const [driving, driven] = source.side === 'right' ? [right, left] : [left, right];
+  const joined = {
+    tables: [...left.tables, ...right.tables],
+    columns: [...left.columns, ...right.columns],
+    time: driving.time,
+    order: [...driving.order, ...driven.order],
+    timeOrder: driving.timeOrder,
+  };
+  const condition = source.on && bindCondition(source.on, rowScope(joined, 'ON', context));
+
+  if (source.variant === 'asof' || source.variant === 'window') {
+    const plan = nearbyJoin(source, driving, driven, condition, context);
+    const joinWindow = { row: plan.leftRow, columns: driving.columns, time: driven.time as Column };
+    return source.variant === 'window' ? { ...joined, plan, joinWindow } : { ...joined, plan };
+  }
+
+  const type = joinType(source);
+  const plan: Plan = { kind: 'join', type, left: driving, right: driven, condition: condition ?? constant(true, BOOL) };
+  if (type !== 'full' || left.time === undefined || right.time === undefined) return { ...joined, plan };
+
+  // Either side of a full join may be missing, so its rows are in the order of whichever time they have.
+  const time = context.analysis.column(TIMESTAMP);
+  return {
+    ...joined,
+    plan: { kind: 'extend', input: plan, values: [{ column: time, value: operation('least', [left.time, right.time], TIMESTAMP) }] },
+    columns: [...joined.columns, time],
+    time,
+    order: [ascending(time), ...joined.order],
+  };
+}
+
+function joinType({ side, variant }: JoinSource): Join['type'] {
+  if (variant === 'semi' || variant === 'anti') return variant;
+  if (side === 'left' || side === 'right') return 'left';
+  return side === 'full' ? 'full' : 'inner';
+}
+
+function checkClauses(source: JoinSource, hasWhere: boolean): void {
+  const { side, variant, on, span } = source;
+  const isNearby = variant === 'asof' || variant === 'window';
+  if (source.limit !== undefined && !isNearby) {
+    throw new SqlError('invalidOperation', 'JLIMIT belongs to ASOF and WINDOW joins only', span.start);
+  }
+  if ((source.windowOffset !== undefined) !== (variant === 'window')) {
+    const message = 'a WINDOW JOIN needs WINDOW_OFFSET(start, end), and no other join takes it';
+    throw new SqlError('invalidOperation', message, span.start);
+  }
+  if (on !== undefined || isNearby || side === 'cross') return;
+  const isInner = side === 'comma' || side === 'inner';
+  const joinsSubquery = source.left.kind === 'subquery' || source.right.kind === 'subquery';
+  if (isInner && (hasWhere || joinsSubquery)) return;
+  const message = 'this join has no condition: add ON, or write CROSS JOIN to pair every row with every other';
+  throw new SqlError('crossJoin', message, span.start);
+}
+
+function checkNamesDiffer(source: JoinSource, left: Rows, right: Rows): void {
+  const twice = right.tables.find(({ name }) => name !== undefined && left.tables.some((table) => table.name === name));
+  if (twice === undefined) return;
+  const message = `two tables are called \`${twice.name}\`: give each its own alias`;
+  throw new SqlError('duplicateAlias', message, source.right.span.start);
+}

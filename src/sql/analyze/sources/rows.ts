@@ -1,0 +1,47 @@
+import type { Column } from '../../plan/expr.js';
+import type { Plan, StoredColumns, Timeline } from '../../plan/plan.js';
+import type { Field, Sequence } from '../analysis.js';
+
+/** A table or a subquery in FROM. */
+export interface SourceTable {
+  /** Its alias, or else its own name. */
+  readonly name: string | undefined;
+  /** What `*` stands for. */
+  readonly fields: readonly Field[];
+  /** The tags of a subtable, which `*` leaves out. */
+  readonly hiddenFields: readonly Field[];
+  readonly time?: Column;
+  readonly stored?: StoredColumns;
+}
+
+/** What a FROM clause gives. */
+export interface Rows extends Sequence {
+  readonly plan: Plan;
+  readonly tables: readonly SourceTable[];
+  /** Every column that a later step may read. */
+  readonly columns: readonly Column[];
+  readonly time?: Column;
+  readonly compositeKey?: Timeline['compositeKey'];
+  /** After a window join, aggregates are computed for each row of the driving side, which has these columns. */
+  readonly joinWindow?: { readonly row: Column; readonly columns: readonly Column[]; readonly time: Column };
+}
+
+/** The table that the rows come from, when they come straight from one stored table. */
+export function soleTable({ tables }: Rows): StoredColumns | undefined {
+  return tables.length === 1 ? tables[0].stored : undefined;
+}
+
+/** The columns that have one value for each subtable. */
+export function subtableColumns(table: StoredColumns): Column[] {
+  return [table.subtableName, ...table.tags.map((tag) => tag.column)];
+}
+
+/** The timeline of each partition that `keys` make. */
+export function timelineOf(rows: Rows, keys: readonly Column[]): Timeline | undefined {
+  const { time, compositeKey } = rows;
+  if (time === undefined) return undefined;
+  const isUnique = rows.uniqueWithin?.every((column) => keys.includes(column)) ?? false;
+  const others = rows.order.map((key) => key.column).filter((column) => column !== time && !keys.includes(column));
+  const ties = isUnique ? others.filter((column) => column === compositeKey?.key) : others;
+  return { time, ties, isUnique, isDescending: rows.timeOrder === 'descending', compositeKey };
+}

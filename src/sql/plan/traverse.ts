@@ -1,0 +1,80 @@
+import type { Column, Expr } from './expr.js';
+
+export function argsOf(expr: Expr): readonly Expr[] {
+  return 'args' in expr ? expr.args : [];
+}
+
+/** Rebuilds an expression from the top down. Where `replace` gives a substitute, it looks no deeper. */
+export function rewrite(expr: Expr, replace: (part: Expr) => Expr | undefined): Expr {
+  const substitute = replace(expr);
+  if (substitute !== undefined) return substitute;
+  return 'args' in expr ? { ...expr, args: expr.args.map((arg) => rewrite(arg, replace)) } : expr;
+}
+
+export function contains(expr: Expr, test: (part: Expr) => boolean): boolean {
+  return test(expr) || argsOf(expr).some((arg) => contains(arg, test));
+}
+
+/** The outermost parts that pass a test, from left to right. */
+export function findParts<Part extends Expr>(exprs: readonly Expr[], test: (part: Expr) => part is Part): Part[] {
+  const found: Part[] = [];
+  const visit = (part: Expr): void => {
+    if (test(part)) found.push(part);
+    else argsOf(part).forEach(visit);
+  };
+  exprs.forEach(visit);
+  return found;
+}
+
+export function columnsIn(exprs: readonly Expr[]): Column[] {
+  return findParts(exprs, (part) => part.kind === 'column');
+}
+
+/** Whether it has one value for the whole statement, known without reading a table. */
+export function isRowless(expr: Expr): boolean {
+  return !contains(expr, (part) => {
+    if (part.kind === 'call') return part.signature.kind !== 'scalar' || part.signature.isVolatile === true;
+    return part.kind === 'column' || part.kind === 'outer' || part.kind === 'subquery';
+  });
+}
+
+/** Whether it reads at least one column, and depends on nothing but the given ones. */
+export function readsOnly(expr: Expr, columns: readonly Column[]): boolean {
+  const isForeign = (part: Expr): boolean => {
+    if (part.kind === 'column') return !columns.includes(part);
+    return part.kind === 'call' && (part.signature.kind !== 'scalar' || part.signature.isVolatile === true);
+  };
+  return contains(expr, (part) => part.kind === 'column') && !contains(expr, isForeign);
+}
+
+const fingerprints = new WeakMap<Expr, string>();
+
+/** Equal for two expressions that compute the same thing in the same way. */
+export function fingerprint(expr: Expr): string {
+  if (expr.kind === 'column' || expr.kind === 'outer') return `#${expr.id}`;
+  let print = fingerprints.get(expr);
+  if (print === undefined) {
+    const { name, length, scale = '' } = expr.type;
+    print = `${headOf(expr)}:${name}${length}.${scale}(${argsOf(expr).map(fingerprint).join()})`;
+    fingerprints.set(expr, print);
+  }
+  return print;
+}
+
+function headOf(expr: Exclude<Expr, { kind: 'column' | 'outer' }>): string {
+  switch (expr.kind) {
+    case 'constant':
+      return typeof expr.value === 'string' ? JSON.stringify(expr.value) : `${expr.value}${expr.duration?.unit ?? ''}`;
+    case 'operation':
+      return expr.operator;
+    case 'call': {
+      const { signature, distinct, isCompanion, over, offset } = expr;
+      const place = signature.isVolatile || over ? `@${offset}` : '';
+      return `${signature.name}${distinct ? ' distinct' : ''}${isCompanion ? ' companion' : ''}${place}`;
+    }
+    case 'windowEdge':
+      return expr.edge;
+    case 'subquery':
+      return `subquery ${expr.result.id}`;
+  }
+}
