@@ -23,7 +23,8 @@ export function firstWindowAt(time: Sql, interval: Interval, compiler: Compiler)
   const { length, step } = interval;
   if (!overlaps(interval)) return lastWindowAt(time, interval, compiler);
   const { precision } = compiler.environment;
-  const longest = length.ticks + length.months * LONGEST_MONTH_DAYS * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+  const longest =
+    length.ticks + length.months * LONGEST_MONTH_DAYS * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
   const position = minus(onClock(time, interval, compiler), offsetOf(interval, compiler).ticks);
   const earliest = sql`(${floorDivide(sql`${position} - ${longest}`, step.ticks)} + 1)`;
   if (length.months === 0n) return earliest;
@@ -47,7 +48,8 @@ export function windowEdge(edge: 'start' | 'end', number: Sql, interval: Interva
     position = plus(startOfMonth(month, precision), offset.ticks);
   } else {
     const start = plus(sql`${number} * ${step.ticks}`, offset.ticks);
-    const end = length.months > 0n ? addMonths(start, sql`${length.months}`, precision) : sql`(${start} + ${length.ticks})`;
+    const end =
+      length.months > 0n ? addMonths(start, sql`${length.months}`, precision) : sql`(${start} + ${length.ticks})`;
     position = edge === 'start' ? start : end;
   }
   return interval.isLocal ? fromLocal(position, compiler.environment) : position;

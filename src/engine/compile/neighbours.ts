@@ -46,7 +46,9 @@ export function rowsContextOf(
     hasOuterKey(side) {
       if (timeline?.compositeKey === undefined) return undefined;
       const [key, subtable] = namesOf([timeline.compositeKey.key, timeline.compositeKey.subtableId]);
-      return layers.add(sql`${key} = ${side === 'least' ? sql`min` : sql`max`}(${key}) OVER (PARTITION BY ${subtable}, ${time})`);
+      return layers.add(
+        sql`${key} = ${side === 'least' ? sql`min` : sql`max`}(${key}) OVER (PARTITION BY ${subtable}, ${time})`,
+      );
     },
     refusingRepeats(value, among, isCounted = sql`true`) {
       if (timeline?.isUnique && timeline.compositeKey === undefined) return value;
@@ -59,7 +61,10 @@ export function rowsContextOf(
 export function rowOperands(args: readonly Expr[], layers: Layers, compiler: Compiler): Operand[] {
   return args.map((arg) => {
     const value = compileValue(arg, compiler);
-    return operandOf(arg, isAtom(arg) || (value.length <= MAX_REPEATED_LENGTH && !isVolatile(arg)) ? value : layers.add(value));
+    return operandOf(
+      arg,
+      isAtom(arg) || (value.length <= MAX_REPEATED_LENGTH && !isVolatile(arg)) ? value : layers.add(value),
+    );
   });
 }
 

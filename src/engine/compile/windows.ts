@@ -32,12 +32,16 @@ export function inWindows(rows: Sql, { keys, timeline, windowing }: Grouping, co
     case 'interval': {
       const { interval } = windowing;
       const last = lastWindowAt(time, interval, compiler);
-      const number = overlaps(interval) ? sql`unnest(generate_series(${firstWindowAt(time, interval, compiler)}, ${last}))` : last;
+      const number = overlaps(interval)
+        ? sql`unnest(generate_series(${firstWindowAt(time, interval, compiler)}, ${last}))`
+        : last;
       // The missing side of an outer join has no time, and so no window.
       return numbered(number, rows, [sql`${time} IS NOT NULL`]);
     }
     case 'session': {
-      const opens = layers.add(sql`coalesce(abs(${time}::HUGEINT - lag(${time}) ${inOrder()}) > ${windowing.gap}, true)`);
+      const opens = layers.add(
+        sql`coalesce(abs(${time}::HUGEINT - lag(${time}) ${inOrder()}) > ${windowing.gap}, true)`,
+      );
       return numbered(layers.add(countOf(opens)), rows);
     }
     case 'state': {
@@ -49,7 +53,9 @@ export function inWindows(rows: Sql, { keys, timeline, windowing }: Grouping, co
       // Each closing row ends a stretch, and the stretch's window runs from its first opening row.
       const closes = layers.add(sql`coalesce(${compileValue(windowing.closes, compiler)}, false)`);
       const stretch = layers.add(sql`${countOf(closes)} - ${closes}::INTEGER`);
-      const isOpen = layers.add(sql`bool_or(${compileValue(windowing.opens, compiler)}) ${splitBy([stretch], [], SO_FAR)}`);
+      const isOpen = layers.add(
+        sql`bool_or(${compileValue(windowing.opens, compiler)}) ${splitBy([stretch], [], SO_FAR)}`,
+      );
       const whole = sql`ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
       return numbered(stretch, rows, [isOpen, layers.add(sql`bool_or(${closes}) ${splitBy([stretch], [], whole)}`)]);
     }

@@ -6,7 +6,12 @@ import type { StatementContext } from '../context.js';
 import { SUBTABLE_ID, storedName } from '../storage/layout.js';
 import { requestOf, targetOf } from './request.js';
 
-export function runDelete(name: TableName, where: Expression | undefined, text: string, context: StatementContext): Promise<number> {
+export function runDelete(
+  name: TableName,
+  where: Expression | undefined,
+  text: string,
+  context: StatementContext,
+): Promise<number> {
   return context.store.deleteRows((reader) => {
     const relation = context.relations.resolve(name, 'write');
     if (relation.kind !== 'stored') {
@@ -14,8 +19,10 @@ export function runDelete(name: TableName, where: Expression | undefined, text: 
     }
     const { plan, table, environment } = analyzeDelete(relation, where, requestOf(text, context));
     const keyColumns = table.columns.slice(0, relation.table.hasCompositeKey ? 2 : 1);
-    const names = new Map([[table.subtableId, SUBTABLE_ID], ...keyColumns.map(({ column, schema }) => [column, storedName(schema)] as const)]);
+    const names = new Map([
+      [table.subtableId, SUBTABLE_ID],
+      ...keyColumns.map(({ column, schema }) => [column, storedName(schema)] as const),
+    ]);
     return { table: relation, keys: compileRows(plan, names, targetOf(environment, reader, context)) };
   });
 }
-

@@ -11,13 +11,26 @@ import { runQuery } from './select.js';
 const LINE = varchar(16_382);
 
 /** A line for each step of the query's plan. With ANALYZE, the query is run and measured too. */
-export async function runExplain(query: Query, text: string, { analyze }: { readonly analyze: boolean }, context: StatementContext): Promise<ResultSet> {
+export async function runExplain(
+  query: Query,
+  text: string,
+  { analyze }: { readonly analyze: boolean },
+  context: StatementContext,
+): Promise<ResultSet> {
   const { plan, environment } = analyzeStatement(query, requestOf(text, context));
   const lines = [...describePlan(plan, environment), ...(analyze ? await measured(query, text, context) : [])];
   async function* batches(): AsyncIterable<Batch> {
-    yield batchOf([LINE], lines.map((line) => [line]));
+    yield batchOf(
+      [LINE],
+      lines.map((line) => [line]),
+    );
   }
-  return { kind: 'rows', columns: [{ name: 'QUERY_PLAN', type: LINE }], precision: environment.precision, batches: batches() };
+  return {
+    kind: 'rows',
+    columns: [{ name: 'QUERY_PLAN', type: LINE }],
+    precision: environment.precision,
+    batches: batches(),
+  };
 }
 
 async function measured(query: Query, text: string, context: StatementContext): Promise<string[]> {

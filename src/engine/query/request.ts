@@ -10,7 +10,9 @@ export function requestOf(text: string, { session, options, relations, store }: 
   return {
     text,
     zone,
-    database: [...store.catalog.databases()].some(({ definition }) => definition.name === database) ? database : undefined,
+    database: [...store.catalog.databases()].some(({ definition }) => definition.name === database)
+      ? database
+      : undefined,
     user: credentials.user,
     clientAddress,
     surroundings: {

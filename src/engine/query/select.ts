@@ -6,14 +6,24 @@ import { compileAnswer } from '../compile/index.js';
 import type { StatementContext } from '../context.js';
 import { requestOf, targetOf } from './request.js';
 
-export async function runQuery(query: Query, text: string, context: StatementContext, destination?: Destination): Promise<ResultSet> {
+export async function runQuery(
+  query: Query,
+  text: string,
+  context: StatementContext,
+  destination?: Destination,
+): Promise<ResultSet> {
   const { plan, batches } = await context.store.query((reader) => {
     const analyzed = analyzeStatement(query, requestOf(text, context), destination);
     const columns = analyzed.columns.map(({ column }) => column);
     const sql = compileAnswer(analyzed.plan, columns, targetOf(analyzed.environment, reader, context));
     return { analyzed, sql, types: columns.map((column) => column.type) };
   }, context.session.signal);
-  return { kind: 'rows', columns: resultColumns(plan.analyzed), precision: plan.analyzed.environment.precision, batches };
+  return {
+    kind: 'rows',
+    columns: resultColumns(plan.analyzed),
+    precision: plan.analyzed.environment.precision,
+    batches,
+  };
 }
 
 /** The columns that a query would give. It reads no rows. */

@@ -40,7 +40,10 @@ export class Analysis {
 
   countQuery(): void {
     if (++this.#queryCount <= MAX_QUERIES) return;
-    throw new SqlError('syntax', `a statement has at most ${MAX_QUERIES} SELECTs, counting each use of a view or of WITH`);
+    throw new SqlError(
+      'syntax',
+      `a statement has at most ${MAX_QUERIES} SELECTs, counting each use of a view or of WITH`,
+    );
   }
 
   column(type: DataType, name?: string): Column {

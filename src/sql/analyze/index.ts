@@ -66,7 +66,11 @@ export function analyzeDelete(
   });
 }
 
-function inFinestPrecision<Result>(request: Request, precision: Precision, analyze: (context: QueryContext) => Result): Result {
+function inFinestPrecision<Result>(
+  request: Request,
+  precision: Precision,
+  analyze: (context: QueryContext) => Result,
+): Result {
   const { text, surroundings, zone, database, user, clientAddress } = request;
   const environment = { precision, now: now(precision), zone, database, user, clientAddress };
   const analysis = new Analysis(surroundings, environment, analyzeQuery);
@@ -81,7 +85,10 @@ function inFinestPrecision<Result>(request: Request, precision: Precision, analy
 function converted(columns: readonly Column[], destination: Destination, { precision }: Environment): Expr[] {
   const types = destination.as;
   if (columns.length !== types.length) {
-    throw new SqlError('wrongColumnCount', `the SELECT has ${columns.length} columns, and the INSERT takes ${types.length}`);
+    throw new SqlError(
+      'wrongColumnCount',
+      `the SELECT has ${columns.length} columns, and the INSERT takes ${types.length}`,
+    );
   }
   if (precision !== destination.precision) {
     const message = `${precision} timestamps would lose digits in a database of ${destination.precision}, and could merge rows`;

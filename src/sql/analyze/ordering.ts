@@ -14,11 +14,17 @@ interface Ordering extends Pick<Query, 'orderBy' | 'slimit' | 'limit'> {
 }
 
 /** Applies ORDER BY, SLIMIT and LIMIT. LIMIT counts within each group, unless ORDER BY merges the groups into one. */
-export function ordered(answer: Answer, { orderBy, keys, groupKeys, slimit, limit }: Ordering, analysis: Analysis): Answer {
+export function ordered(
+  answer: Answer,
+  { orderBy, keys, groupKeys, slimit, limit }: Ordering,
+  analysis: Analysis,
+): Answer {
   const { fields, uniqueWithin } = answer;
   const asked = orderBy.map(({ descending, nullsFirst }, i): SortKey => ({ column: keys[i], descending, nullsFirst }));
   // The rows' own order settles ties, so that no answer depends on where the rows lie.
-  const order = [...asked, ...answer.order].filter((key, i, all) => all.findIndex(({ column }) => column === key.column) === i);
+  const order = [...asked, ...answer.order].filter(
+    (key, i, all) => all.findIndex(({ column }) => column === key.column) === i,
+  );
   const byTime = asked.find((key) => analysis.isRowTimestamp(key.column));
   const askedTimeOrder = byTime ? (byTime.descending ? 'descending' : 'ascending') : 'none';
   const timeOrder = asked.length > 0 ? askedTimeOrder : answer.timeOrder;

@@ -23,18 +23,29 @@ export function analyzeQuery(query: Query, around: QueryContext): Answer {
   if (body.kind === 'select') return analyzeSelect(body, query, context);
 
   const answer = body.kind === 'union' ? analyzeUnion(body, context) : analyzeQuery(body.query, context);
-  if (query.slimit) throw new SqlError('misplacedSlimit', 'SLIMIT belongs to one SELECT with PARTITION BY or GROUP BY', query.span.start);
+  if (query.slimit)
+    throw new SqlError(
+      'misplacedSlimit',
+      'SLIMIT belongs to one SELECT with PARTITION BY or GROUP BY',
+      query.span.start,
+    );
   const { columns: keys, computed } = asColumns(bindOuterOrder(query, answer, context), context.analysis);
-  return ordered({ ...answer, plan: extended(answer.plan, computed) }, { ...query, keys, groupKeys: [] }, context.analysis);
+  return ordered(
+    { ...answer, plan: extended(answer.plan, computed) },
+    { ...query, keys, groupKeys: [] },
+    context.analysis,
+  );
 }
 
 function withNamedQueries(query: Query, around: QueryContext): QueryContext {
-  return query.with.reduce((context, definition, i): QueryContext => {
+  let context = around;
+  query.with.forEach((definition, i) => {
     if (query.with.findIndex(({ name }) => name === definition.name) < i) {
       throw new SqlError('duplicateAlias', `WITH defines \`${definition.name}\` twice`, definition.span.start);
     }
-    return { ...context, namedQueries: new Map(context.namedQueries).set(definition.name, { definition, context }) };
-  }, around);
+    context = { ...context, namedQueries: new Map(context.namedQueries).set(definition.name, { definition, context }) };
+  });
+  return context;
 }
 
 /** After a UNION, ORDER BY sees the answer's columns only. */
@@ -48,7 +59,11 @@ function bindOuterOrder({ orderBy }: Query, answer: Answer, context: QueryContex
       return byText?.value ?? bindPositional(expression, items, scope);
     } catch (error) {
       if (!(error instanceof SqlError) || error.code === ErrorCode.invalidPosition) throw error;
-      throw new SqlError('invalidOrderKey', `after UNION, ORDER BY takes the first SELECT's columns: ${error.message}`, error.offset);
+      throw new SqlError(
+        'invalidOrderKey',
+        `after UNION, ORDER BY takes the first SELECT's columns: ${error.message}`,
+        error.offset,
+      );
     }
   });
 }

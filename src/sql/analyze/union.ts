@@ -21,18 +21,25 @@ export function analyzeUnion({ first, rest }: Union, context: QueryContext): Ans
   const distinctCount = rest.findLastIndex(({ all }) => !all) + 2;
   if (distinctCount === 1) return concatenated(answers, types, analysis);
   const merged = withoutDuplicates(concatenated(answers.slice(0, distinctCount), types, analysis));
-  return distinctCount === answers.length ? merged : concatenated([merged, ...answers.slice(distinctCount)], types, analysis);
+  return distinctCount === answers.length
+    ? merged
+    : concatenated([merged, ...answers.slice(distinctCount)], types, analysis);
 }
 
 /** A column keeps the first branch's type, grown to the longest length. */
 function widen(types: DataType[], { fields }: Answer): void {
   if (fields.length !== types.length) {
-    throw new SqlError('columnCountMismatch', `this SELECT has ${fields.length} columns, and the UNION's first has ${types.length}`);
+    throw new SqlError(
+      'columnCountMismatch',
+      `this SELECT has ${fields.length} columns, and the UNION's first has ${types.length}`,
+    );
   }
   fields.forEach(({ column: { type } }, i) => {
     if (types[i].name === 'NULL') types[i] = type;
-    if (type.name !== types[i].name && type.name !== 'NULL') checkCast(type, { ...types[i], length: types[i].length || 1 });
-    if (hasDeclaredLength(type) && hasDeclaredLength(types[i])) types[i] = { ...types[i], length: Math.max(types[i].length, type.length) };
+    if (type.name !== types[i].name && type.name !== 'NULL')
+      checkCast(type, { ...types[i], length: types[i].length || 1 });
+    if (hasDeclaredLength(type) && hasDeclaredLength(types[i]))
+      types[i] = { ...types[i], length: Math.max(types[i].length, type.length) };
   });
 }
 

@@ -18,7 +18,8 @@ export function jsonContains(tag: Sql, key: string): Sql {
 
 const asNumber = (value: Sql): Sql => sql`TRY_CAST(${value} AS DOUBLE)`;
 const asBool = (value: Sql): Sql => sql`(CASE ${value} WHEN 'true' THEN true WHEN 'false' THEN false END)`;
-const asText = (value: Sql): Sql => sql`(CASE WHEN starts_with(${value}, '"') THEN json_extract_string(${value}, '$') END)`;
+const asText = (value: Sql): Sql =>
+  sql`(CASE WHEN starts_with(${value}, '"') THEN json_extract_string(${value}, '$') END)`;
 
 export function jsonAs(value: Sql, type: DataType): Sql {
   if (type.name === 'BOOL') return asBool(value);

@@ -19,7 +19,13 @@ export const COMPARATORS: Readonly<Record<Comparator, Sql>> = {
   '>': sql`>`,
   '>=': sql`>=`,
 };
-const SIGNS: Readonly<Partial<Record<Operator, Sql>>> = { '+': sql`+`, '-': sql`-`, '*': sql`*`, '&': sql`&`, '|': sql`|` };
+const SIGNS: Readonly<Partial<Record<Operator, Sql>>> = {
+  '+': sql`+`,
+  '-': sql`-`,
+  '*': sql`*`,
+  '&': sql`&`,
+  '|': sql`|`,
+};
 const OTHER_TESTS: ReadonlySet<Operator> = new Set(['and', 'or', 'not', 'isNull', 'in', 'like', 'match', 'contains']);
 
 /** TDengine holds two floating-point numbers equal when they are within four times FLT_EPSILON. */

@@ -13,8 +13,14 @@ export function compileOver(call: Call, over: Over, compiler: Compiler): Sql {
   const sortKeys = operands.splice(operands.length - over.directions.length);
   const partitionKeys = operands.splice(operands.length - over.partitionKeyCount);
 
-  const partition = clause(sql`PARTITION BY`, partitionKeys.map((key) => key.sql));
-  const order = clause(sql`ORDER BY`, sortKeys.flatMap((key, i) => sortTerms(key.sql, key.type, over.directions[i])));
+  const partition = clause(
+    sql`PARTITION BY`,
+    partitionKeys.map((key) => key.sql),
+  );
+  const order = clause(
+    sql`ORDER BY`,
+    sortKeys.flatMap((key, i) => sortTerms(key.sql, key.type, over.directions[i])),
+  );
   const overClause = sql`OVER (${partition}${order}${frameOf(over)})`;
   const context = { ...compiler.environment, type: call.type };
   const definition = call.signature as AggregateFunction | RankingFunction;

@@ -1,4 +1,4 @@
-import { type Call, type Expr, type Subquery } from '../../../sql/plan/expr.js';
+import type { Call, Expr, Subquery } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { literal, type Sql, sql } from '../../duckdb/sql.js';
 import type { ScalarFunction } from '../../functions/definition.js';

@@ -18,14 +18,24 @@ export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql
   const rows = sql`SELECT ${join([...namesOf(keys), known, ...sources])} FROM (${windows})`;
 
   const layers = new Layers(compiler);
-  const neighbours = neighboursOf(namesOf(keys), { time: fill.number, ties: [], isUnique: true, isDescending: false }, layers);
+  const neighbours = neighboursOf(
+    namesOf(keys),
+    { time: fill.number, ties: [], isUnique: true, isDescending: false },
+    layers,
+  );
   const ahead = (call: Sql): Sql => layers.add(sql`${call} ${neighbours.inOrder()}`);
   const [from, to] = [compileValue(range.from, compiler), compileValue(range.to, compiler)];
   const first = firstWindowAt(from, interval, compiler);
   const last = sql`if(${from} <= ${to}, ${lastWindowAt(to, interval, compiler)}, NULL)`;
   const isFirst = layers.add(sql`row_number() ${neighbours.inOrder()} = 1`);
   const nextKnown = ahead(sql`lead(${known})`);
-  const gapEnd = withinRowLimit(sql`coalesce(${nextKnown} - 1, ${last})`, sql`(${last} - ${first} + 1)`, isFirst, keys, neighbours);
+  const gapEnd = withinRowLimit(
+    sql`coalesce(${nextKnown} - 1, ${last})`,
+    sql`(${last} - ${first} + 1)`,
+    isFirst,
+    keys,
+    neighbours,
+  );
   const number = compiler.newName();
 
   const filled = ({ column, fallback }: Filled): Sql => {
@@ -36,7 +46,8 @@ export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql
       case 'next':
         return sql`coalesce(if(${number} <= ${known}, ${value}, NULL), ${ahead(sql`lead(${value} IGNORE NULLS)`)})`;
       case 'linear': {
-        if (!isNumeric(column.type) && column.type.name !== 'TIMESTAMP') return sql`if(${number} = ${known}, ${value}, NULL)`;
+        if (!isNumeric(column.type) && column.type.name !== 'TIMESTAMP')
+          return sql`if(${number} = ${known}, ${value}, NULL)`;
         const startOf = (window: Sql): Sql => windowEdge('start', window, interval, compiler);
         const next = { time: startOf(nextKnown), value: ahead(sql`lead(${value})`) };
         const between = interpolated(startOf(number), { time: startOf(known), value }, next, column.type, compiler);

@@ -17,7 +17,12 @@ export interface Point {
 }
 
 /** The rows; or, when there are none, a row of NULLs for each of the forced partitions. */
-export function orForcedPartitions(rows: Sql, forced: Plan | undefined, keys: readonly Column[], compiler: Compiler): Sql {
+export function orForcedPartitions(
+  rows: Sql,
+  forced: Plan | undefined,
+  keys: readonly Column[],
+  compiler: Compiler,
+): Sql {
   if (forced === undefined) return rows;
   const known = compiler.newName();
   const standIns = sql`FROM (${compiler.select(forced, keys)}) WHERE NOT EXISTS (FROM ${known})`;
@@ -25,7 +30,13 @@ export function orForcedPartitions(rows: Sql, forced: Plan | undefined, keys: re
 }
 
 /** `value`, but a refusal if `count` rows for each partition are too many. */
-export function withinRowLimit(value: Sql, count: Sql, isFirst: Sql, keys: readonly Column[], { precomputed }: Neighbours): Sql {
+export function withinRowLimit(
+  value: Sql,
+  count: Sql,
+  isFirst: Sql,
+  keys: readonly Column[],
+  { precomputed }: Neighbours,
+): Sql {
   const partitions = keys.length > 0 ? precomputed(sql`count_if(${isFirst}) OVER ()`) : sql`1`;
   const message = `this would make more than ${MAX_FILLED_ROWS} rows: narrow the time range, or lengthen the step`;
   return sql`CASE WHEN ${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS} THEN ${raise('invalidFillRange', message)} ELSE ${value} END`;

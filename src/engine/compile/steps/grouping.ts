@@ -23,7 +23,9 @@ interface GroupedRows {
 export function compileGroup(group: Group, needed: Needed, compiler: Compiler): Sql {
   const { keys, windowing, timeline, emptyGroups } = group;
   const rows = groupedRows(group, compiler);
-  const calls = new Map(group.aggregates.filter(({ column }) => needed.has(column)).map(({ column, value }) => [column, value]));
+  const calls = new Map(
+    group.aggregates.filter(({ column }) => needed.has(column)).map(({ column, value }) => [column, value]),
+  );
   const uniform = group.uniform.filter((column) => needed.has(column));
   const define = (column: Column): Sql | undefined => {
     const call = calls.get(column);
@@ -93,7 +95,8 @@ function groupedRows(grouping: Grouping, compiler: Compiler): GroupedRows {
   const context = {
     ...rowsContextOf(keys, timeline, beforeWindows, compiler),
     group: neighboursOf(namesOf(identity), timeline, afterWindows),
-    interval: windowing?.kind === 'interval' ? { start: edge('start', windowing), end: edge('end', windowing) } : undefined,
+    interval:
+      windowing?.kind === 'interval' ? { start: edge('start', windowing), end: edge('end', windowing) } : undefined,
   };
   return {
     identity,

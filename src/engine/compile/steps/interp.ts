@@ -19,11 +19,18 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
 
   const [from, to] = [compileValue(interp.range.from, compiler), compileValue(interp.range.to, compiler)];
   const count = sql`greatest(${floorDivide(sql`${to}::HUGEINT - ${from}`, step)} + 1, 0)`;
-  const pointsBefore = (moment: Sql): Sql => sql`least(greatest(-${floorDivide(sql`${from}::HUGEINT - ${moment}`, step)}, 0), ${count})`;
+  const pointsBefore = (moment: Sql): Sql =>
+    sql`least(greatest(-${floorDivide(sql`${from}::HUGEINT - ${moment}`, step)}, 0), ${count})`;
   const isFirst = layers.add(sql`row_number() ${neighbours.inOrder()} = 1`);
   const nextTime = ofNextRow(time);
   const gapStart = sql`if(${isFirst}, 0, ${pointsBefore(time)})`;
-  const gapEnd = withinRowLimit(sql`if(${nextTime} IS NULL, ${count}, ${pointsBefore(nextTime)})`, count, isFirst, keys, neighbours);
+  const gapEnd = withinRowLimit(
+    sql`if(${nextTime} IS NULL, ${count}, ${pointsBefore(nextTime)})`,
+    count,
+    isFirst,
+    keys,
+    neighbours,
+  );
   const point = nameOf(interp.point);
 
   // The row's own values serve a point up to its time, and by some methods later points too.
@@ -38,7 +45,13 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
     const value = nameOf(column);
     if (method === 'value') return sql`if(${point} = ${time}, ${value}, ${compileValue(fallback, compiler)})`;
     if (method !== 'linear') return sql`if(${isInReach}, ${chosen(value)}, ${compileValue(fallback, compiler)})`;
-    const between = interpolated(point, { time, value }, { time: nextTime, value: ofNextRow(value) }, column.type, compiler);
+    const between = interpolated(
+      point,
+      { time, value },
+      { time: nextTime, value: ofNextRow(value) },
+      column.type,
+      compiler,
+    );
     return sql`if(${point} = ${time}, ${value}, ${between})`;
   };
   const define = (column: Column): Sql | undefined => {
@@ -52,7 +65,9 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
   const isOnLine = sql`${point} = ${time} OR ${point} > ${time} AND ${nextTime} IS NOT NULL`;
   const fillsEveryPoint = method === 'value' || radius !== undefined;
   const conditions = fillsEveryPoint ? [] : [method === 'linear' ? isOnLine : sql`${chosen(time)} IS NOT NULL`];
-  const source = layers.over(orForcedPartitions(knownRows(interp, values, compiler), interp.forcedPartitions, keys, compiler));
+  const source = layers.over(
+    orForcedPartitions(knownRows(interp, values, compiler), interp.forcedPartitions, keys, compiler),
+  );
   const points = sql`${from} + unnest(range(${gapStart}::BIGINT, (${gapEnd})::BIGINT)) * ${step}`;
   return sql`SELECT ${list} FROM (SELECT *, ${points} AS ${point} FROM (${source}))${clause(sql`WHERE`, conditions)}`;
 }
@@ -62,7 +77,11 @@ function knownRows({ input, keys, timeline }: Interp, values: readonly Filled[],
   const layers = new Layers(compiler);
   const hasLeastKey = rowsContextOf(keys, timeline, layers, compiler).hasOuterKey('least');
   const kept = [...new Set([...keys, timeline.time, ...timeline.ties])];
-  const rows = compiler.select(input, [...kept, ...timelineColumns(timeline), ...columnsIn(values.map(({ source }) => source))]);
+  const rows = compiler.select(input, [
+    ...kept,
+    ...timelineColumns(timeline),
+    ...columnsIn(values.map(({ source }) => source)),
+  ]);
   const sources = values.map(({ column, source }) => sql`${compileValue(source, compiler)} AS ${nameOf(column)}`);
   const conditions = [sql`${nameOf(timeline.time)} IS NOT NULL`, ...(hasLeastKey ? [hasLeastKey] : [])];
   return sql`SELECT ${join([...namesOf(kept), ...sources])} FROM (${layers.over(rows)}) WHERE ${join(conditions, sql` AND `)}`;

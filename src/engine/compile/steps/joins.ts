@@ -26,7 +26,9 @@ export function compileJoin({ type, left, right, condition }: Join, needed: Need
     const pairs = sql`(SELECT *, row_number() OVER () AS ${leftRow} FROM (${leftRows})) JOIN (${rightRows}) ON ${on}`;
     return sql`SELECT ${selectList(needed)} FROM ${pairs} QUALIFY row_number() OVER (PARTITION BY ${leftRow}${orderBy(right.order)}) = 1`;
   }
-  const list = selectList(needed, (column) => (type === 'anti' && isOfRight(column) ? literal(null, column.type) : undefined));
+  const list = selectList(needed, (column) =>
+    type === 'anti' && isOfRight(column) ? literal(null, column.type) : undefined,
+  );
   return sql`SELECT ${list} FROM (${leftRows}) ${JOINS[type]} (${sideRows(right, read, compiler)}) ON ${on}`;
 }
 
@@ -41,7 +43,10 @@ export function compileNearbyJoin(nearby: NearbyJoin, needed: Needed, compiler: 
   const read = [...needed, ...columnsIn([...keys.flat(), ...times])];
 
   const keyNames = keys.map((_, i) => sql`key${i}`);
-  const matched = [...keys.map(([, key], i) => sql`${value(key)} AS ${keyNames[i]}`), sql`${value(times[1])} AS moment`];
+  const matched = [
+    ...keys.map(([, key], i) => sql`${value(key)} AS ${keyNames[i]}`),
+    sql`${value(times[1])} AS moment`,
+  ];
   const ties = right.order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key));
   const rightRows = sql`SELECT *, ${join(matched)} FROM (${sideRows(right, [...read, ...columnsOf(right.order)], compiler)})`;
   const numbered = sql`SELECT *, row_number() OVER (ORDER BY ${join([...keyNames, sql`moment`, ...ties])}) AS ${place} FROM (${rightRows}) WHERE moment IS NOT NULL`;
@@ -72,5 +77,8 @@ export function compileNearbyJoin(nearby: NearbyJoin, needed: Needed, compiler: 
 }
 
 function sideRows({ plan, columns }: JoinSide, read: readonly Column[], compiler: Compiler): Sql {
-  return compiler.select(plan, read.filter((column) => columns.includes(column)));
+  return compiler.select(
+    plan,
+    read.filter((column) => columns.includes(column)),
+  );
 }

@@ -11,7 +11,9 @@ export function compileFilter({ input, condition }: PlanOf<'filter'>, needed: Ne
 }
 
 export function compileExtend({ input, values }: PlanOf<'extend'>, needed: Needed, compiler: Compiler): Sql {
-  const computed = new Map(values.filter(({ column }) => needed.has(column)).map(({ column, value }) => [column, value]));
+  const computed = new Map(
+    values.filter(({ column }) => needed.has(column)).map(({ column, value }) => [column, value]),
+  );
   if (computed.size === 0) return compiler.select(input, needed);
   const passed = [...needed].filter((column) => !computed.has(column));
   const rows = compiler.select(input, [...passed, ...columnsIn([...computed.values()])]);

@@ -16,7 +16,10 @@ export function compileSeries({ input, keys, timeline, calls }: Series, needed: 
   );
   const passed = [...needed].filter((column) => !results.has(column));
   const read = [...passed, ...keys, ...timelineColumns(timeline), ...columnsIn(calls.map((call) => call.value))];
-  const keeps = join([...results.values()].map((result) => sql`(${result.keeps ?? sql`true`})`), sql` OR `);
+  const keeps = join(
+    [...results.values()].map((result) => sql`(${result.keeps ?? sql`true`})`),
+    sql` OR `,
+  );
   const list = selectList(needed, (column) => results.get(column)?.value);
   return sql`SELECT ${list} FROM (${layers.over(compiler.select(input, read))}) WHERE ${keeps}`;
 }

@@ -11,7 +11,10 @@ export function sortTerms(value: Sql, type: DataType, { descending, nullsFirst }
 }
 
 export function orderBy(order: readonly SortKey[]): Sql {
-  return clause(sql`ORDER BY`, order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key)));
+  return clause(
+    sql`ORDER BY`,
+    order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key)),
+  );
 }
 
 export const columnsOf = (order: readonly SortKey[]): Column[] => order.map((key) => key.column);
@@ -27,7 +30,11 @@ export function sorted({ input, order, slice }: Sort, list: Sql, columns: Iterab
   return sql`SELECT ${list} FROM (${rows})${orderBy(order)}${limit}`;
 }
 
-export function compileGroupLimit({ input, keys, order, groups, rows }: GroupLimit, needed: Needed, compiler: Compiler): Sql {
+export function compileGroupLimit(
+  { input, keys, order, groups, rows }: GroupLimit,
+  needed: Needed,
+  compiler: Compiler,
+): Sql {
   const within = (place: Sql, slice: Slice | undefined): Sql[] => {
     return slice ? [sql`${place} BETWEEN ${slice.offset + 1n} AND ${slice.offset + slice.count}`] : [];
   };

@@ -10,7 +10,9 @@ export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql
   const { table, from, to, tagCondition } = scan;
   const rows = compiler.reader.rows(table.relation, { subtableIds: subtableIdsOf(scan, compiler), from, to });
   const stored = (column: Column): Sql => (column === table.subtableId ? SUBTABLE_ID : storedAs(column, table.columns));
-  const ofTags = tagCondition ? [sql`${SUBTABLE_ID} IN (${compileSubtables(scan, new Set([table.subtableId]), compiler)})`] : [];
+  const ofTags = tagCondition
+    ? [sql`${SUBTABLE_ID} IN (${compileSubtables(scan, new Set([table.subtableId]), compiler)})`]
+    : [];
   return sql`SELECT ${selectList(needed, stored)} FROM (${rows})${clause(sql`WHERE`, ofTags)}`;
 }
 
@@ -54,7 +56,8 @@ export function compileSystem({ relation, columns }: PlanOf<'system'>, needed: N
 
 /** The subtables that a choice is limited to by name, or none for all. */
 function subtableIdsOf({ table: { relation }, names }: SubtableChoice, { reader }: Compiler): number[] | undefined {
-  if (relation.subtableId !== undefined) return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
+  if (relation.subtableId !== undefined)
+    return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
   return names && [...new Set(names)].flatMap((name) => reader.subtableId(relation, name) ?? []);
 }
 

@@ -13,7 +13,11 @@ const MAX_TEXT_BYTES = 65_517;
 /** The decimals that an average of DECIMALs gains. */
 const EXTRA_SCALE = 4;
 
-function deviation(name: Sql, summary: string, more: { aliases?: string[]; isExtension?: boolean }): Row<AggregateFunction> {
+function deviation(
+  name: Sql,
+  summary: string,
+  more: { aliases?: string[]; isExtension?: boolean },
+): Row<AggregateFunction> {
   return aggregate({
     summary,
     takes: [VALUE],
@@ -105,7 +109,10 @@ export const AGGREGATES = {
       throw new SqlError('argumentType', "GROUP_CONCAT's last argument is the separator, in quotes");
     },
     sql: (args, { fold, timeOrder }) => {
-      const text = join(args.slice(0, -1).map((arg) => arg.sql), sql` || `);
+      const text = join(
+        args.slice(0, -1).map((arg) => arg.sql),
+        sql` || `,
+      );
       const order = join([...timeOrder('oldest first'), text]);
       return fold(sql`string_agg`, sql`${text}, ${args[args.length - 1].sql} ORDER BY ${order}`);
     },

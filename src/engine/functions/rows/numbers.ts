@@ -1,4 +1,13 @@
-import { BIGINT, type DataType, DOUBLE, decimal, isFloating, isUnsigned, MAX_DECIMAL_DIGITS, UBIGINT } from '../../../core/types.js';
+import {
+  BIGINT,
+  type DataType,
+  DOUBLE,
+  decimal,
+  isFloating,
+  isUnsigned,
+  MAX_DECIMAL_DIGITS,
+  UBIGINT,
+} from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { join, physicalType, type Sql, sql } from '../../duckdb/sql.js';
@@ -34,5 +43,8 @@ export function constantNumber({ constant }: Operand): number {
 }
 
 export function allOf(...conditions: readonly (Sql | undefined)[]): Sql {
-  return sql`(${join(conditions.filter((condition) => condition !== undefined), sql` AND `)})`;
+  return sql`(${join(
+    conditions.filter((condition) => condition !== undefined),
+    sql` AND `,
+  )})`;
 }

@@ -17,16 +17,33 @@ export function neighbourType([value, rows, fallback]: readonly Expr[]): DataTyp
   return value.type;
 }
 
-export function neighbourValue(name: Sql, [value, rows, fallback]: readonly Operand[], over: Sql, call: CallContext): Sql {
+export function neighbourValue(
+  name: Sql,
+  [value, rows, fallback]: readonly Operand[],
+  over: Sql,
+  call: CallContext,
+): Sql {
   return sql`${name}(${value.sql}, ${rows?.sql ?? sql`1`}, ${fallback ? convert(fallback, call.type, call) : sql`NULL`}) ${over}`;
 }
 
 function ofPlace(name: Sql, type: DataType, summary: string): Row<RankingFunction> {
-  return ranking({ summary, isExtension: true, takes: [], returns: always(type), sql: (_, over) => sql`${name}() ${over}` });
+  return ranking({
+    summary,
+    isExtension: true,
+    takes: [],
+    returns: always(type),
+    sql: (_, over) => sql`${name}() ${over}`,
+  });
 }
 
 function ofFrame(name: Sql, summary: string): Row<RankingFunction> {
-  return ranking({ summary, isExtension: true, takes: [VALUE], returns: sameAsFirst, sql: ([value], over) => sql`${name}(${value.sql}) ${over}` });
+  return ranking({
+    summary,
+    isExtension: true,
+    takes: [VALUE],
+    returns: sameAsFirst,
+    sql: ([value], over) => sql`${name}(${value.sql}) ${over}`,
+  });
 }
 
 function ofNeighbour(name: Sql, summary: string): Row<RankingFunction> {

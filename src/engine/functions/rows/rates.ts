@@ -24,7 +24,8 @@ interface Curve {
 export function curveOf(operand: Operand, value: Sql, rows: RowsContext, among: Neighbours): Curve {
   const isPoint = allOf(sql`${operand.sql} IS NOT NULL`, rows.hasOuterKey('least'));
   const neighbour = (direction: Sql): Point => {
-    const of = (part: Sql): Sql => among.precomputed(sql`${direction}(if(${isPoint}, ${part}, NULL) IGNORE NULLS) ${among.inOrder()}`);
+    const of = (part: Sql): Sql =>
+      among.precomputed(sql`${direction}(if(${isPoint}, ${part}, NULL) IGNORE NULLS) ${among.inOrder()}`);
     return { time: of(rows.time), value: of(value) };
   };
   return { isPoint, previous: (): Point => neighbour(sql`lag`), next: (): Point => neighbour(sql`lead`) };
@@ -42,7 +43,8 @@ function towards(own: Point, other: Point, time: Sql): Point {
 
 export const RATES = {
   twa: aggregate({
-    summary: 'The mean weighted by time, along straight lines between the values. Under INTERVAL they reach to the edges.',
+    summary:
+      'The mean weighted by time, along straight lines between the values. Under INTERVAL they reach to the edges.',
     takes: [parameter('value', NUMBER)],
     returns: always(DOUBLE),
     needs: 'order',
@@ -62,7 +64,10 @@ export const RATES = {
         const terms = stretches.map(({ weight, end }) => sql`coalesce(${weight}::DOUBLE * ${measure(end)}, 0)`);
         return fold(sql`sum`, rows.refusingRepeats(join(terms, sql` + `), among, isPoint), isPoint);
       };
-      const [area, length] = [total((end) => areaBetween(own, end)), total((end) => sql`abs(${end.time} - ${own.time})`)];
+      const [area, length] = [
+        total((end) => areaBetween(own, end)),
+        total((end) => sql`abs(${end.time} - ${own.time})`),
+      ];
       return sql`coalesce(${area} / nullif(${length}, 0), ${fold(sql`first`, own.value, isPoint)})`;
     },
   }),
@@ -85,7 +90,8 @@ export const RATES = {
     },
   }),
   elapsed: aggregate({
-    summary: 'The time from the first row to the last, in ticks or in a unit such as `1s`. Under INTERVAL it reaches to the edges.',
+    summary:
+      'The time from the first row to the last, in ticks or in a unit such as `1s`. Under INTERVAL it reaches to the edges.',
     takes: [parameter('timestamp', TIME), optional(fixed('unit', INTEGER))],
     returns: ([time, unit], { precision }) => {
       if (time.kind !== 'column') throw new SqlError('argumentType', 'ELAPSED takes the timestamp column itself');
@@ -103,7 +109,9 @@ export const RATES = {
         end = sql`least(${last}, ${interval.end})`;
       }
       // A row on the window's last tick ends it there.
-      const latest = interval ? sql`if(${fold(sql`bool_or`, sql`${time} = ${interval.end} - 1`)}, ${fold(sql`max`, time)}, ${fold(sql`max`, end)})` : fold(sql`max`, end);
+      const latest = interval
+        ? sql`if(${fold(sql`bool_or`, sql`${time} = ${interval.end} - 1`)}, ${fold(sql`max`, time)}, ${fold(sql`max`, end)})`
+        : fold(sql`max`, end);
       const ticks = unit ? timeUnit(unit.constant as Constant, precision) : 1n;
       return sql`coalesce((${latest} - ${fold(sql`min`, start)}) / ${ticks}, 0)`;
     },

@@ -1,11 +1,34 @@
 import { isBinary, isNumeric, isText } from '../../../core/types.js';
 import { type Sql, sql } from '../../duckdb/sql.js';
-import { type AggregateContext, type AggregateFunction, aggregate, type FoldContext, type Operand, type PickFunction, pick, type Row, type RowChoice } from '../definition.js';
-import { ANY, fixed, INTEGER, NUMBER, numberWithin, optional, parameter, sameAsFirst, typeClass } from '../parameters.js';
+import {
+  type AggregateContext,
+  type AggregateFunction,
+  aggregate,
+  type FoldContext,
+  type Operand,
+  type PickFunction,
+  pick,
+  type Row,
+  type RowChoice,
+} from '../definition.js';
+import {
+  ANY,
+  fixed,
+  INTEGER,
+  NUMBER,
+  numberWithin,
+  optional,
+  parameter,
+  sameAsFirst,
+  typeClass,
+} from '../parameters.js';
 import { allOf, constantNumber } from './numbers.js';
 
 const VALUE = parameter('value', ANY);
-const ORDERED = typeClass('a number, text or bytes', (type) => isNumeric(type) || isText(type) || (isBinary(type) && type.name !== 'GEOMETRY'));
+const ORDERED = typeClass(
+  'a number, text or bytes',
+  (type) => isNumeric(type) || isText(type) || (isBinary(type) && type.name !== 'GEOMETRY'),
+);
 const MAX_PICKED_ROWS = 100;
 const MAX_SAMPLED_ROWS = 1000;
 
@@ -30,7 +53,9 @@ function extreme(name: Sql, direction: Sql, summary: string): Row<AggregateFunct
 function atEnd(end: 'oldest first' | 'newest first', skipsNulls: boolean, summary: string): Row<AggregateFunction> {
   const choice = ([value]: readonly Operand[], rows: FoldContext): RowChoice => {
     // Under a composite key only one row of each timestamp counts, even where it holds NULL.
-    const condition = skipsNulls ? allOf(isKnown(value), rows.hasOuterKey(end === 'oldest first' ? 'least' : 'greatest')) : undefined;
+    const condition = skipsNulls
+      ? allOf(isKnown(value), rows.hasOuterKey(end === 'oldest first' ? 'least' : 'greatest'))
+      : undefined;
     return { order: rows.timeOrder(end), condition };
   };
   return aggregate({
@@ -63,7 +88,9 @@ function ranked(direction: Sql, summary: string): Row<PickFunction> {
       return value.type;
     },
     keeps: ([value, count], { group }) => {
-      const place = group.precomputed(sql`row_number() ${group.splitBy([], [sql`${value.sql} ${direction} NULLS LAST`])}`);
+      const place = group.precomputed(
+        sql`row_number() ${group.splitBy([], [sql`${value.sql} ${direction} NULLS LAST`])}`,
+      );
       return allOf(isKnown(value), sql`${place} <= ${count.sql}`);
     },
   });
@@ -119,7 +146,9 @@ export const SELECTIONS = {
       return value.type;
     },
     keeps: ([value, count], { group }) => {
-      const place = group.precomputed(sql`row_number() ${group.splitBy([], [sql`${value.sql} IS NULL`, sql`random()`])}`);
+      const place = group.precomputed(
+        sql`row_number() ${group.splitBy([], [sql`${value.sql} IS NULL`, sql`random()`])}`,
+      );
       return sql`${place} <= if(${isKnown(value)}, ${count.sql}, 1)`;
     },
   }),

@@ -3,30 +3,67 @@ import { BIGINT, DOUBLE, isFloating, isNumeric } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import { type Sql, sql } from '../../duckdb/sql.js';
 import { lowBits } from '../conversion/numbers.js';
-import { type InterpFunction, type Operand, type Row, type RowsContext, type SeriesFunction, series } from '../definition.js';
-import { ANY, fixed, INTEGER, NUMBER, numberWithin, oneOf, optional, parameter, sameAsFirst, TEXT, timeUnit, typeClass } from '../parameters.js';
+import {
+  type InterpFunction,
+  type Operand,
+  type Row,
+  type RowsContext,
+  type SeriesFunction,
+  series,
+} from '../definition.js';
+import {
+  ANY,
+  fixed,
+  INTEGER,
+  NUMBER,
+  numberWithin,
+  oneOf,
+  optional,
+  parameter,
+  sameAsFirst,
+  TEXT,
+  timeUnit,
+  typeClass,
+} from '../parameters.js';
 import { allOf, asDouble, asTerm, constantNumber, fitted, sumType } from './numbers.js';
-import { neighbourValue, NEIGHBOUR_PARAMETERS, neighbourType } from './rankings.js';
+import { NEIGHBOUR_PARAMETERS, neighbourType, neighbourValue } from './rankings.js';
 import { curveOf } from './rates.js';
 
 const VALUE = parameter('value', NUMBER);
-const MEASURE = typeClass('a number, a BOOL or a timestamp', (type) => isNumeric(type) || ['BOOL', 'TIMESTAMP'].includes(type.name));
+const MEASURE = typeClass(
+  'a number, a BOOL or a timestamp',
+  (type) => isNumeric(type) || ['BOOL', 'TIMESTAMP'].includes(type.name),
+);
 const NUMBER_OR_BOOL = typeClass('a number or a BOOL', (type) => isNumeric(type) || type.name === 'BOOL');
 const SO_FAR = sql`ROWS UNBOUNDED PRECEDING`;
 const MAX_AVERAGED_ROWS = 1000;
 
-const STATE_TESTS: Readonly<Record<string, Sql>> = { lt: sql`<`, le: sql`<=`, gt: sql`>`, ge: sql`>=`, eq: sql`=`, ne: sql`<>` };
+const STATE_TESTS: Readonly<Record<string, Sql>> = {
+  lt: sql`<`,
+  le: sql`<=`,
+  gt: sql`>`,
+  ge: sql`>=`,
+  eq: sql`=`,
+  ne: sql`<>`,
+};
 const STATE_PARAMETERS = [VALUE, fixed('test', TEXT), fixed('bound', NUMBER)];
 
 const isKnown = (value: Operand): Sql => sql`${value.sql} IS NOT NULL`;
 
 /** `measure` is an aggregate of the rows so far in a run of those that pass the test. A NULL does not end a run. */
-function overRun([value, test, bound]: readonly Operand[], rows: RowsContext, measure: (passes: Sql, over: Sql) => Sql): ReturnType<SeriesFunction['sql']> {
+function overRun(
+  [value, test, bound]: readonly Operand[],
+  rows: RowsContext,
+  measure: (passes: Sql, over: Sql) => Sql,
+): ReturnType<SeriesFunction['sql']> {
   const { timeline } = rows;
   const passes = sql`(${asTerm(value)} ${STATE_TESTS[String(test.constant?.value).toLowerCase()]} ${bound.sql})`;
   const run = timeline.precomputed(sql`count(*) FILTER (WHERE NOT ${passes}) ${timeline.inOrder(SO_FAR)}`);
   const length = timeline.precomputed(measure(passes, timeline.splitBy([run], [], SO_FAR)));
-  return { value: sql`CASE ${passes} WHEN true THEN ${length} WHEN false THEN -1 END`, keeps: rows.refusingRepeats(sql`true`, timeline) };
+  return {
+    value: sql`CASE ${passes} WHEN true THEN ${length} WHEN false THEN -1 END`,
+    keeps: rows.refusingRepeats(sql`true`, timeline),
+  };
 }
 
 function checkState([, test]: readonly Expr[]): void {
@@ -41,13 +78,16 @@ function neighbour(name: Sql, summary: string): Row<SeriesFunction> {
     returns: neighbourType,
     needs: 'order',
     repeatable: true,
-    sql: (args, rows) => ({ value: rows.timeline.precomputed(neighbourValue(name, args, rows.timeline.inOrder(), rows)) }),
+    sql: (args, rows) => ({
+      value: rows.timeline.precomputed(neighbourValue(name, args, rows.timeline.inOrder(), rows)),
+    }),
   });
 }
 
 const interp: Row<InterpFunction> = {
   kind: 'interp',
-  summary: 'The value at each point of RANGE and EVERY, found as FILL says. With `skip_nulls` 1, NULLs are not neighbours.',
+  summary:
+    'The value at each point of RANGE and EVERY, found as FILL says. With `skip_nulls` 1, NULLs are not neighbours.',
   takes: [parameter('value', NUMBER_OR_BOOL), optional(fixed('skip_nulls', INTEGER))],
   returns: ([value, skipsNulls]) => {
     if (skipsNulls) oneOf(skipsNulls, 'skip_nulls', ['0', '1']);
@@ -78,8 +118,13 @@ export const SERIES = {
       const shown = mayOverflow ? lowBits(change, BIGINT) : change;
       const value = mode % 2 === 1 ? sql`if(${change} >= 0, ${shown}, NULL)` : shown;
       const isRow = rows.hasOuterKey('least');
-      const isLater = timeline.precomputed(sql`lag(if(${isRow ?? sql`true`}, ${time}, NULL) IGNORE NULLS) ${timeline.inOrder()} IS NOT NULL`);
-      return { value, keeps: rows.refusingRepeats(allOf(isRow, mode >= 2 ? sql`${value} IS NOT NULL` : isLater), timeline, isRow) };
+      const isLater = timeline.precomputed(
+        sql`lag(if(${isRow ?? sql`true`}, ${time}, NULL) IGNORE NULLS) ${timeline.inOrder()} IS NOT NULL`,
+      );
+      return {
+        value,
+        keeps: rows.refusingRepeats(allOf(isRow, mode >= 2 ? sql`${value} IS NOT NULL` : isLater), timeline, isRow),
+      };
     },
   }),
   derivative: series({
@@ -110,7 +155,10 @@ export const SERIES = {
     repeatable: true,
     sql: ([value], { timeline, type, refusingRepeats }) => {
       const sum = timeline.precomputed(sql`sum(${asTerm(value)}) ${timeline.inOrder(SO_FAR)}`);
-      return { value: sql`if(${isKnown(value)}, ${fitted(sum, type)}, NULL)`, keeps: refusingRepeats(isKnown(value), timeline) };
+      return {
+        value: sql`if(${isKnown(value)}, ${fitted(sum, type)}, NULL)`,
+        keeps: refusingRepeats(isKnown(value), timeline),
+      };
     },
   }),
   mavg: series({
@@ -124,11 +172,15 @@ export const SERIES = {
     sql: ([value, count], { timeline, refusingRepeats }) => {
       const recent = timeline.splitBy([isKnown(value)], [], sql`ROWS ${constantNumber(count) - 1} PRECEDING`);
       const isFull = timeline.precomputed(sql`count(${value.sql}) ${recent} = ${count.sql}`);
-      return { value: timeline.precomputed(sql`avg(${asDouble(value)}) ${recent}`), keeps: refusingRepeats(isFull, timeline) };
+      return {
+        value: timeline.precomputed(sql`avg(${asDouble(value)}) ${recent}`),
+        keeps: refusingRepeats(isFull, timeline),
+      };
     },
   }),
   statecount: series({
-    summary: "How many values in a row have passed a test against `bound`: 'LT', 'LE', 'GT', 'GE', 'EQ' or 'NE'. -1 for one that fails.",
+    summary:
+      "How many values in a row have passed a test against `bound`: 'LT', 'LE', 'GT', 'GE', 'EQ' or 'NE'. -1 for one that fails.",
     takes: STATE_PARAMETERS,
     returns: (args) => {
       checkState(args);

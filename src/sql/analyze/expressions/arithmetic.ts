@@ -24,7 +24,11 @@ export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr
   const bytes = [left, right].find((operand) => types.isBinary(operand.type));
   if (bytes) throw refusal(`${operator} does not take a ${bytes.type.name}`);
   if (operator === '&' || operator === '|') {
-    return operation(operator, [left, right].map((operand) => castTo(jsonAsNumber(operand), BIGINT)), BIGINT);
+    return operation(
+      operator,
+      [left, right].map((operand) => castTo(jsonAsNumber(operand), BIGINT)),
+      BIGINT,
+    );
   }
   const isShift = operator === '+' || operator === '-';
   if (isShift && right.kind === 'constant' && right.duration && left.kind === 'constant' && isText(left.type)) {
@@ -38,7 +42,9 @@ export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr
     }
     if (isShift && isWhole(other)) {
       const isTimeFirst = time === left || operator === '+';
-      return isTimeFirst ? shift(operator, time, other, environment) : operation('-', [castTo(left, BIGINT), right], TIMESTAMP);
+      return isTimeFirst
+        ? shift(operator, time, other, environment)
+        : operation('-', [castTo(left, BIGINT), right], TIMESTAMP);
     }
   }
   const exactType = decimalResult(operator, left.type, right.type);
@@ -78,15 +84,21 @@ function shift(operator: '+' | '-', time: Expr, amount: Expr, environment: Envir
   const sign = operator === '+' ? 1n : -1n;
   const months = amount.duration && monthsOf(amount.duration);
   const count = BigInt.asIntN(64, sign * (months ?? BigInt(amount.value as bigint)));
-  if (time.kind !== 'constant') return operation(months === undefined ? '+' : 'addMonths', [time, constant(count, BIGINT)], TIMESTAMP);
+  if (time.kind !== 'constant')
+    return operation(months === undefined ? '+' : 'addMonths', [time, constant(count, BIGINT)], TIMESTAMP);
   const ticks = time.value as bigint;
-  return constant(BigInt.asIntN(64, months === undefined ? ticks + count : addMonths(ticks, count, environment)), TIMESTAMP);
+  return constant(
+    BigInt.asIntN(64, months === undefined ? ticks + count : addMonths(ticks, count, environment)),
+    TIMESTAMP,
+  );
 }
 
 function addMonths(ticks: bigint, months: bigint, { precision, zone }: Environment): bigint {
   const perSecond = TICKS_PER_SECOND[precision];
   const seconds = Number(floorDivide(ticks, perSecond));
-  const local = DateTime.fromSeconds(seconds + zone.offsetAt(seconds), { zone: 'utc' }).plus({ months: Number(months) });
+  const local = DateTime.fromSeconds(seconds + zone.offsetAt(seconds), { zone: 'utc' }).plus({
+    months: Number(months),
+  });
   if (!local.isValid) throw new SqlError('invalidTimestamp', 'the result lies beyond the calendar');
   return ticks + BigInt(zone.instantOf(local.toSeconds()) - seconds) * perSecond;
 }
@@ -95,11 +107,15 @@ function addMonths(ticks: bigint, months: bigint, { precision, zone }: Environme
 function decimalResult(operator: ArithmeticOperator, left: DataType, right: DataType): DataType | undefined {
   const both = [left, right];
   const isExact = both.every((type) => type.name === 'DECIMAL' || isInteger(type));
-  if (!isExact || !both.some((type) => type.name === 'DECIMAL') || operator === '/' || operator === '%') return undefined;
+  if (!isExact || !both.some((type) => type.name === 'DECIMAL') || operator === '/' || operator === '%')
+    return undefined;
   const [a, b] = both.map(asDecimal);
   const scale = operator === '*' ? a.scale + b.scale : Math.max(a.scale, b.scale);
-  const digits = 1 + (operator === '*' ? a.digits + b.digits : scale + Math.max(a.digits - a.scale, b.digits - b.scale));
-  return scale > types.MAX_DECIMAL_DIGITS ? undefined : types.decimal(Math.min(digits, types.MAX_DECIMAL_DIGITS), scale);
+  const digits =
+    1 + (operator === '*' ? a.digits + b.digits : scale + Math.max(a.digits - a.scale, b.digits - b.scale));
+  return scale > types.MAX_DECIMAL_DIGITS
+    ? undefined
+    : types.decimal(Math.min(digits, types.MAX_DECIMAL_DIGITS), scale);
 }
 
 function refusal(message: string): SqlError {

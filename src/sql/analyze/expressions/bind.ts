@@ -7,7 +7,7 @@ import { bindCall } from './calls.js';
 import { castTo } from './common-type.js';
 import { comparison, isIn } from './comparison.js';
 import { caseOf } from './conditionals.js';
-import { jsonKey, jsonContains } from './json.js';
+import { jsonContains, jsonKey } from './json.js';
 import { literalOf } from './literals.js';
 import { asCondition, isNull, logical, not, unless } from './logic.js';
 import { patternTest } from './patterns.js';
@@ -72,7 +72,9 @@ function bindParts(expression: Expression, scope: Scope): Expr {
     case 'contains':
       return jsonContains(part(expression.operand), part(expression.key));
     case 'case': {
-      const branches = expression.branches.map(({ when, result }) => [bindCondition(when, scope), part(result)] as const);
+      const branches = expression.branches.map(
+        ({ when, result }) => [bindCondition(when, scope), part(result)] as const,
+      );
       return caseOf(branches, expression.otherwise && part(expression.otherwise));
     }
     case 'cast': {

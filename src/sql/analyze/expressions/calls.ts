@@ -28,11 +28,18 @@ export function bindCall(call: CallExpression, scope: Scope): Expr {
   }
   if (call.args.some((arg) => arg.alias !== undefined)) throw new SqlError('syntax', 'an argument takes no alias');
   if (isConditional(name) && !call.over && !call.distinct) {
-    return conditional(name, call.args.map((arg) => bind(arg.expression, scope)), scope.context.analysis.environment);
+    return conditional(
+      name,
+      call.args.map((arg) => bind(arg.expression, scope)),
+      scope.context.analysis.environment,
+    );
   }
   const signature = findFunction(call, scope);
   if (isSpread(call, scope)) {
-    throw new SqlError('multiColumnOperand', `${name.toUpperCase()} of several columns must stand alone in the select list`);
+    throw new SqlError(
+      'multiColumnOperand',
+      `${name.toUpperCase()} of several columns must stand alone in the select list`,
+    );
   }
   const args = call.args.map(({ expression }) => {
     if (expression.kind !== 'star' || name !== 'count') return bind(expression, scope);
@@ -60,9 +67,15 @@ export function findFunction({ name, over }: CallExpression, { context }: Scope)
   throw new SqlError('functionNotFound', `there is no function \`${name}\`${didYouMean(name, functions.names())}`);
 }
 
-export function applyFunction(call: CallExpression, signature: FunctionSignature, args: readonly Expr[], scope: Scope): Expr {
+export function applyFunction(
+  call: CallExpression,
+  signature: FunctionSignature,
+  args: readonly Expr[],
+  scope: Scope,
+): Expr {
   const { environment } = scope.context.analysis;
-  if (call.distinct && !signature.allowsDistinct) throw new SqlError('syntax', `${titleOf(signature)} takes no DISTINCT`);
+  if (call.distinct && !signature.allowsDistinct)
+    throw new SqlError('syntax', `${titleOf(signature)} takes no DISTINCT`);
   if (signature.kind !== 'scalar') checkPlace(call, signature, args, scope);
   checkArguments(signature, args);
   const type = signature.returns(args, environment);
@@ -76,7 +89,8 @@ export function applyFunction(call: CallExpression, signature: FunctionSignature
 export function bindCols({ args: [first, ...outputs], over, distinct }: CallExpression, scope: Scope): Expr[] {
   const selector = first && outputs.length > 0 && !over && !distinct ? bind(first.expression, scope) : undefined;
   if (selector === undefined || !isGroupCall(selector) || !selector.signature.selectsRow || selector.isCompanion) {
-    const message = 'COLS takes a function that selects one row and the columns to give, as in COLS(MAX(v), ts, tbname)';
+    const message =
+      'COLS takes a function that selects one row and the columns to give, as in COLS(MAX(v), ts, tbname)';
     throw new SqlError('argumentType', message);
   }
   const ofRow: Scope = { ...scope, clause: 'COLS', seesGroups: false };
@@ -94,11 +108,14 @@ export function titleOf({ name }: FunctionSignature): string {
 function checkPlace({ over }: CallExpression, signature: FunctionSignature, args: readonly Expr[], scope: Scope): void {
   const title = titleOf(signature);
   if (!scope.seesGroups) {
-    const reason = signature.kind === 'aggregate' || signature.kind === 'pick' ? 'misplacedAggregate' : 'functionNotAllowed';
-    const advice = reason === 'misplacedAggregate' && scope.clause === 'WHERE' ? 'use HAVING' : 'select it in a subquery';
+    const reason =
+      signature.kind === 'aggregate' || signature.kind === 'pick' ? 'misplacedAggregate' : 'functionNotAllowed';
+    const advice =
+      reason === 'misplacedAggregate' && scope.clause === 'WHERE' ? 'use HAVING' : 'select it in a subquery';
     throw new SqlError(reason, `${title} cannot stand in ${scope.clause}: ${advice}`);
   }
-  const isNested = (part: Expr): part is Call => part.kind === 'call' && (over ? part.over !== undefined : part.signature.kind !== 'scalar');
+  const isNested = (part: Expr): part is Call =>
+    part.kind === 'call' && (over ? part.over !== undefined : part.signature.kind !== 'scalar');
   const [inner] = findParts(args, isNested);
   if (inner === undefined) return;
   const rewrite = `SELECT ${title}(x) FROM (SELECT _rowts, ${titleOf(inner.signature)}(…) AS x FROM …)`;
@@ -115,7 +132,10 @@ function checkArguments(signature: FunctionSignature, args: readonly Expr[]): vo
     const parameter = takes[Math.min(index, takes.length - 1)];
     const where = `in ${usageOf(signature)}, ${parameter.name}`;
     if (!parameter.accepts.includes(arg.type)) {
-      throw new SqlError('argumentType', `${where} must be ${parameter.accepts.description}, not a ${spellType(arg.type)}`);
+      throw new SqlError(
+        'argumentType',
+        `${where} must be ${parameter.accepts.description}, not a ${spellType(arg.type)}`,
+      );
     }
     if (parameter.constant && arg.kind !== 'constant') {
       throw new SqlError('argumentType', `${where} must be a constant`);

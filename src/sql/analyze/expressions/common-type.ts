@@ -33,7 +33,10 @@ function merge(a: DataType, b: DataType): DataType {
   if (isSameType(a, b)) return a;
   if (a.name === b.name && types.hasDeclaredLength(a)) return { ...a, length: Math.max(a.length, b.length, 2) };
   if ([a, b].some((type) => types.isBinary(type) || type.name === 'JSON')) {
-    throw new SqlError('cannotConvert', `a ${spellType(a)} and a ${spellType(b)} have no common type: CAST one of them`);
+    throw new SqlError(
+      'cannotConvert',
+      `a ${spellType(a)} and a ${spellType(b)} have no common type: CAST one of them`,
+    );
   }
   if (isText(a) || isText(b)) return isText(a) ? mergeText(a, b) : mergeText(b, a);
   if (a.name === 'BOOL' || b.name === 'BOOL') return a.name === 'BOOL' ? b : a;

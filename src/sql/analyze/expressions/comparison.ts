@@ -83,14 +83,18 @@ function converted(high: Expr, low: Expr, environment: Environment): readonly [E
 
 function withFloat(a: Expr, b: Expr): readonly [Expr, Expr] {
   const [float, other] = isFloating(a.type) ? [a, b] : [b, a];
-  const inOrder = (ofFloat: Expr, ofOther: Expr): readonly [Expr, Expr] => (float === a ? [ofFloat, ofOther] : [ofOther, ofFloat]);
+  const inOrder = (ofFloat: Expr, ofOther: Expr): readonly [Expr, Expr] =>
+    float === a ? [ofFloat, ofOther] : [ofOther, ofFloat];
   const isWhole = types.isInteger(other.type) || other.type.name === 'TIMESTAMP';
   // A computed bound such as now - 60 * 1000 is a DOUBLE, and must still narrow a scan.
   if (isWhole && float.kind === 'constant' && Number.isSafeInteger(float.value)) {
     return inOrder(constant(BigInt(float.value as number), BIGINT), other);
   }
   if (isWhole && float.type.name === 'FLOAT') {
-    return inOrder(float, other.kind === 'constant' ? constant(Math.fround(Number(other.value)), FLOAT) : castTo(other, FLOAT));
+    return inOrder(
+      float,
+      other.kind === 'constant' ? constant(Math.fround(Number(other.value)), FLOAT) : castTo(other, FLOAT),
+    );
   }
   return [asDouble(a), asDouble(b)];
 }
@@ -99,14 +103,18 @@ function withDecimal(exact: Expr, other: Expr): readonly [Expr, Expr] {
   if (types.isInteger(other.type)) return [exact, other];
   const written = other.kind === 'constant' ? (other.digits ?? String(other.value)) : '';
   const [, whole, fraction = ''] = /^-?(\d+)(?:\.(\d+))?$/.exec(written) ?? [];
-  if (whole === undefined || whole.length + fraction.length > types.MAX_DECIMAL_DIGITS) return [asDouble(exact), asDouble(other)];
+  if (whole === undefined || whole.length + fraction.length > types.MAX_DECIMAL_DIGITS)
+    return [asDouble(exact), asDouble(other)];
   return [exact, constant(written, types.decimal(whole.length + fraction.length, fraction.length))];
 }
 
 function asTimestamp(text: Expr, environment: Environment): Expr {
   if (text.kind === 'constant') return timestampConstant(text.value as string, environment);
   if (isRowless(text)) return castTo(text, types.TIMESTAMP);
-  throw new SqlError('cannotConvert', `a TIMESTAMP and a ${spellType(text.type)} column do not compare: CAST one of them`);
+  throw new SqlError(
+    'cannotConvert',
+    `a TIMESTAMP and a ${spellType(text.type)} column do not compare: CAST one of them`,
+  );
 }
 
 function asBytes(value: Expr, type: DataType): Expr {

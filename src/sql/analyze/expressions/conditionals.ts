@@ -23,7 +23,11 @@ const isKnown = (value: Expr): Expr => not(isNull(value));
 
 function firstKnown(args: readonly Expr[]): Expr {
   const type = commonType(args.map((arg) => arg.type));
-  return operation('coalesce', args.map((arg) => castTo(arg, type)), type);
+  return operation(
+    'coalesce',
+    args.map((arg) => castTo(arg, type)),
+    type,
+  );
 }
 
 /** The functions that choose among their arguments, and so follow CASE's rules for types. */
@@ -33,7 +37,10 @@ const CONDITIONALS = new Map<string, Conditional>([
   ['nvl', { argumentCount: 2, build: firstKnown }],
   ['coalesce', { build: firstKnown }],
   ['nvl2', { argumentCount: 3, build: ([value, known, unknown]) => caseOf([[isKnown(value), known]], unknown) }],
-  ['nullif', { argumentCount: 2, build: ([a, b], environment) => caseOf([[comparison('=', a, b, environment), NULL]], a) }],
+  [
+    'nullif',
+    { argumentCount: 2, build: ([a, b], environment) => caseOf([[comparison('=', a, b, environment), NULL]], a) },
+  ],
   ['isnull', { argumentCount: 1, build: ([value]) => isNull(value) }],
   ['isnotnull', { argumentCount: 1, build: ([value]) => isKnown(value) }],
 ]);

@@ -35,7 +35,8 @@ export function literalOf(literal: Literal, environment: Environment): Constant 
 export function timestampConstant(text: string, { precision, zone }: Environment): Constant {
   const ticks = parseTimestamp(text, precision, zone);
   if (ticks !== undefined && BigInt.asIntN(64, ticks) === ticks) return constant(ticks, TIMESTAMP);
-  const advice = ticks === undefined ? `write ${TIMESTAMP_FORMS}` : `it is beyond what ${precision} timestamps can count`;
+  const advice =
+    ticks === undefined ? `write ${TIMESTAMP_FORMS}` : `it is beyond what ${precision} timestamps can count`;
   throw new SqlError('invalidTimestamp', `'${text}' is not a timestamp: ${advice}`);
 }
 

@@ -9,16 +9,21 @@ import type { Scope } from './scope.js';
 
 const SIDES: readonly FrameEdge['side'][] = ['preceding', 'current', 'following'];
 
-export const hasOver = (expr: Expr): boolean => contains(expr, (part) => part.kind === 'call' && part.over !== undefined);
+export const hasOver = (expr: Expr): boolean =>
+  contains(expr, (part) => part.kind === 'call' && part.over !== undefined);
 
 export function withOver(call: Call, over: OverClause | string, scope: Scope): Call {
   const clause = typeof over === 'string' ? scope.namedWindows?.get(over) : over;
   if (clause === undefined) throw new SqlError('syntax', `no WINDOW clause defines \`${over}\``);
   const partitionKeys = clause.partitionBy.map((key) => bind(key, scope));
   const sortKeys = clause.orderBy.map((key) => bind(key.expression, scope));
-  if ([...partitionKeys, ...sortKeys].some(hasOver)) throw new SqlError('nestedAggregate', 'OVER cannot stand inside OVER');
+  if ([...partitionKeys, ...sortKeys].some(hasOver))
+    throw new SqlError('nestedAggregate', 'OVER cannot stand inside OVER');
   if (call.signature.needs && scope.time === undefined) {
-    throw new SqlError('timelineRequired', `${call.signature.name.toUpperCase()} needs the subquery to select its timestamp`);
+    throw new SqlError(
+      'timelineRequired',
+      `${call.signature.name.toUpperCase()} needs the subquery to select its timestamp`,
+    );
   }
   const time = call.signature.needs && scope.time ? [scope.time] : [];
   return {
@@ -50,7 +55,8 @@ function frameOf(frame: NonNullable<OverClause['frame']>, sortKeys: readonly Exp
 
 function checkDistance(unit: 'rows' | 'range', { type, duration }: Constant, sortKeys: readonly Expr[]): void {
   if (unit === 'rows') {
-    if (duration || type.name !== 'BIGINT') throw new SqlError('wrongValueType', 'ROWS counts whole rows: for a duration, write RANGE');
+    if (duration || type.name !== 'BIGINT')
+      throw new SqlError('wrongValueType', 'ROWS counts whole rows: for a duration, write RANGE');
     return;
   }
   const [key] = sortKeys;
@@ -60,5 +66,6 @@ function checkDistance(unit: 'rows' | 'range', { type, duration }: Constant, sor
   if (duration && (key.type.name !== 'TIMESTAMP' || monthsOf(duration) !== undefined)) {
     throw new SqlError('wrongValueType', 'a duration in RANGE needs ORDER BY a timestamp, and a unit of fixed length');
   }
-  if (isFloating(type) && key.type.name === 'TIMESTAMP') throw new SqlError('wrongValueType', 'RANGE counts whole ticks');
+  if (isFloating(type) && key.type.name === 'TIMESTAMP')
+    throw new SqlError('wrongValueType', 'RANGE counts whole ticks');
 }

@@ -7,7 +7,12 @@ import { jsonAsText } from './json.js';
 
 const LIMITS = { like: 'maxWildCardsLength', match: 'maxRegexStringLen' } as const;
 
-export function patternTest(kind: 'like' | 'match', operand: Expr, pattern: Expr, surroundings: Surroundings): Operation {
+export function patternTest(
+  kind: 'like' | 'match',
+  operand: Expr,
+  pattern: Expr,
+  surroundings: Surroundings,
+): Operation {
   const name = kind.toUpperCase();
   const args = [jsonAsText(operand), pattern].map((arg) => (arg.type.name === 'NULL' ? castTo(arg, varchar(0)) : arg));
   const stray = args.find((arg) => !isText(arg.type));

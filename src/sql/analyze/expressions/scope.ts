@@ -30,7 +30,11 @@ export interface Scope {
 }
 
 /** The scope of a clause that sees one row at a time. */
-export function rowScope({ tables, time }: Pick<Rows, 'tables' | 'time'>, clause: string, context: QueryContext): Scope {
+export function rowScope(
+  { tables, time }: Pick<Rows, 'tables' | 'time'>,
+  clause: string,
+  context: QueryContext,
+): Scope {
   return { context, clause, tables, time, seesGroups: false };
 }
 
@@ -67,7 +71,10 @@ export function tablesNamed(name: string | undefined, { tables }: Scope): readon
   if (name === undefined) return tables;
   const named = tables.filter((table) => table.name === name);
   if (named.length > 0) return named;
-  const advice = didYouMean(name, tables.flatMap((table) => table.name ?? []));
+  const advice = didYouMean(
+    name,
+    tables.flatMap((table) => table.name ?? []),
+  );
   throw new SqlError('tableNotFound', `FROM has no table or alias \`${name}\`${advice}`);
 }
 

@@ -4,9 +4,9 @@ import type { ExpressionOf } from '../../parse/query-tree.js';
 import type { Expr, OuterColumn, Subquery } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
 import { bind } from './bind.js';
+import { castTo } from './common-type.js';
 import { comparable } from './comparison.js';
 import { findColumn, type Scope } from './scope.js';
-import { castTo } from './common-type.js';
 
 export function bindSubquery(expression: ExpressionOf<'subquery' | 'exists' | 'quantified'>, scope: Scope): Subquery {
   const { analysis } = scope.context;
@@ -33,7 +33,13 @@ export function bindSubquery(expression: ExpressionOf<'subquery' | 'exists' | 'q
   const column = analysis.column(right.type);
   const compared: Plan = { kind: 'extend', input: plan, values: [{ column, value: right }] };
   const { quantifier, operator } = expression;
-  return { ...subquery, test: { quantifier, operator }, plan: compared, result: column, args: [left, ...subquery.args] };
+  return {
+    ...subquery,
+    test: { quantifier, operator },
+    plan: compared,
+    result: column,
+    args: [left, ...subquery.args],
+  };
 }
 
 /** With NULL on one side, the answer still depends on whether the subquery has rows. */

@@ -20,7 +20,11 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
   const windows = select.window && windowsOf(select.window, keys.plan, bound);
   const { aggregates, results } = splitAggregates(bound, calls, (value) => settledValue(value, keys, windows, bound));
   if (windows && calls.length === 0 && !selectsState(results, windows)) {
-    throw new SqlError('windowWithoutAggregate', 'a window needs an aggregate, such as COUNT(*)', select.window?.span.start);
+    throw new SqlError(
+      'windowWithoutAggregate',
+      'a window needs an aggregate, such as COUNT(*)',
+      select.window?.span.start,
+    );
   }
 
   const countsRows = calls.length === 0 || calls.some((call) => call.signature.name === 'count');
@@ -31,10 +35,13 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
     timeline: timelineOf(rows, keys.columns),
     windowing: windows?.windowing,
     aggregates,
-    uniform: [...keys.uniform, ...(windows?.state ? [windows.state.column] : [])].filter((c) => !keys.columns.includes(c)),
+    uniform: [...keys.uniform, ...(windows?.state ? [windows.state.column] : [])].filter(
+      (c) => !keys.columns.includes(c),
+    ),
     emptyGroups: countsRows && !windows ? keys.ofSubtables : undefined,
   };
-  const fill = select.window?.kind === 'interval' && select.window.fill?.mode !== 'none' ? select.window.fill : undefined;
+  const fill =
+    select.window?.kind === 'interval' && select.window.fill?.mode !== 'none' ? select.window.fill : undefined;
   plan = withoutVoidRows(plan, aggregates, bound, keys.columns.length === 0 && fill === undefined);
 
   const start = bound.clauseColumns.windowStart;
@@ -67,9 +74,15 @@ function joinWindowStep(bound: BoundSelect, calls: readonly Call[], window: NonN
   return { plan, results, groupKeys: [], order: keys.map(ascending), timeOrder: rows.timeOrder };
 }
 
-function settledValue(value: Expr, keys: Keys, windows: Windows | undefined, { clauseColumns }: BoundSelect): Expr | undefined {
+function settledValue(
+  value: Expr,
+  keys: Keys,
+  windows: Windows | undefined,
+  { clauseColumns }: BoundSelect,
+): Expr | undefined {
   if (value === clauseColumns.windowStart || value === clauseColumns.windowEnd) return value;
-  const isState = windows?.state && value.kind !== 'constant' && fingerprint(value) === fingerprint(windows.state.value);
+  const isState =
+    windows?.state && value.kind !== 'constant' && fingerprint(value) === fingerprint(windows.state.value);
   return keys.settled(value) ?? (isState ? windows.state?.column : undefined);
 }
 
@@ -108,14 +121,22 @@ function notGrouped(column: Column, { select, rows }: BoundSelect): SqlError {
   const name = `\`${field?.name ?? column.name}\``;
   const advice = `aggregate it, as in LAST(${name})`;
   if (select.window) {
-    return new SqlError('invalidExpression', `${name} has several values in a window: ${advice}, or add it to PARTITION BY`);
+    return new SqlError(
+      'invalidExpression',
+      `${name} has several values in a window: ${advice}, or add it to PARTITION BY`,
+    );
   }
   const reason = select.groupBy.length > 0 ? 'notGrouped' : 'notSingleGroup';
   return new SqlError(reason, `${name} has several values in a group: ${advice}, or add it to GROUP BY`);
 }
 
 /** TDengine's two cases of no answer: WHERE is false by itself, or FIRST or LAST finds nothing and nor do the others. */
-function withoutVoidRows(input: Plan, aggregates: readonly Computed<Call>[], { where }: BoundSelect, isOneTimeline: boolean): Plan {
+function withoutVoidRows(
+  input: Plan,
+  aggregates: readonly Computed<Call>[],
+  { where }: BoundSelect,
+  isOneTimeline: boolean,
+): Plan {
   const conditions = conjunctsOf(where).filter(isRowless);
   const own = aggregates.filter(({ value }) => !value.isCompanion);
   if (isOneTimeline && own.some(({ value }) => value.signature.dropsNullAnswer)) {

@@ -64,15 +64,26 @@ export function mapResults({ items, having, orderBy }: Results, change: (expr: E
   return { items: items.map(each), having: having && change(having), orderBy: orderBy.map(each) };
 }
 
-export function bindClauses(select: Select, orderBy: readonly OrderKey[], source: Rows, context: QueryContext): BoundSelect {
+export function bindClauses(
+  select: Select,
+  orderBy: readonly OrderKey[],
+  source: Rows,
+  context: QueryContext,
+): BoundSelect {
   const ofRow = (clause: string): Scope => rowScope(source, clause, context);
   const where = select.where && bindCondition(select.where, ofRow('WHERE'));
   const range = where && source.time ? timeRangeOf(where, source.time) : {};
   const partitionKeys = select.partitionBy.map(({ expression, alias }) => {
     const isPosition = expression.kind === 'integer';
-    return { expression, alias, value: isPosition ? undefined : bindUnlessAlias(expression, select, ofRow('PARTITION BY')) };
+    return {
+      expression,
+      alias,
+      value: isPosition ? undefined : bindUnlessAlias(expression, select, ofRow('PARTITION BY')),
+    };
   });
-  const keyAliases = partitionKeys.flatMap(({ alias, value }): Alias[] => (alias && value ? [{ name: alias, value }] : []));
+  const keyAliases = partitionKeys.flatMap(({ alias, value }): Alias[] =>
+    alias && value ? [{ name: alias, value }] : [],
+  );
 
   const clauseColumns = newClauseColumns(context.analysis);
   const ofGroup: Scope = {
@@ -83,7 +94,10 @@ export function bindClauses(select: Select, orderBy: readonly OrderKey[], source
     namedWindows: select.namedWindows,
   };
   const items = bindSelectList(select.items, ofGroup);
-  const aliases = [...items.filter((item) => item.hasAlias), ...keyAliases.filter((key) => !items.some((item) => item.hasAlias && item.name === key.name))];
+  const aliases = [
+    ...items.filter((item) => item.hasAlias),
+    ...keyAliases.filter((key) => !items.some((item) => item.hasAlias && item.name === key.name)),
+  ];
   const bindKey = (expression: Expression, clause: string): Expr => {
     const key = bindPositional(expression, items, { ...ofRow(clause), aliases });
     return locating(expression, () => checkedKey(key, clause));
@@ -94,7 +108,11 @@ export function bindClauses(select: Select, orderBy: readonly OrderKey[], source
   ];
   const having = select.having && bindCondition(select.having, { ...ofGroup, clause: 'HAVING', aliases });
   if (having && hasOver(having)) {
-    throw new SqlError('functionNotAllowed', 'OVER cannot stand in HAVING: select it in a subquery', select.having?.span.start);
+    throw new SqlError(
+      'functionNotAllowed',
+      'OVER cannot stand in HAVING: select it in a subquery',
+      select.having?.span.start,
+    );
   }
   const ofOrder: Scope = { ...ofGroup, clause: 'ORDER BY', aliases };
   const results = {
@@ -116,7 +134,8 @@ function checkedKey(key: Expr, clause: string): Expr {
   const [call] = findParts([key], isGroupCall);
   if (call) throw new SqlError('misplacedAggregate', `${titleOf(call.signature)} cannot be a key of ${clause}`);
   if (hasOver(key)) throw new SqlError('functionNotAllowed', `OVER cannot be a key of ${clause}`);
-  if (isWholeJson(key)) throw new SqlError('jsonInGrouping', `${clause} takes one key of the JSON tag, as in tag->'key'`);
+  if (isWholeJson(key))
+    throw new SqlError('jsonInGrouping', `${clause} takes one key of the JSON tag, as in tag->'key'`);
   return key;
 }
 
@@ -159,7 +178,8 @@ function clauseValue(name: ClauseColumn, select: Select, columns: ClauseColumns,
     return operation('+', [between, constant(1n, BIGINT)], BIGINT);
   }
   if (name === '_wstart' || name === '_wend' || name === '_wduration') {
-    if (select.window === undefined) throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
+    if (select.window === undefined)
+      throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
     const { windowStart, windowEnd } = columns;
     if (name === '_wduration') return operation('-', [windowEnd, windowStart], BIGINT);
     return name === '_wstart' ? windowStart : windowEnd;

@@ -19,7 +19,11 @@ function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): vo
   const { window, groupBy, partitionBy, having } = select;
   const isSplit = window !== undefined || groupBy.length > 0 || partitionBy.length > 0;
   if (window && groupBy.length > 0) {
-    throw new SqlError('groupByWithWindow', 'a window takes PARTITION BY, before it, not GROUP BY', groupBy[0].span.start);
+    throw new SqlError(
+      'groupByWithWindow',
+      'a window takes PARTITION BY, before it, not GROUP BY',
+      groupBy[0].span.start,
+    );
   }
   if (rows.joinWindow && isSplit) {
     throw new SqlError('invalidJoin', 'a WINDOW JOIN makes its own groups: group or window it in a query around it');
@@ -37,12 +41,20 @@ function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): vo
 function checkNeighbours(call: Call, calls: readonly Call[]): void {
   const { signature } = call;
   if (signature.kind === 'aggregate' && !signature.givesRows) return;
-  const other = calls.find((candidate) => candidate !== call && !(signature.repeatable && candidate.signature === signature));
+  const other = calls.find(
+    (candidate) => candidate !== call && !(signature.repeatable && candidate.signature === signature),
+  );
   if (other === undefined) return;
-  const areBothSteps = [call, other].every(({ signature }) => signature.name === 'diff' || signature.name === 'derivative');
+  const areBothSteps = [call, other].every(
+    ({ signature }) => signature.name === 'diff' || signature.name === 'derivative',
+  );
   const advice = 'compute each in a subquery of its own, or one around the other';
   const message = `${titleOf(signature)} cannot stand beside ${titleOf(other.signature)}, for they give different rows: ${advice}`;
-  throw new SqlError(areBothSteps && other.signature !== signature ? 'incompatibleFunctions' : 'functionNotAllowed', message, call.offset);
+  throw new SqlError(
+    areBothSteps && other.signature !== signature ? 'incompatibleFunctions' : 'functionNotAllowed',
+    message,
+    call.offset,
+  );
 }
 
 function checkClausesAround({ signature, offset }: Call, { select, results, rows }: BoundSelect): void {
@@ -58,12 +70,19 @@ function checkClausesAround({ signature, offset }: Call, { select, results, rows
     const rewrite = `SELECT _rowts, ${title}(x) FROM (SELECT _wstart, LAST(…) AS x FROM … INTERVAL(…))`;
     throw new SqlError('functionNotAllowed', `${title} takes no window: write ${rewrite}`, offset);
   }
-  if (select.groupBy.length > 0) throw new SqlError('functionNotAllowed', `${title} takes PARTITION BY, not GROUP BY`, offset);
+  if (select.groupBy.length > 0)
+    throw new SqlError('functionNotAllowed', `${title} takes PARTITION BY, not GROUP BY`, offset);
   if (signature.kind !== 'series') return;
   const selected = findParts(results.items, isGroupCall);
-  const stray = findParts([...results.orderBy, ...(results.having ? [results.having] : [])], isGroupCall).find((call) => !selected.includes(call));
+  const stray = findParts([...results.orderBy, ...(results.having ? [results.having] : [])], isGroupCall).find(
+    (call) => !selected.includes(call),
+  );
   if (stray) {
-    throw new SqlError('functionNotAllowed', `${title} stands in the select list only: give it an alias there`, stray.offset);
+    throw new SqlError(
+      'functionNotAllowed',
+      `${title} stands in the select list only: give it an alias there`,
+      stray.offset,
+    );
   }
 }
 
@@ -74,11 +93,20 @@ function checkSource({ signature, offset }: Call, { rows, keys }: BoundSelect): 
     throw new SqlError('timelineRequired', message, offset);
   }
   if (signature.needs === 'order' && rows.timeOrder === 'none') {
-    throw new SqlError('functionNotAllowed', `${title} needs rows in time order: ORDER the subquery BY its timestamp`, offset);
+    throw new SqlError(
+      'functionNotAllowed',
+      `${title} needs rows in time order: ORDER the subquery BY its timestamp`,
+      offset,
+    );
   }
   const table = soleTable(rows);
-  const isOneTable = table !== undefined && (table.relation.subtableId !== undefined || keys.includes(table.subtableName));
+  const isOneTable =
+    table !== undefined && (table.relation.subtableId !== undefined || keys.includes(table.subtableName));
   if (signature.needsOneTable && !isOneTable) {
-    throw new SqlError('singleTableOnly', `${title} takes one subtable or normal table: PARTITION BY tbname, or use APERCENTILE`, offset);
+    throw new SqlError(
+      'singleTableOnly',
+      `${title} takes one subtable or normal table: PARTITION BY tbname, or use APERCENTILE`,
+      offset,
+    );
   }
 }

@@ -3,11 +3,11 @@ import type { Fill, FillMode } from '../../parse/query-tree.js';
 import { type Call, constant, type Expr } from '../../plan/expr.js';
 import type { Computed, Filled, FillMethod, Plan, Windowing } from '../../plan/plan.js';
 import { contains, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
+import { checkCast } from '../cast.js';
 import { bind } from '../expressions/bind.js';
 import { castTo } from '../expressions/common-type.js';
 import { rowScope } from '../expressions/scope.js';
 import { ticksOfBound } from '../sources/time-range.js';
-import { checkCast } from '../cast.js';
 import type { BoundSelect, Step } from './clauses.js';
 import type { Keys } from './keys.js';
 
@@ -38,7 +38,9 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
   const holdsAggregate = (item: Expr): boolean => contains(item, (part) => aggregated.has(part));
   const sources = step.results.items.filter(holdsAggregate);
   const fallbacks = fillValues(fill, sources, fill.mode === 'value' || fill.mode === 'value_f', bound);
-  const values = sources.map((source, i): Filled => ({ column: analysis.column(source.type), source, fallback: fallbacks[i] }));
+  const values = sources.map(
+    (source, i): Filled => ({ column: analysis.column(source.type), source, fallback: fallbacks[i] }),
+  );
   const remaining = [...values];
   const items = step.results.items.map((item) => (holdsAggregate(item) ? (remaining.shift() as Filled).column : item));
 
@@ -72,7 +74,12 @@ export function partitionsWithoutRows(keys: Keys): Plan | undefined {
 }
 
 /** The values written in FILL, each in the type of what it fills, or else NULLs. */
-export function fillValues(fill: Fill, filled: readonly Expr[], takesValues: boolean, { rows, context }: BoundSelect): Expr[] {
+export function fillValues(
+  fill: Fill,
+  filled: readonly Expr[],
+  takesValues: boolean,
+  { rows, context }: BoundSelect,
+): Expr[] {
   const expected = takesValues ? filled.length : 0;
   if (fill.values.length !== expected) {
     const message = takesValues
@@ -83,7 +90,8 @@ export function fillValues(fill: Fill, filled: readonly Expr[], takesValues: boo
   return filled.map(({ type }, i) => {
     if (!takesValues) return constant(null, type);
     const value = bind(fill.values[i], rowScope(rows, 'FILL', context));
-    if (!isRowless(value)) throw new SqlError('wrongValueType', 'a fill value must be a constant', fill.values[i].span.start);
+    if (!isRowless(value))
+      throw new SqlError('wrongValueType', 'a fill value must be a constant', fill.values[i].span.start);
     if (value.type.name !== 'NULL' && value.type.name !== type.name) checkCast(value.type, type);
     return castTo(value, type);
   });

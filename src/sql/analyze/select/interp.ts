@@ -33,7 +33,11 @@ export function interpStep(bound: BoundSelect): Step {
   const takesValues = fill.mode === 'value' || fill.mode === 'value_f' || points.radius !== undefined;
   const fallbacks = fillValues(fill, calls.slice(0, selectedCount), takesValues, bound);
   const values = calls.slice(0, selectedCount).map((call, i): Filled => {
-    return { column: bound.context.analysis.column(call.type), source: castTo(call.args[0], call.type), fallback: fallbacks[i] };
+    return {
+      column: bound.context.analysis.column(call.type),
+      source: castTo(call.args[0], call.type),
+      fallback: fallbacks[i],
+    };
   });
 
   const keys = keysOf(bound);
@@ -81,12 +85,20 @@ function withoutSkippedRows(input: Plan, calls: readonly Call[]): Plan {
   const skipping = calls.find((call) => call.signature.skipsNulls?.(call.args));
   if (skipping === undefined) return input;
   if (new Set(calls.map(fingerprint)).size > 1) {
-    throw new SqlError('functionNotAllowed', 'an INTERP that skips NULLs must be the only one of its SELECT', skipping.offset);
+    throw new SqlError(
+      'functionNotAllowed',
+      'an INTERP that skips NULLs must be the only one of its SELECT',
+      skipping.offset,
+    );
   }
   return { kind: 'filter', input, condition: not(isNull(skipping.args[0])) };
 }
 
-function pointsOf(range: readonly Expression[], { every }: Select, bound: BoundSelect): Pick<Interp, 'range' | 'step' | 'radius'> {
+function pointsOf(
+  range: readonly Expression[],
+  { every }: Select,
+  bound: BoundSelect,
+): Pick<Interp, 'range' | 'step' | 'radius'> {
   const { precision } = bound.context.analysis.environment;
   const last = range[range.length - 1];
   const hasRadius = range.length > 1 && last.kind === 'duration';
@@ -101,7 +113,11 @@ function pointsOf(range: readonly Expression[], { every }: Select, bound: BoundS
   const [from, to = from] = times;
   const step = every ? fixedTicks(every, precision) : 1n;
   if (step === undefined || (step === 0n && times.length > 1)) {
-    throw new SqlError('wrongValueType', 'EVERY takes a fixed length above zero, not months or years', every?.span.start);
+    throw new SqlError(
+      'wrongValueType',
+      'EVERY takes a fixed length above zero, not months or years',
+      every?.span.start,
+    );
   }
   checkRowCount(from, to, step || 1n, 'INTERP');
   return { range: { from, to }, step: step || 1n, radius };
@@ -112,13 +128,16 @@ function timeOf(expression: Expression, { rows, context }: BoundSelect): Expr {
   if (!isRowless(value)) throw new SqlError('wrongValueType', 'RANGE takes constant times');
   if (value.kind !== 'constant') return castTo(value, TIMESTAMP);
   if (isText(value.type)) return timestampConstant(value.value as string, context.analysis.environment);
-  return typeof value.value === 'bigint' ? constant(BigInt.asIntN(64, value.value), TIMESTAMP) : castTo(value, TIMESTAMP);
+  return typeof value.value === 'bigint'
+    ? constant(BigInt.asIntN(64, value.value), TIMESTAMP)
+    : castTo(value, TIMESTAMP);
 }
 
 function checkFill({ mode, span }: Fill, hasRadius: boolean, { results, clauseColumns }: BoundSelect): void {
   if (mode === 'none') throw new SqlError('wrongValueType', 'INTERP needs a FILL other than NONE', span.start);
   if (mode === 'prev' || mode === 'next' || mode === 'near') return;
-  if (hasRadius) throw new SqlError('fillNotAllowed', 'a RANGE with a radius needs FILL with PREV, NEXT or NEAR', span.start);
+  if (hasRadius)
+    throw new SqlError('fillNotAllowed', 'a RANGE with a radius needs FILL with PREV, NEXT or NEAR', span.start);
   if (columnsIn(allResults(results)).includes(clauseColumns.origin)) {
     throw new SqlError('fillNotAllowed', '_irowts_origin needs FILL with PREV, NEXT or NEAR', span.start);
   }

@@ -13,7 +13,11 @@ const MAX_YEARS = 1000n;
 /** Leaves room to add a length to any timestamp of the precision's usual range. */
 const MAX_TICKS = 1n << 62n;
 
-export function intervalOf(window: TimeWindow & { kind: 'interval' }, range: TimeRange, environment: Environment): Interval {
+export function intervalOf(
+  window: TimeWindow & { kind: 'interval' },
+  range: TimeRange,
+  environment: Environment,
+): Interval {
   const { precision, zone } = environment;
   const day = TICKS_PER_SECOND[precision] * BigInt(SECONDS_PER_DAY);
   const length = lengthOf(window.length, precision);
@@ -22,7 +26,11 @@ export function intervalOf(window: TimeWindow & { kind: 'interval' }, range: Tim
     throw new SqlError('intervalTooSmall', `an interval is at least one tick: 1${precision}`, window.length.span.start);
   }
   if (longest > MAX_YEARS * 372n * day || longest > MAX_TICKS) {
-    throw new SqlError('intervalTooSmall', 'the interval is longer than timestamps can count', window.length.span.start);
+    throw new SqlError(
+      'intervalTooSmall',
+      'the interval is longer than timestamps can count',
+      window.length.span.start,
+    );
   }
   const step = window.sliding ? stepOf(window.sliding, length, precision) : length;
 
@@ -35,7 +43,12 @@ export function intervalOf(window: TimeWindow & { kind: 'interval' }, range: Tim
   const offset = typeof window.offset === 'object' ? offsetOf(window.offset, length, day, precision) : NO_LENGTH;
   if (isLocal || !hasLocalUnit) return { length, step, offset, isLocal };
   const zoneOffset = BigInt(zone.offsetAt(Number(environment.now / TICKS_PER_SECOND[precision])));
-  return { length, step, offset: { ...offset, ticks: offset.ticks - zoneOffset * TICKS_PER_SECOND[precision] }, isLocal };
+  return {
+    length,
+    step,
+    offset: { ...offset, ticks: offset.ticks - zoneOffset * TICKS_PER_SECOND[precision] },
+    isLocal,
+  };
 }
 
 export function lengthOf({ value }: WindowLength, precision: Precision): Length {
@@ -52,7 +65,8 @@ export function fixedTicks(written: WindowLength, precision: Precision): bigint 
 function stepOf(sliding: WindowLength, length: Length, precision: Precision): Length {
   const { start } = sliding.span;
   const step = lengthOf(sliding, precision);
-  if (step.months > 0n) throw new SqlError('invalidSlidingUnit', 'SLIDING takes a fixed length, not months or years', start);
+  if (step.months > 0n)
+    throw new SqlError('invalidSlidingUnit', 'SLIDING takes a fixed length, not months or years', start);
   const ticks = length.ticks + length.months * 30n * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
   if (step.ticks > ticks) throw new SqlError('slidingTooLarge', 'SLIDING cannot be longer than INTERVAL', start);
   if (step.ticks < TICKS_PER_SECOND[precision] / 1000n || ticks / step.ticks > MAX_OVERLAP) {
@@ -68,7 +82,11 @@ function offsetOf(written: WindowLength, length: Length, day: bigint, precision:
     throw new SqlError('offsetTooLarge', 'the offset must be shorter than the interval', written.span.start);
   }
   if (offset.months > 0n && length.months === 0n) {
-    throw new SqlError('invalidOffsetUnit', 'an offset in months needs an interval in months or years', written.span.start);
+    throw new SqlError(
+      'invalidOffsetUnit',
+      'an offset in months needs an interval in months or years',
+      written.span.start,
+    );
   }
   return offset;
 }

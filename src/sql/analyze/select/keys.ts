@@ -32,7 +32,9 @@ export function keysOf({ rows, keys, select, context }: BoundSelect): Keys {
 
   const isOneTable = table?.relation.subtableId !== undefined && select.window === undefined && !select.range;
   const hasTags = table !== undefined && (isBySubtable || isOneTable);
-  const namedTables = table ? [] : rows.tables.flatMap(({ stored }) => (stored && keys.includes(stored.subtableName) ? [stored] : []));
+  const namedTables = table
+    ? []
+    : rows.tables.flatMap(({ stored }) => (stored && keys.includes(stored.subtableName) ? [stored] : []));
   const uniform = namedTables.flatMap(subtableColumns).filter((column) => !columns.includes(column));
   const keptColumns = new Set<Expr>(hasTags ? tags : uniform);
 
@@ -43,7 +45,8 @@ export function keysOf({ rows, keys, select, context }: BoundSelect): Keys {
     plan: extended(rows.plan, computed),
     columns: unique,
     uniform,
-    settled: (value) => (keptColumns.has(value) ? value : value.kind === 'constant' ? value : byPrint.get(fingerprint(value))),
+    settled: (value) =>
+      keptColumns.has(value) ? value : value.kind === 'constant' ? value : byPrint.get(fingerprint(value)),
     withTags: (grouped) => (hasTags ? { kind: 'withTags', input: grouped, table } : grouped),
     ofSubtables:
       areOfTags && unique.length > 0

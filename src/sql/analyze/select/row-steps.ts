@@ -36,10 +36,16 @@ export function pickStep(bound: BoundSelect, call: Call): Step {
     windowing: windows?.windowing,
     call,
   };
-  const results = mapResults(bound.results, (expr) => rewrite(expr, (part) => (isGroupCall(part) ? call.args[0] : undefined)));
+  const results = mapResults(bound.results, (expr) =>
+    rewrite(expr, (part) => (isGroupCall(part) ? call.args[0] : undefined)),
+  );
   const step = inPartitions(keys, bound);
   if (windows === undefined) return { ...step, plan, results };
-  const order = [...keys.columns.map(ascending), ascending(windows.windowing.number), ...step.order.slice(keys.columns.length)];
+  const order = [
+    ...keys.columns.map(ascending),
+    ascending(windows.windowing.number),
+    ...step.order.slice(keys.columns.length),
+  ];
   return { ...step, plan: windows.withEdges(plan), results, order, uniqueWithin: undefined };
 }
 
@@ -48,7 +54,9 @@ export function seriesStep(bound: BoundSelect, calls: readonly Call[]): Step {
   const keys = keysOf(bound);
   const computed = calls.map((value) => ({ column: bound.context.analysis.column(value.type), value }));
   const columnOf = (part: Expr): Expr | undefined => {
-    return isGroupCall(part) ? computed.find(({ value }) => fingerprint(value) === fingerprint(part))?.column : undefined;
+    return isGroupCall(part)
+      ? computed.find(({ value }) => fingerprint(value) === fingerprint(part))?.column
+      : undefined;
   };
   const timeline = timelineOf(bound.rows, keys.columns) as Timeline;
   return {

@@ -22,7 +22,11 @@ export function analyzeSelect(select: Select, query: Query, context: QueryContex
   const calls = [...new Map(allCalls.map((call) => [fingerprint(call), call])).values()];
   checkCombination(bound, calls);
   if (query.slimit && bound.keys.length === 0) {
-    throw new SqlError('misplacedSlimit', 'SLIMIT counts groups, so it needs PARTITION BY or GROUP BY', query.span.start);
+    throw new SqlError(
+      'misplacedSlimit',
+      'SLIMIT counts groups, so it needs PARTITION BY or GROUP BY',
+      query.span.start,
+    );
   }
 
   let step = stepOf(bound, calls);

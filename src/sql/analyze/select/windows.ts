@@ -34,17 +34,28 @@ export function windowsOf(window: TimeWindow, input: Plan, bound: BoundSelect): 
   const { windowStart: start, windowEnd: end } = bound.clauseColumns;
   if (window.kind === 'interval') {
     const interval = intervalOf(window, bound.range, analysis.environment);
-    const edge = (which: 'start' | 'end'): Expr => ({ kind: 'windowEdge', edge: which, interval, args: [number], type: TIMESTAMP });
+    const edge = (which: 'start' | 'end'): Expr => ({
+      kind: 'windowEdge',
+      edge: which,
+      interval,
+      args: [number],
+      type: TIMESTAMP,
+    });
     const edges = [
       { column: start, value: edge('start') },
       { column: end, value: edge('end') },
     ];
-    return { windowing: { kind: 'interval', interval, number }, plan: input, withEdges: (plan) => extended(plan, edges) };
+    return {
+      windowing: { kind: 'interval', interval, number },
+      plan: input,
+      withEdges: (plan) => extended(plan, edges),
+    };
   }
 
   const trueFor = 'trueFor' in window ? window.trueFor : undefined;
   const withEdges = (plan: Plan): Plan => (trueFor ? lastingAtLeast(trueFor, plan, bound) : plan);
-  if (window.kind !== 'state') return { windowing: { ...rowWindowing(window, bound), number, start, end }, plan: input, withEdges };
+  if (window.kind !== 'state')
+    return { windowing: { ...rowWindowing(window, bound), number, start, end }, plan: input, withEdges };
 
   const value = stateOf(window.state, bound);
   const { columns, computed } = asColumns([value], analysis);
@@ -53,13 +64,18 @@ export function windowsOf(window: TimeWindow, input: Plan, bound: BoundSelect): 
   return { windowing, plan: extended(input, computed), state: { value, column }, withEdges };
 }
 
-function rowWindowing(window: TimeWindow & { kind: 'session' | 'event' | 'count' }, { rows, context }: BoundSelect): RowWindowing {
+function rowWindowing(
+  window: TimeWindow & { kind: 'session' | 'event' | 'count' },
+  { rows, context }: BoundSelect,
+): RowWindowing {
   switch (window.kind) {
     case 'session': {
       const gap = fixedTicks(window.gap, context.analysis.environment.precision);
-      if (!gap) throw new SqlError('invalidSessionGap', "a session's gap is a fixed length above zero", window.gap.span.start);
+      if (!gap)
+        throw new SqlError('invalidSessionGap', "a session's gap is a fixed length above zero", window.gap.span.start);
       const { span } = window.column;
-      if (window.column.kind !== 'column') throw new SqlError('syntax', 'SESSION takes the timestamp column by its name', span.start);
+      if (window.column.kind !== 'column')
+        throw new SqlError('syntax', 'SESSION takes the timestamp column by its name', span.start);
       if (!context.analysis.isRowTimestamp(bind(window.column, rowScope(rows, 'SESSION', context)))) {
         throw new SqlError('invalidSessionColumn', "SESSION takes the rows' own timestamp column", span.start);
       }
@@ -71,7 +87,8 @@ function rowWindowing(window: TimeWindow & { kind: 'session' | 'event' | 'count'
     }
     case 'count': {
       const { size, sliding, span } = window;
-      if (size >= 2n && size < MAX_COUNT && sliding >= 1n && sliding <= size) return { kind: 'count', size, step: sliding };
+      if (size >= 2n && size < MAX_COUNT && sliding >= 1n && sliding <= size)
+        return { kind: 'count', size, step: sliding };
       const message = `COUNT_WINDOW takes 2 to ${MAX_COUNT - 1n} rows, and slides by 1 to that many`;
       throw new SqlError('invalidCountWindow', message, span.start);
     }

@@ -17,7 +17,12 @@ export function analyzeFrom({ from, where }: Pick<Select, 'from' | 'where'>, con
       case 'subquery':
         return answerRows(context.analysis.analyzeQuery(source.query, context), source.alias, context.analysis);
       case 'join':
-        return joinRows(source, [analyzeSource(source.left), analyzeSource(source.right)], where !== undefined, context);
+        return joinRows(
+          source,
+          [analyzeSource(source.left), analyzeSource(source.right)],
+          where !== undefined,
+          context,
+        );
     }
   };
   return from ? analyzeSource(from) : NO_TABLE;
@@ -58,7 +63,9 @@ function analyzeView(view: ViewRelation, mention: TableName, { analysis, depth }
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     // The error's offset points into the view's text, which the user is not looking at.
-    const message = error.message.startsWith('in the view') ? error.message : `in the view \`${view.name}\`: ${error.message}`;
+    const message = error.message.startsWith('in the view')
+      ? error.message
+      : `in the view \`${view.name}\`: ${error.message}`;
     throw new SqlError(error.code, message, mention.span.start);
   }
 }

@@ -44,7 +44,11 @@ export function joinRows(
   const time = context.analysis.column(TIMESTAMP);
   return {
     ...joined,
-    plan: { kind: 'extend', input: plan, values: [{ column: time, value: operation('least', [left.time, right.time], TIMESTAMP) }] },
+    plan: {
+      kind: 'extend',
+      input: plan,
+      values: [{ column: time, value: operation('least', [left.time, right.time], TIMESTAMP) }],
+    },
     columns: [...joined.columns, time],
     time,
     order: [ascending(time), ...joined.order],

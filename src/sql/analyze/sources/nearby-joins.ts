@@ -64,8 +64,8 @@ export function nearbyJoin(
     if (timeMatches.length > 0) {
       throw new SqlError('unsupportedJoinCondition', 'a WINDOW JOIN matches times by WINDOW_OFFSET, not in ON', offset);
     }
-    const [a, b] = source.windowOffset.map((bound) => offsetTicks(bound, context));
-    return { ...join, from: a < b ? a : b, to: a < b ? b : a, limit: source.limit };
+    const [from, to] = source.windowOffset.map((bound) => offsetTicks(bound, context)).sort((a, b) => Number(a - b));
+    return { ...join, from, to, limit: source.limit };
   }
   const bounds = ASOF_BOUNDS[timeMatches[0]?.operator ?? '>='];
   if (bounds === undefined || timeMatches.length > 1) {
@@ -80,7 +80,8 @@ function matchOf(conjunct: Expr, left: Rows, right: Rows): Match | undefined {
   const { operator, args } = conjunct;
   const [a, b] = args;
   if (readsOnly(a, left.columns) && readsOnly(b, right.columns)) return { operator, values: [a, b] };
-  if (readsOnly(b, left.columns) && readsOnly(a, right.columns)) return { operator: MIRRORED[operator], values: [b, a] };
+  if (readsOnly(b, left.columns) && readsOnly(a, right.columns))
+    return { operator: MIRRORED[operator], values: [b, a] };
   return undefined;
 }
 

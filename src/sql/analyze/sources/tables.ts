@@ -30,7 +30,9 @@ export function storedRows(relation: StoredRelation, name: string, analysis: Ana
   const shownCount = isSupertable ? fields.length : table.columns.length;
   return {
     plan,
-    tables: [{ name, fields: fields.slice(0, shownCount), hiddenFields: fields.slice(shownCount), time, stored: table }],
+    tables: [
+      { name, fields: fields.slice(0, shownCount), hiddenFields: fields.slice(shownCount), time, stored: table },
+    ],
     columns: [table.subtableId, table.subtableName, ...fields.map((field) => field.column)],
     time,
     compositeKey: key && { key, subtableId: table.subtableId },

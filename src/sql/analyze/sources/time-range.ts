@@ -67,5 +67,8 @@ function extreme(which: 'least' | 'greatest', bounds: readonly Expr[]): Expr | u
   const known = bounds.flatMap((bound) => ticksOfBound(bound) ?? []);
   if (known.length < bounds.length) return operation(which, bounds, TIMESTAMP);
   const isBeyond = (a: bigint, b: bigint): boolean => (which === 'least' ? a < b : a > b);
-  return constant(known.reduce((best, ticks) => (isBeyond(ticks, best) ? ticks : best)), TIMESTAMP);
+  return constant(
+    known.reduce((best, ticks) => (isBeyond(ticks, best) ? ticks : best)),
+    TIMESTAMP,
+  );
 }
