@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { SettingsError } from '../config/settings.js';
 import { SqlError } from '../core/errors.js';
+import { backupCommand, restoreCommand } from './backup.js';
 import { serveCommand } from './serve.js';
 
 const manifest: { description: string; version: string } = JSON.parse(
@@ -11,6 +12,8 @@ const manifest: { description: string; version: string } = JSON.parse(
 
 const program = new Command('tidegate').description(manifest.description).version(manifest.version);
 program.addCommand(serveCommand());
+program.addCommand(backupCommand());
+program.addCommand(restoreCommand());
 
 try {
   await program.parseAsync();

@@ -4,9 +4,9 @@ import { CONFIG_FILE_NAME, type LoadedSettings, loadSettings } from '../config/l
 import { hyphenated, SETTING_NAMES, SETTINGS, settingNamed } from '../config/settings.js';
 
 /** Gives a command `-c` and a flag for each setting, spelled as in the file or with hyphens. */
-export function withSettingFlags(command: Command): Command {
+export function withSettingFlags(command: Command, names = SETTING_NAMES): Command {
   command.option('-c, --config <file>', `settings file, or its folder (default: ./${CONFIG_FILE_NAME} if it exists)`);
-  for (const name of SETTING_NAMES) {
+  for (const name of names) {
     const { kind, summary, default: byDefault } = SETTINGS[name];
     const spellings = [...new Set([hyphenated(name), name])].map((spelling) => `--${spelling}`);
     const shownDefault = typeof byDefault === 'boolean' ? String(Number(byDefault)) : String(byDefault ?? '');

@@ -43,6 +43,10 @@ export const SETTINGS = {
   httpMaxConnections: setting(integer(1, 1_000_000), 10_000, 'most open connections'),
   httpMaxRequests: setting(integer(1, 1_000_000), 1024, 'most requests in progress at once'),
   maxSQLLength: setting(integer(1024, MIB), MIB, 'longest statement, in bytes'),
+  maxMemoryMB: optional(
+    integer(64, 16_777_216),
+    'memory for queries and cached data (default: 256 a thread, from 1024)',
+  ),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),
   wsMaxMessageSize: setting(integer(1024, 1024 * MIB), 64 * MIB, 'largest WebSocket message or bound batch, in bytes'),

@@ -22,8 +22,14 @@ const MAX_STATEMENT_BYTES = 1024 * 1024;
 
 /** Opens the embedded backend on its data folder. */
 export async function openEngine(options: EngineOptions): Promise<Backend> {
-  const { dataDir, log } = options;
-  const store = await openStore({ dataDir, log, hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT] });
+  const { dataDir, log, maxMemoryMB, httpMaxThreads: threads } = options;
+  const store = await openStore({
+    dataDir,
+    log,
+    maxMemoryMB,
+    threads,
+    hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT],
+  });
   try {
     return new Engine(store, await Users.open(dataDir, options.rootPassword), options);
   } catch (error) {

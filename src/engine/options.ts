@@ -12,6 +12,10 @@ export interface EngineOptions {
   readonly maxQueries: number;
   /** A query that takes longer, sending its answer included, is stopped. */
   readonly maxQuerySeconds: number;
+  /** For running queries and cached data together. */
+  readonly maxMemoryMB: number | undefined;
+  /** The threads that run queries. */
+  readonly httpMaxThreads: number | undefined;
   /** The settings as SHOW VARIABLES lists them. */
   readonly variables: Readonly<Record<string, string>>;
   readonly log: Log;

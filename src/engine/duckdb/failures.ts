@@ -3,7 +3,7 @@ import { decodeError } from './raised-errors.js';
 
 const NO_SPACE = /No space left on device|Disk quota exceeded|ENOSPC|EDQUOT/i;
 const DAMAGE = /Corrupt database file|^Serialization Error|^Data Corruption Error/;
-const INVALIDATED = /^FATAL Error|database has been invalidated/;
+const INVALIDATED = /^FATAL Error|has been invalidated/;
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
@@ -15,20 +15,22 @@ export function queryKilled(): SqlError {
   return new SqlError('queryKilled', 'The query was cancelled');
 }
 
-/** Whether DuckDB refuses all further work after this error, until it is opened again. */
-export const isFatal = (error: unknown): boolean => INVALIDATED.test(messageOf(error));
+/** Whether DuckDB refuses all further work on a file after this error, until it is attached again. */
+export const isInvalidation = (error: unknown): boolean => INVALIDATED.test(messageOf(error));
 
 /** The `SqlError` for a failure of DuckDB or the disk that a user can act on. Any other is returned as it is. */
-export function explain(error: unknown): unknown {
+export function explain(error: unknown, databases: Iterable<string> = []): unknown {
   if (error instanceof SqlError) return error;
   const message = messageOf(error);
   const raised = decodeError(message);
   if (raised) return raised;
   if (NO_SPACE.test(message)) return diskFull();
   if (message.startsWith('INTERRUPT Error')) return queryKilled();
-  if (DAMAGE.test(message)) return new SqlError('fileDamaged', `A data file is damaged: ${message}`);
+  if (DAMAGE.test(message)) {
+    return new SqlError('fileDamaged', `The file of database ${[...databases].join(' or ')} is damaged: ${message}`);
+  }
   if (message.startsWith('Out of Memory Error')) {
-    const advice = 'narrow its time range or its groups, or raise the memory limit';
+    const advice = 'narrow its time range or its groups, or raise maxMemoryMB';
     return new SqlError('outOfMemory', `The statement needs more memory than the server may use: ${advice}`);
   }
   return error;

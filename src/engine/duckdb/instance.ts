@@ -2,7 +2,6 @@ import duckdb from '@duckdb/node-bindings';
 import type { Batch } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
 import { Connection } from './connection.js';
-import { explain } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
 import { Slots } from './slots.js';
@@ -14,7 +13,7 @@ export interface DuckDbOptions {
   readonly folder: string;
   readonly spillFolder: string;
   readonly memoryLimitBytes: number;
-  readonly threads: number | undefined;
+  readonly threads: number;
   readonly hostFunctions: readonly HostFunction[];
 }
 
@@ -33,6 +32,11 @@ const SETTINGS = {
   allocator_background_threads: 'true',
 };
 
+/** Lets DuckDB run an INSERT on all its threads, each of which fills row groups of its own. */
+export function inAnyOrder(insert: Sql): Sql {
+  return sql`SET SESSION preserve_insertion_order = false; ${insert}; RESET SESSION preserve_insertion_order`;
+}
+
 /** The process's DuckDB: it holds no data itself, and the databases' files are attached to it. */
 export class DuckDb {
   /** What a user's query must hold while it computes. */
@@ -48,7 +52,7 @@ export class DuckDb {
     const config = duckdb.create_config();
     const settings = { ...SETTINGS, temp_directory: options.spillFolder, memory_limit: `${options.memoryLimitBytes}B` };
     for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
-    if (options.threads !== undefined) duckdb.set_config(config, 'threads', String(options.threads));
+    duckdb.set_config(config, 'threads', String(options.threads));
     const database = await duckdb.open(':memory:', config);
     const connection = await duckdb.connect(database);
     registerSuppliedRows(connection);
@@ -57,7 +61,7 @@ export class DuckDb {
       connection,
       sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
         SET allowed_directories = [${text(options.folder)}]; SET enable_external_access = false;
-        SET lock_configuration = true`,
+        SET allowed_configs = ['preserve_insertion_order']; SET lock_configuration = true`,
     );
     duckdb.disconnect_sync(connection);
     return new DuckDb(database);
@@ -81,8 +85,8 @@ export class DuckDb {
   }
 
   /** Rolls back what the connection has not committed. */
-  async release(connection: Connection): Promise<void> {
-    const isReusable = await connection.restart();
+  async release(connection: Connection, mayReuse = true): Promise<void> {
+    const isReusable = (await connection.restart()) && mayReuse;
     this.busy.delete(connection);
     if (isReusable && this.idle.length < MAX_IDLE_CONNECTIONS) this.idle.push(connection);
     else connection.close();
@@ -97,7 +101,7 @@ export class DuckDb {
       return connection;
     } catch (error) {
       void this.release(connection);
-      throw explain(error);
+      throw error;
     }
   }
 
@@ -112,9 +116,12 @@ export class DuckDb {
     try {
       const result = await work();
       await connection.run(sql`COMMIT; BEGIN`);
-      return result;
-    } finally {
       await this.release(connection);
+      return result;
+    } catch (error) {
+      // It may have been left with other settings than a new one has.
+      await this.release(connection, false);
+      throw error;
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Batch } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
 import type { Connection, NextBatch } from './connection.js';
-import { explain, queryKilled } from './failures.js';
+import { queryKilled } from './failures.js';
 import type { DuckDb } from './instance.js';
 
 /** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
@@ -18,6 +18,7 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
     private readonly duck: DuckDb,
     private readonly connection: Connection,
     private readonly signal: AbortSignal,
+    private readonly explain: (error: unknown) => unknown,
   ) {
     signal.addEventListener('abort', this.onAbort);
   }
@@ -53,7 +54,7 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
       return result;
     } catch (error) {
       void this.end();
-      throw explain(error);
+      throw this.explain(error);
     } finally {
       this.call = undefined;
     }

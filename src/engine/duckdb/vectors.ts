@@ -95,26 +95,25 @@ function readStrings(source: duckdb.Vector, rowCount: number, validity: Uint8Arr
   return { kind: 'bytes', offsets, bytes, validity };
 }
 
-const NO_VALUES = new Uint8Array(CHUNK_ROWS / 8);
-
-/** Fills one of DuckDB's vectors with the first rows of `source`, at most `CHUNK_ROWS`, or else with NULLs. */
+/** Fills one of DuckDB's vectors with the first rows of `source`, or else with NULLs. */
 export function writeVector(target: duckdb.Vector, source: Vector | undefined, rowCount: number): void {
   if (source?.kind === 'bytes') writeStrings(target, source, rowCount);
   else if (source) {
     const { buffer, byteOffset, BYTES_PER_ELEMENT: width } = source.values;
     duckdb.copy_data_to_vector(target, 0, buffer as ArrayBuffer, byteOffset, rowCount * width);
   }
-  const validity = source ? source.validity : NO_VALUES;
+  const validity = source ? source.validity : new Uint8Array(Math.ceil(rowCount / 8));
   if (validity === undefined) return;
   duckdb.vector_ensure_validity_writable(target);
   const { buffer, byteOffset } = validity;
   duckdb.copy_data_to_vector_validity(target, 0, buffer as ArrayBuffer, byteOffset, Math.ceil(rowCount / 8));
 }
 
-const stringCells = new Uint8Array(CHUNK_ROWS * STRING_BYTES);
+let stringCells = new Uint8Array(CHUNK_ROWS * STRING_BYTES);
 
 function writeStrings(target: duckdb.Vector, { offsets, bytes }: BytesVector, rowCount: number): void {
   const longRows: number[] = [];
+  if (stringCells.length < rowCount * STRING_BYTES) stringCells = new Uint8Array(rowCount * STRING_BYTES);
   stringCells.fill(0, 0, rowCount * STRING_BYTES);
   for (let row = 0; row < rowCount; row++) {
     const from = offsets[row];

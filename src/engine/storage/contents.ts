@@ -29,6 +29,14 @@ export class Contents {
     return !this.tables.has(table.definition.id);
   }
 
+  /** Whether the file has tables or subtables that are dropped. */
+  hasFiledDrops(): boolean {
+    for (const table of this.changed) {
+      if (table.filedDefinition && (table.droppedIds.length > 0 || this.isDropped(table))) return true;
+    }
+    return false;
+  }
+
   /** Returns by how many bytes the buffers grew. */
   apply(change: Change): number {
     const { catalog } = this;
@@ -54,37 +62,32 @@ export class Contents {
       }
       default: {
         const table = this.table(change.tableId);
-        const before = table.bufferedBytes;
-        this.applyToTable(table, change);
         this.changed.add(table);
-        return table.bufferedBytes - before;
+        return this.applyToTable(table, change);
       }
     }
   }
 
-  private applyToTable(table: TableData, change: Extract<Change, { tableId: number }>): void {
+  private applyToTable(table: TableData, change: Extract<Change, { tableId: number }>): number {
     const { catalog } = this;
     switch (change.kind) {
       case 'writeRows':
-        table.writeRows(change);
-        break;
+        return table.writeRows(change);
       case 'createSubtables':
-        table.createSubtables(change);
         change.subtables.forEach((subtable, index) => {
           catalog.addSubtable(change.tableId, change.firstId + index, subtable);
         });
-        break;
+        return table.createSubtables(change);
       case 'alterSubtable':
         catalog.alterSubtable(change.tableId, change.subtableId, change);
-        table.alterSubtable(change);
-        break;
+        return table.alterSubtable(change);
       case 'dropSubtables':
         catalog.dropSubtables(change.tableId, change.subtableIds);
-        table.dropSubtables(change.subtableIds);
-        break;
+        return table.dropSubtables(change.subtableIds);
       case 'dropTable':
         catalog.dropTable(change.tableId);
         this.tables.delete(change.tableId);
+        return 0;
     }
   }
 }

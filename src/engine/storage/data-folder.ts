@@ -10,6 +10,8 @@ export const FORMAT_VERSION = 1;
 export const FORMAT_FILE = 'format.json';
 export const DATABASES_FOLDER = 'databases';
 export const SPILL_FOLDER = 'spill';
+export const LOCK_FILE = 'lock';
+export const CONTROL_SOCKET = 'control.sock';
 
 /** An empty file whose presence means that the rest of its folder no longer counts. */
 const DROPPED_MARK = 'dropped';
@@ -39,7 +41,7 @@ export async function checkFormat(dataDir: string): Promise<boolean> {
 
 function versionIn(json: string): number | undefined {
   try {
-    const { version } = JSON.parse(json);
+    const { version } = JSON.parse(json.trim());
     return Number.isInteger(version) && version > 0 ? version : undefined;
   } catch {
     return undefined;

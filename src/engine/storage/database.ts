@@ -1,24 +1,32 @@
 import type { Log } from '../../core/log.js';
 import type { Change } from '../catalog/changes.js';
+import { isInvalidation } from '../duckdb/failures.js';
 import type { DuckDb } from '../duckdb/instance.js';
 import { Slots } from '../duckdb/slots.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
 import { Supply } from '../duckdb/supplied-rows.js';
 import type { Contents } from './contents.js';
 import type { DatabaseFolder } from './data-folder.js';
-import { mergeEdit, runsToMerge } from './file/compaction.js';
+import { mergeEdit, planMerge } from './file/compaction.js';
 import { DataFile } from './file/data-file.js';
 import { deleteEdit, expiryEdit } from './file/delete.js';
 import type { Edit } from './file/edit.js';
 import { flushEdits } from './file/flush.js';
 import { CREATE_RECORDS } from './file/records.js';
+import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
-import type { StartingQueries } from './starting-queries.js';
+import type { UnderWay } from './under-way.js';
 
 /** What the databases of a store share. */
 export interface Surroundings {
   readonly duck: DuckDb;
-  readonly startingQueries: StartingQueries;
+  /**
+   * The queries that are planned, but whose transactions have not yet fixed their view of the files. A commit to a file
+   * waits for them, since their plans describe the files as they were. Queries never wait for a commit.
+   */
+  readonly startingQueries: UnderWay;
+  /** While files are being copied, they are only added to: none is checkpointed or removed. */
+  readonly backups: UnderWay;
   readonly log: Log;
 }
 
@@ -26,6 +34,8 @@ export interface Surroundings {
 export class Database {
   /** What the statements since the last flush take, in memory or in the journal, whichever is more. */
   unflushedBytes = 0;
+  /** Whether the file has changes that are only in DuckDB's own log. */
+  needsCheckpoint: boolean;
   private readonly turns = new Slots(1);
   private isClosed = false;
 
@@ -36,7 +46,9 @@ export class Database {
     readonly journal: Journal,
     public file: DataFile | undefined,
     private flushedThrough: number,
-  ) {}
+  ) {
+    this.needsCheckpoint = file !== undefined;
+  }
 
   /** Takes into memory a statement that is in the journal. */
   apply(changes: readonly Change[], recordBytes: number): void {
@@ -47,6 +59,10 @@ export class Database {
 
   flush(): Promise<void> {
     return this.inTurn(() => this.flushNow());
+  }
+
+  checkpoint(): Promise<void> {
+    return this.inTurn(() => this.checkpointNow());
   }
 
   /** Deletes the rows whose keys are in the DuckDB table `keys`. */
@@ -67,24 +83,46 @@ export class Database {
     });
   }
 
-  /** Merges some runs. Resolves to whether there were any worth it. */
-  async mergeRuns(isThorough: boolean): Promise<boolean> {
-    let hasMerged = false;
-    await this.inTurn(async () => {
-      for (const table of this.contents.tables.values()) {
-        const runs = runsToMerge(table, isThorough);
-        if (runs === undefined || this.file === undefined) continue;
-        await this.edit([mergeEdit(this.file.name, table, runs)]);
-        hasMerged = true;
-        return;
+  /** Merges runs until none are worth it. Flushes take their turns between its steps. */
+  async mergeRuns(isThorough: boolean): Promise<void> {
+    for (const [id, table] of this.contents.tables) {
+      while (!this.isClosed) {
+        const steps = planMerge(table, this.contents.catalog.subtableCount(id), isThorough);
+        if (steps.length === 0) break;
+        for (const step of steps) {
+          await this.inTurn(async () => {
+            if (this.file && !this.contents.isDropped(table)) await this.edit([mergeEdit(this.file.name, table, step)]);
+          });
+        }
       }
+    }
+  }
+
+  /** Gives the file's free space back to the disk. */
+  shrink(): Promise<void> {
+    return this.inTurn(async () => {
+      const { duck, startingQueries, backups } = this.surroundings;
+      await this.checkpointNow();
+      const old = this.file;
+      // A table that is dropped stays in the file until the next flush, since the journal may yet lose the drop.
+      const tables = [...new Set([...this.contents.tables.values(), ...this.contents.changed])];
+      const copy = old && backups.isIdle ? await shrunkCopy(duck, old, tables) : undefined;
+      if (old === undefined || copy === undefined) return;
+      this.file = copy;
+      await startingQueries.pass();
+      await old.discard();
     });
-    return hasMerged;
+  }
+
+  /** Runs `task` while nothing changes the file. */
+  whileStill<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.turns.run(task);
   }
 
   /** Lets go of the files once the task under way has ended. Tasks that wait for their turn do nothing. */
   async close(): Promise<void> {
     this.isClosed = true;
+    await this.surroundings.backups.pass();
     await this.turns.run(async () => {
       this.journal.seal();
       await this.surroundings.startingQueries.pass();
@@ -93,7 +131,16 @@ export class Database {
   }
 
   private inTurn(task: () => Promise<void>): Promise<void> {
-    return this.turns.run(async () => (this.isClosed ? undefined : task()));
+    return this.turns.run(async () => {
+      if (this.isClosed) return;
+      try {
+        await this.file?.ensureAttached();
+        await task();
+      } catch (error) {
+        if (isInvalidation(error)) await this.file?.reattach();
+        throw error;
+      }
+    });
   }
 
   private async flushNow(): Promise<void> {
@@ -110,18 +157,18 @@ export class Database {
       const afterCommit = (): void => {
         this.flushedThrough = sequence;
         this.unflushedBytes -= bytes;
+        this.journal.noteFlushed(sequence);
       };
       await sealed;
       await this.edit([...edits, { statements: [], afterCommit }]);
     } finally {
       supply.release();
     }
-    await this.journal.discardThrough(sequence);
   }
 
   private async edit(edits: readonly Edit[]): Promise<void> {
     if (edits.length === 0) return;
-    const { duck, startingQueries } = this.surroundings;
+    const { duck, startingQueries, log } = this.surroundings;
     await duck.transaction(async (connection) => {
       for (const { statements } of edits) {
         if (statements.length > 0) await connection.run(join(statements, sql`;\n`));
@@ -130,6 +177,18 @@ export class Database {
       await startingQueries.pass();
     });
     for (const edit of edits) edit.afterCommit?.();
-    await this.file?.checkpoint();
+    this.needsCheckpoint = true;
+    // The edits are safe without it, so its failure is not theirs.
+    await this.checkpointNow().catch(async (error) => {
+      log.error({ database: this.folder.name, err: error }, `Could not checkpoint database ${this.folder.name}`);
+      if (isInvalidation(error)) await this.file?.reattach();
+    });
+  }
+
+  /** The journal is kept until then, so that it can stand in for a damaged log of DuckDB's. */
+  private async checkpointNow(): Promise<void> {
+    if (!this.needsCheckpoint || !this.surroundings.backups.isIdle || !(await this.file?.checkpoint())) return;
+    await this.journal.discardThrough(this.flushedThrough);
+    this.needsCheckpoint = false;
   }
 }

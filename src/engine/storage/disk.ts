@@ -23,7 +23,7 @@ export async function remove(path: string): Promise<void> {
   await fs.promises.rm(path, { recursive: true, force: true });
 }
 
-export async function freeBytes(folder: string): Promise<number> {
-  const { bavail, bsize } = await fs.promises.statfs(folder);
+export function freeBytes(folder: string): number {
+  const { bavail, bsize } = fs.statfsSync(folder);
   return bavail * bsize;
 }

@@ -1,40 +1,70 @@
 import fs from 'node:fs';
-import { totalmem } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Log } from '../../core/log.js';
+import { explain } from '../duckdb/failures.js';
 import type { HostFunction } from '../duckdb/host-function.js';
 import { DuckDb } from '../duckdb/instance.js';
+import { serveHolds } from './backup/control.js';
+import { holdFiles } from './backup/hold.js';
 import { checkFormat, SPILL_FOLDER, writeFormat } from './data-folder.js';
+import { Databases } from './databases.js';
 import { remove } from './disk.js';
 import { FolderStore } from './folder-store.js';
+import { lockFolder } from './lock.js';
 import { recover } from './recover.js';
-import { StartingQueries } from './starting-queries.js';
 import type { Store } from './store.js';
+import { UnderWay } from './under-way.js';
 
 export interface StoreOptions {
   readonly dataDir: string;
   readonly log: Log;
   readonly hostFunctions: readonly HostFunction[];
   /** For DuckDB's cache and all running queries together. Past it, sorts, groups and joins spill to disk. */
-  readonly memoryLimitBytes?: number;
+  readonly maxMemoryMB?: number;
   readonly threads?: number;
 }
 
+const MIB = 1024 * 1024;
+// DuckDB fills what it is given with cached data, so the default is what queries need, not what the machine has.
+const MB_PER_THREAD = 256;
+const MIN_DEFAULT_MB = 1024;
+
 export async function openStore(options: StoreOptions): Promise<Store> {
-  const { log, hostFunctions, threads } = options;
+  const { log, hostFunctions, threads = availableParallelism() } = options;
   const dataDir = resolve(options.dataDir);
   const hasData = await checkFormat(dataDir);
   await fs.promises.mkdir(dataDir, { recursive: true });
-  if (!hasData) await writeFormat(dataDir);
-
   const spillFolder = join(dataDir, SPILL_FOLDER);
-  await remove(spillFolder);
-  const memoryLimitBytes = options.memoryLimitBytes ?? defaultMemoryLimit();
+  const memoryLimitBytes = (options.maxMemoryMB ?? defaultMemoryMB(threads)) * MIB;
+
   const duck = await DuckDb.open({ folder: dataDir, spillFolder, memoryLimitBytes, threads, hostFunctions });
-  const surroundings = { duck, startingQueries: new StartingQueries(), log };
-  return new FolderStore(dataDir, surroundings, await recover(dataDir, surroundings));
+  let unlock: (() => void) | undefined;
+  const letGo = (): Promise<void> => duck.close().finally(unlock);
+  try {
+    unlock = await lockFolder(dataDir, duck);
+    if (!hasData) await writeFormat(dataDir);
+    await remove(spillFolder);
+    const surroundings = { duck, startingQueries: new UnderWay(), backups: new UnderWay(), log };
+    const databases = new Databases(dataDir, surroundings, await recover(dataDir, surroundings));
+    const hold = (released: Promise<unknown>) => holdFiles(dataDir, databases, surroundings.backups, released);
+    const stopHolds = await serveHolds(dataDir, hold, log);
+    let closed: Promise<void> | undefined;
+    const close = (): Promise<void> => {
+      stopHolds();
+      return databases.close().finally(letGo);
+    };
+    return new FolderStore(databases, surroundings, () => {
+      closed ??= close();
+      return closed;
+    });
+  } catch (error) {
+    await letGo();
+    throw explain(error);
+  }
 }
 
-function defaultMemoryLimit(): number {
-  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 4);
+function defaultMemoryMB(threads: number): number {
+  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(Math.max(MIN_DEFAULT_MB, MB_PER_THREAD * threads), Math.floor(machineBytes / MIB / 4));
 }

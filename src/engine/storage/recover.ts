@@ -10,7 +10,7 @@ import { changesOf } from './journal/record.js';
 import { dropIncompleteStatements, FoundJournal } from './journal/recovery.js';
 
 export interface Recovered {
-  readonly databases: Map<string, Database>;
+  readonly databases: readonly Database[];
   /** By name, why each of the others cannot be used. */
   readonly damaged: Map<string, string>;
 }
@@ -49,7 +49,7 @@ export async function recover(dataDir: string, surroundings: Surroundings): Prom
     if (database) databases.push(database);
   }
   databases.sort((a, b) => a.contents.catalog.definition.createdAt - b.contents.catalog.definition.createdAt);
-  return { databases: new Map(databases.map((database) => [database.folder.name, database])), damaged };
+  return { databases, damaged };
 }
 
 async function read(folder: DatabaseFolder, { duck }: Surroundings): Promise<Found> {
@@ -65,6 +65,7 @@ async function replay(found: Found, surroundings: Surroundings): Promise<Databas
   await DataFile.removeOthers(folder.path, file);
   const contents = loaded?.contents ?? newContents(found);
   if (contents === undefined) {
+    surroundings.log.warn({ folder: folder.path }, `Ignored the folder of database ${folder.name}, which has no data`);
     await file?.discard();
     if ((await fs.promises.readdir(folder.path)).length === 0) await fs.promises.rmdir(folder.path);
     return undefined;

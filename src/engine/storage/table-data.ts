@@ -33,8 +33,10 @@ export class TableData {
     return shapesOf(this.definition);
   }
 
-  get bufferedBytes(): number {
-    return this.rows.byteSize + this.subtables.byteSize;
+  /** Whether the file has all that memory does. */
+  get isFiled(): boolean {
+    const changeCount = this.rows.rowCount + this.subtables.rowCount + this.droppedIds.length;
+    return changeCount === 0 && this.definition === this.filedDefinition;
   }
 
   get runs(): readonly Run[] {
@@ -71,36 +73,39 @@ export class TableData {
     return select(this.subtables, all, (id) => (id < this.filedSubtableLimit ? 0 : -Infinity));
   }
 
-  writeRows({ subtableIds, columns }: WriteRows): void {
-    this.rows.append(this.shapes.rows, subtableIds, columns);
+  // Each of these returns how many bytes of memory it took.
+
+  writeRows({ subtableIds, columns }: WriteRows): number {
+    return this.rows.append(this.shapes.rows, subtableIds, columns);
   }
 
-  createSubtables({ firstId, subtables, tags }: CreateSubtables): void {
+  createSubtables({ firstId, subtables, tags }: CreateSubtables): number {
     const vectors = new Map(tags);
     for (const [field, key] of DEFINITION_FIELDS) {
       const cells = subtables.map((subtable) => subtable[key]);
       vectors.set(field.id, vectorOf(field.type, cells));
     }
     const ids = Uint32Array.from(subtables, (_, index) => firstId + index);
-    this.subtables.append(this.shapes.subtables, ids, vectors);
+    return this.subtables.append(this.shapes.subtables, ids, vectors);
   }
 
-  alterSubtable({ subtableId, tags, ttlDays, comment }: AlterSubtable): void {
+  alterSubtable({ subtableId, tags, ttlDays, comment }: AlterSubtable): number {
     const cells = new Map<number, Value | undefined>(tags).set(TTL_FIELD.id, ttlDays).set(COMMENT_FIELD.id, comment);
     const vectors = new Map<number, Vector>();
     for (const { id, type } of this.shapes.subtables.values) {
       const cell = cells.get(id);
       if (cell !== undefined) vectors.set(id, vectorOf(type, [cell]));
     }
-    this.subtables.append(this.shapes.subtables, Uint32Array.of(subtableId), vectors);
+    return this.subtables.append(this.shapes.subtables, Uint32Array.of(subtableId), vectors);
   }
 
-  dropSubtables(subtableIds: readonly number[]): void {
+  dropSubtables(subtableIds: readonly number[]): number {
     for (const id of subtableIds) {
       this.rows.forget(id);
       this.subtables.forget(id);
     }
     this.droppedIds = this.droppedIds.concat(subtableIds);
+    return Float64Array.BYTES_PER_ELEMENT * subtableIds.length;
   }
 }
 

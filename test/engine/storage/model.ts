@@ -54,7 +54,7 @@ export class Model {
   }
 
   /** The next statement, already applied to the model: `{ changes }`, or `{ table, subtableIds, from, to }` to delete. */
-  next() {
+  next({ mayDelete = true } = {}) {
     const table = this.pick(this.tables.values());
     const draw = this.below(100);
     if (table === undefined || (draw < 3 && this.tables.size < 3)) return this.statement(this.createTable());
@@ -63,7 +63,7 @@ export class Model {
     if (draw < 14) return this.statement(this.dropSubtable(table));
     if (draw < 20) return this.statement(this.alterTable(table));
     if (draw < 26) return this.statement(this.setTag(table));
-    if (draw < 32) return this.deleteRange(table);
+    if (draw < 32 && mayDelete) return this.deleteRange(table);
     return this.statement(this.write(table), this.write(table));
   }
 
@@ -181,6 +181,11 @@ export class Model {
     return this.rows(table, { subtableIds }).filter(([id], index, rows) => rows[index + 1]?.[0] !== id);
   }
 
+  /** All that it holds, as `dump` reads it from a store. */
+  dump() {
+    return [...this.tables.values()].map((table) => [table.definition, this.subtables(table), this.rows(table)]);
+  }
+
   subtables({ definition, subtables }) {
     return [...subtables].map(([id, { tags }]) => [id, ...definition.tags.map((tag) => tags.get(tag.id) ?? null)]);
   }
@@ -195,6 +200,15 @@ export async function run(store, statement, database = DATABASE) {
     table,
     keys: `SELECT ${keys} FROM (${reader.rows(table, statement.range)})`,
   }));
+}
+
+export async function dump(store, database = DATABASE) {
+  const tables = [];
+  for (const table of store.catalog.database(database.name).tables()) {
+    const subtables = await read(store, table.tags, (reader) => reader.subtables({ database, table }));
+    tables.push([table, subtables, await read(store, table.columns, (reader) => reader.rows({ database, table }, {}))]);
+  }
+  return tables;
 }
 
 /** The subtable id and `fields` of what a reader selects, in order. */

@@ -2,7 +2,6 @@ import {
   allValid,
   type BytesVector,
   FIXED_ARRAYS,
-  type FixedArray,
   type FixedArrayConstructor,
   type FixedVector,
   isNull,
@@ -11,71 +10,78 @@ import {
   type Vector,
 } from '../../../core/batch.js';
 import type { DataType } from '../../../core/types.js';
-import { copyInto, grown } from './grow.js';
-
-// What a write said about a cell. A new array's zeros mean that it left the column out.
-const NULL = 1;
-const VALUE = 2;
+import { grown } from './grow.js';
+import {
+  BytesPage,
+  FixedPage,
+  NULL,
+  PAGE_BITS,
+  PAGE_MASK,
+  PAGE_ROWS,
+  type Page,
+  VALUE,
+  type Words,
+  wordsOf,
+} from './page.js';
 
 /** The cells of one column among the buffered rows. Rows are only ever added, so a reader's rows never change. */
-export abstract class ColumnBuffer {
-  /** How many rows gave the column, as a value or as NULL. */
-  givenCount = 0;
-  private states = new Uint8Array(0);
-  private valueCount = 0;
-  private length = 0;
+export abstract class ColumnBuffer<Kind extends Page = Page> {
+  /** With a hole wherever no row of a page gave the column. */
+  constructor(protected readonly pages: Kind[]) {}
 
-  static of(type: DataType, capacity: number): ColumnBuffer {
+  static of(type: DataType): ColumnBuffer {
     const ArrayOfType = FIXED_ARRAYS[type.name];
-    return ArrayOfType ? new FixedColumn(new ArrayOfType(capacity)) : new BytesColumn();
+    return ArrayOfType ? new FixedColumn(ArrayOfType, []) : new BytesColumn([]);
   }
 
-  abstract get byteSize(): number;
   /** Orders the values of two rows, as DuckDB does. */
   abstract compare(a: number, b: number): number;
-  protected abstract store(at: number, vector: Vector, rowCount: number): void;
+  /** A column that shares this one's pages from `firstPage` on. */
+  abstract tail(firstPage: number): ColumnBuffer;
+  protected abstract newPage(isFirst: boolean): Kind;
   protected abstract gatherValues(rows: Uint32Array, validity: Validity): Vector;
 
-  append(at: number, vector: Vector, rowCount: number): void {
-    this.store(at, vector, rowCount);
-    this.length = at + rowCount;
-    this.states = grown(this.states, this.length).fill(VALUE, at, this.length);
-    this.givenCount += rowCount;
-    this.valueCount += rowCount;
-    for (let row = 0; vector.validity && row < rowCount; row++) {
-      if (!isNull(vector.validity, row)) continue;
-      this.states[at + row] = NULL;
-      this.valueCount--;
+  /** Returns how many bytes of memory that took. */
+  append(at: number, vector: Vector, rowCount: number): number {
+    let growth = 0;
+    for (let start = 0; start < rowCount; ) {
+      const [index, offset] = [(at + start) >>> PAGE_BITS, (at + start) & PAGE_MASK];
+      const end = Math.min(rowCount, start + PAGE_ROWS - offset);
+      growth -= this.pages[index]?.byteSize ?? 0;
+      this.pages[index] ??= this.newPage(index === 0);
+      this.pages[index].append(offset, vector, start, end);
+      growth += this.pages[index].byteSize;
+      start = end;
     }
+    return growth;
   }
 
-  /** Fills an empty column with rows of another. */
-  copy(source: ColumnBuffer, rows: Uint32Array): void {
-    this.append(0, source.gather(rows), rows.length);
-    rows.forEach((row, index) => {
-      if (source.isGiven(row)) return;
-      this.states[index] = 0;
-      this.givenCount--;
-    });
+  /** How many rows gave the column, as a value or as NULL. */
+  get givenCount(): number {
+    return this.pages.reduce((total, page) => total + page.givenCount, 0);
+  }
+
+  get valueCount(): number {
+    return this.pages.reduce((total, page) => total + page.valueCount, 0);
   }
 
   isGiven(row: number): boolean {
-    return row < this.length && this.states[row] >= NULL;
+    return this.stateOf(row) >= NULL;
   }
 
   /** A row that left the column out is NULL. The vector is good until the next call on any column. */
-  gather(rows: Uint32Array): Vector {
-    return this.gatherValues(rows, this.gatherValidity(rows));
+  gather(rows: Uint32Array, mayHaveNulls: boolean): Vector {
+    return this.gatherValues(rows, mayHaveNulls ? this.gatherValidity(rows) : undefined);
   }
 
-  private gatherValidity(rows: Uint32Array): Validity {
-    const { states, length } = this;
-    const hasNoGaps = this.valueCount === length;
-    let validity: Validity;
+  private stateOf(row: number): number {
+    return this.pages[row >>> PAGE_BITS]?.states[row & PAGE_MASK] ?? 0;
+  }
+
+  private gatherValidity(rows: Uint32Array): Uint8Array {
+    const validity = allValid(rows.length);
     for (let index = 0; index < rows.length; index++) {
-      if (rows[index] < length && (hasNoGaps || states[rows[index]] === VALUE)) continue;
-      validity ??= allValid(rows.length);
-      setNull(validity, index);
+      if (this.stateOf(rows[index]) !== VALUE) setNull(validity, index);
     }
     return validity;
   }
@@ -83,103 +89,97 @@ export abstract class ColumnBuffer {
 
 let scratch = new Uint8Array(0);
 
-class FixedColumn extends ColumnBuffer {
-  private usedBytes = 0;
-
-  constructor(private values: FixedArray) {
-    super();
-  }
-
-  get byteSize(): number {
-    return this.usedBytes;
+class FixedColumn extends ColumnBuffer<FixedPage> {
+  constructor(
+    private readonly ArrayOfType: FixedArrayConstructor,
+    pages: FixedPage[],
+  ) {
+    super(pages);
   }
 
   compare(a: number, b: number): number {
-    return Number(this.values[a] > this.values[b]) - Number(this.values[a] < this.values[b]);
+    const x = this.pages[a >>> PAGE_BITS].values[a & PAGE_MASK];
+    const y = this.pages[b >>> PAGE_BITS].values[b & PAGE_MASK];
+    return Number(x > y) - Number(x < y);
   }
 
-  protected store(at: number, { values }: FixedVector, rowCount: number): void {
-    if (values.constructor !== this.values.constructor || values.length < rowCount) {
-      throw new Error(`A column of ${rowCount} ${this.values.constructor.name} rows was given another vector`);
-    }
-    this.values = grown(this.values, at + rowCount);
-    copyInto(this.values, values.length === rowCount ? values : values.subarray(0, rowCount), at);
-    this.usedBytes = (at + rowCount) * (values.BYTES_PER_ELEMENT + 1);
+  tail(firstPage: number): ColumnBuffer {
+    return new FixedColumn(this.ArrayOfType, this.pages.slice(firstPage));
   }
 
-  // Values are copied as integers: that keeps every bit of a float, and makes no bigints.
+  // Most tables never fill a page between two flushes.
+  protected newPage(isFirst: boolean): FixedPage {
+    return new FixedPage(new this.ArrayOfType(isFirst ? 0 : PAGE_ROWS));
+  }
+
   protected gatherValues(rows: Uint32Array, validity: Validity): FixedVector {
-    const { buffer, BYTES_PER_ELEMENT: width } = this.values;
     scratch = grown(scratch, rows.length * 8);
-    if (width === 8) gatherPairs(new Int32Array(buffer), rows, new Int32Array(scratch.buffer));
-    else if (width === 4) gatherSingles(new Int32Array(buffer), rows, new Int32Array(scratch.buffer));
-    else if (width === 2) gatherSingles(new Int16Array(buffer), rows, new Int16Array(scratch.buffer));
-    else gatherSingles(new Uint8Array(buffer), rows, scratch);
-    const SameArray = this.values.constructor as FixedArrayConstructor;
-    return { kind: 'fixed', values: new SameArray(scratch.buffer, 0, rows.length), validity };
+    const values = new this.ArrayOfType(scratch.buffer, 0, rows.length);
+    const gather = values.BYTES_PER_ELEMENT === 8 ? gatherPairs : gatherSingles;
+    gather(this.pages, rows, validity, wordsOf(values));
+    return { kind: 'fixed', values, validity };
   }
 }
 
-function gatherPairs(source: Int32Array, rows: Uint32Array, target: Int32Array): void {
+function gatherPairs(pages: readonly FixedPage[], rows: Uint32Array, validity: Validity, target: Words): void {
   for (let index = 0; index < rows.length; index++) {
-    const from = 2 * rows[index];
-    target[2 * index] = source[from];
-    target[2 * index + 1] = source[from + 1];
+    if (isNull(validity, index)) continue;
+    const row = rows[index];
+    const { words } = pages[row >>> PAGE_BITS];
+    const from = 2 * (row & PAGE_MASK);
+    target[2 * index] = words[from];
+    target[2 * index + 1] = words[from + 1];
   }
 }
 
-function gatherSingles<Words extends Int32Array | Int16Array | Uint8Array>(
-  source: Words,
-  rows: Uint32Array,
-  target: Words,
-): void {
-  for (let index = 0; index < rows.length; index++) target[index] = source[rows[index]];
+function gatherSingles(pages: readonly FixedPage[], rows: Uint32Array, validity: Validity, target: Words): void {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if (!isNull(validity, index)) target[index] = pages[row >>> PAGE_BITS].words[row & PAGE_MASK];
+  }
 }
 
 /** Below this many bytes, a loop is quicker than a call into the runtime. */
 const MAX_LOOPED_COPY = 64;
 
-class BytesColumn extends ColumnBuffer {
-  /** Row `i` is `bytes[offsets[i] .. offsets[i + 1]]`. */
-  private offsets = new Uint32Array(1);
-  private bytes = new Uint8Array(0);
-  private rowCount = 0;
-
-  get byteSize(): number {
-    return this.offsets[this.rowCount] + 5 * this.rowCount;
-  }
-
+class BytesColumn extends ColumnBuffer<BytesPage> {
   compare(a: number, b: number): number {
     return Buffer.compare(this.bytesAt(a), this.bytesAt(b));
   }
 
-  protected store(at: number, { offsets, bytes }: BytesVector, rowCount: number): void {
-    const used = this.offsets[this.rowCount];
-    const shift = used - offsets[0];
-    this.offsets = grown(this.offsets, at + rowCount + 1).fill(used, this.rowCount, at + 1);
-    for (let row = 1; row <= rowCount; row++) this.offsets[at + row] = offsets[row] + shift;
-    this.bytes = grown(this.bytes, offsets[rowCount] + shift);
-    this.bytes.set(bytes.subarray(offsets[0], offsets[rowCount]), used);
-    this.rowCount = at + rowCount;
+  tail(firstPage: number): ColumnBuffer {
+    return new BytesColumn(this.pages.slice(firstPage));
+  }
+
+  protected newPage(): BytesPage {
+    return new BytesPage();
   }
 
   protected gatherValues(rows: Uint32Array, validity: Validity): BytesVector {
     const offsets = new Uint32Array(rows.length + 1);
     for (let index = 0; index < rows.length; index++) {
-      const length = isNull(validity, index) ? 0 : this.offsets[rows[index] + 1] - this.offsets[rows[index]];
-      offsets[index + 1] = offsets[index] + length;
+      offsets[index + 1] = offsets[index] + (isNull(validity, index) ? 0 : this.lengthAt(rows[index]));
     }
     const bytes = Buffer.allocUnsafe(offsets[rows.length]);
     for (let index = 0; index < rows.length; index++) {
       const to = offsets[index];
       const length = offsets[index + 1] - to;
       if (length > MAX_LOOPED_COPY) bytes.set(this.bytesAt(rows[index]), to);
-      else for (let i = 0; i < length; i++) bytes[to + i] = this.bytes[this.offsets[rows[index]] + i];
+      else if (length > 0) {
+        const page = this.pages[rows[index] >>> PAGE_BITS];
+        const from = page.offsets[rows[index] & PAGE_MASK];
+        for (let i = 0; i < length; i++) bytes[to + i] = page.bytes[from + i];
+      }
     }
     return { kind: 'bytes', offsets, bytes, validity };
   }
 
+  private lengthAt(row: number): number {
+    const { offsets } = this.pages[row >>> PAGE_BITS];
+    return offsets[(row & PAGE_MASK) + 1] - offsets[row & PAGE_MASK];
+  }
+
   private bytesAt(row: number): Uint8Array {
-    return this.bytes.subarray(this.offsets[row], this.offsets[row + 1]);
+    return this.pages[row >>> PAGE_BITS].bytesAt(row & PAGE_MASK);
   }
 }

@@ -3,10 +3,10 @@ import type { FixedArray, FixedArrayConstructor } from '../../../core/batch.js';
 const MIN_LENGTH = 16;
 
 /** `array`, or a copy of it with room for at least `length` elements. The new elements are 0. */
-export function grown<Typed extends FixedArray>(array: Typed, length: number): Typed {
+export function grown<Typed extends FixedArray>(array: Typed, length: number, maxLength = Infinity): Typed {
   if (length <= array.length) return array;
   const SameArray = array.constructor as FixedArrayConstructor;
-  const larger = new SameArray(Math.max(length, 2 * array.length, MIN_LENGTH)) as Typed;
+  const larger = new SameArray(Math.min(Math.max(length, 2 * array.length, MIN_LENGTH), maxLength)) as Typed;
   copyInto(larger, array, 0);
   return larger;
 }

@@ -39,7 +39,7 @@ export class Selection {
   }
 
   forEach(visit: (subtableId: number, time: number) => void): void {
-    this.buffer.gatherIds(this.rows.subarray(0, this.rowCount)).forEach((id, index) => {
+    this.buffer.subtableIdsOf(this.rows.subarray(0, this.rowCount)).forEach((id, index) => {
       visit(id, this.buffer.times[this.rows[index]]);
     });
   }
@@ -56,7 +56,10 @@ export class Selection {
 
   private valuesOf({ id, name, type }: Field): SourceColumn {
     const column = this.buffer.columns.get(id);
-    return { name, type, read: (start, rowCount) => column?.gather(this.rowsThatGave(column, start, rowCount)) };
+    const mayHaveNulls = column?.valueCount !== this.buffer.rowCount;
+    const read: SourceColumn['read'] = (start, rowCount) =>
+      column?.gather(this.rowsThatGave(column, start, rowCount), mayHaveNulls);
+    return { name, type, read };
   }
 
   private flagsOf(field: Field): SourceColumn {

@@ -1,24 +1,32 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../../duckdb/failures.js';
 import type { DuckDb } from '../../duckdb/instance.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
-import { remove, syncPath } from '../disk.js';
+import { freeBytes, remove, syncPath } from '../disk.js';
 
 /**
  * DuckDB skips whole row groups by their least and greatest values. Smaller ones speed up reads of a few subtables,
  * but each costs memory, and time in every checkpoint.
  */
-const ROW_GROUP_ROWS = 32_768;
+export const ROW_GROUP_ROWS = 32_768;
+
+/** A quarter of DuckDB's default: row groups this small leave much of a larger block empty. */
+const BLOCK_BYTES = 65_536;
 
 /** Part of the stored format: without it, a newer DuckDB would choose its own. */
 const STORAGE_VERSION = 'v1.5.0';
+
+/** What a checkpoint may need beyond the size of the log. */
+const CHECKPOINT_MARGIN_BYTES = 4 * 1024 * 1024;
 
 const FILE_NAME = /^data-(\d+)\.duckdb/;
 const pathOf = (folder: string, generation: number): string => join(folder, `data-${generation}.duckdb`);
 
 /** A database's DuckDB file, attached. A file is replaced by one of the next generation, never rewritten in place. */
 export class DataFile {
+  private isAttached = false;
+
   private constructor(
     private readonly duck: DuckDb,
     readonly path: string,
@@ -68,15 +76,37 @@ export class DataFile {
     }
   }
 
-  private static async attach(duck: DuckDb, path: string, generation: number): Promise<DataFile> {
-    const name = duck.newAttachmentName();
-    await duck.run(sql`ATTACH ${text(path)} AS ${name}
-      (TYPE duckdb, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, STORAGE_VERSION ${text(STORAGE_VERSION)})`);
-    return new DataFile(duck, path, generation, name);
+  /** Whether the name is that of the file or of its log. */
+  static isPartOf(file: DataFile | undefined, name: string): boolean {
+    return file !== undefined && [basename(file.path), `${basename(file.path)}.wal`].includes(name);
   }
 
-  /** Folds DuckDB's own log into the file. Resolves to false if a running query still needs the old state. */
+  private static async attach(duck: DuckDb, path: string, generation: number): Promise<DataFile> {
+    const file = new DataFile(duck, path, generation, duck.newAttachmentName());
+    await file.ensureAttached();
+    return file;
+  }
+
+  async ensureAttached(): Promise<void> {
+    if (this.isAttached) return;
+    await this.duck.run(sql`ATTACH ${text(this.path)} AS ${this.name} (TYPE duckdb, BLOCK_SIZE ${BLOCK_BYTES},
+      ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, STORAGE_VERSION ${text(STORAGE_VERSION)})`);
+    this.isAttached = true;
+  }
+
+  /** After a failed checkpoint, DuckDB has to read the file and its log anew. */
+  async reattach(): Promise<void> {
+    await this.detach();
+    await this.ensureAttached();
+  }
+
+  /**
+   * Folds DuckDB's own log into the file. Resolves to false if a running query still needs the old state, or the disk
+   * may lack the room.
+   */
   async checkpoint(): Promise<boolean> {
+    const logBytes = fs.statSync(`${this.path}.wal`, { throwIfNoEntry: false })?.size ?? 0;
+    if (freeBytes(dirname(this.path)) < 2 * logBytes + CHECKPOINT_MARGIN_BYTES) return false;
     try {
       await this.duck.run(sql`CHECKPOINT ${this.name}`);
       return true;
@@ -87,8 +117,14 @@ export class DataFile {
   }
 
   /** Queries that have started go on to their end. */
-  detach(): Promise<void> {
-    return this.duck.run(sql`DETACH DATABASE IF EXISTS ${this.name}`);
+  async detach(): Promise<void> {
+    this.isAttached = false;
+    try {
+      await this.duck.run(sql`DETACH DATABASE IF EXISTS ${this.name}`);
+    } catch (error) {
+      // The log stays beside the file, so nothing is lost.
+      if (!messageOf(error).includes('CHECKPOINT during DETACH failed')) throw error;
+    }
   }
 
   async discard(): Promise<void> {

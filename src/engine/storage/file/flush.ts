@@ -1,12 +1,14 @@
+import { inAnyOrder } from '../../duckdb/instance.js';
 import { EMPTY, join, type Sql, sql } from '../../duckdb/sql.js';
 import type { Supply } from '../../duckdb/supplied-rows.js';
 import type { Overlay } from '../buffer/select.js';
 import type { Contents } from '../contents.js';
 import { SUBTABLE_ID } from '../layout.js';
-import { buffered, completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
+import { completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
 import { declare, namesOf, type Shape, shapesOf, type TableShapes, without } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { ALL_TIME, cover } from '../time-span.js';
+import { ROW_GROUP_ROWS } from './data-file.js';
 import type { Edit } from './edit.js';
 import { DATABASE_RECORD, nextRunId, putRecord, RUN } from './records.js';
 
@@ -70,10 +72,9 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
       table.filedDefinition = definition;
       table.runs = runs;
       table.droppedIds = table.droppedIds.slice(droppedIds.length);
-      table.rows = table.rows.tail(table.shapes.rows, rowCount);
-      table.subtables = table.subtables.tail(table.shapes.subtables, subtableCount);
-      const isFiled = table.definition === definition && table.bufferedBytes === 0 && table.droppedIds.length === 0;
-      if (isFiled && !contents.isDropped(table)) contents.changed.delete(table);
+      table.rows = table.rows.tail(rowCount);
+      table.subtables = table.subtables.tail(subtableCount);
+      if (table.isFiled && !contents.isDropped(table)) contents.changed.delete(table);
     },
   };
 }
@@ -109,7 +110,10 @@ function merge(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: S
       sql`DROP TABLE late`,
     );
   }
-  if (fresh.rowCount > 0) statements.push(insert(buffered(shape.fields, fresh, supply)));
+  if (fresh.rowCount > 0) {
+    const source = supply.addInBlocks(fresh.source(shape.fields, []), ROW_GROUP_ROWS);
+    statements.push(inAnyOrder(insert(sql`FROM ${source}`)));
+  }
   return statements;
 }
 

@@ -29,6 +29,8 @@ export class Journal {
   private lastRecordSize = 0;
   private unsyncedFolders: Set<string>;
   private syncing: Promise<void> | undefined;
+  /** The system forgets what a failed sync did not write, so only a flush makes these records safe. */
+  private failure: { error: unknown; through: number } | undefined;
   /** The syncs of the statements that this journal shares with others. */
   private partnersSynced: Promise<unknown> = Promise.resolve();
 
@@ -95,12 +97,16 @@ export class Journal {
     return this.partnersSynced;
   }
 
-  /** Removes the sealed segments whose records are all safe in the database's file. */
+  /** The records so far need no sync: they are in the database's file. */
+  noteFlushed(sequence: number): void {
+    this.syncedThrough = Math.max(this.syncedThrough, sequence);
+  }
+
+  /** Removes the sealed segments whose records are all flushed. */
   async discardThrough(sequence: number): Promise<void> {
     const isSpent = (segment: Segment): boolean => segment.lastSequence <= sequence && segment !== this.open?.segment;
     const spent = this.segments.filter(isSpent);
     this.segments = this.segments.filter((segment) => !isSpent(segment));
-    this.syncedThrough = Math.max(this.syncedThrough, sequence);
     await Promise.allSettled([this.syncing]);
     for (const segment of spent) await remove(segment.path);
   }
@@ -115,6 +121,7 @@ export class Journal {
   }
 
   private async syncFiles(): Promise<void> {
+    if (this.failure && this.syncedThrough < this.failure.through) throw this.failure.error;
     const through = this.lastSequence;
     const folders = this.unsyncedFolders;
     this.unsyncedFolders = new Set();
@@ -123,6 +130,7 @@ export class Journal {
       for (const path of [...files.map((segment) => segment.path), ...folders]) await syncPath(path);
     } catch (error) {
       for (const folder of folders) this.unsyncedFolders.add(folder);
+      this.failure = { error, through: this.lastSequence };
       throw error;
     }
     this.syncedThrough = Math.max(this.syncedThrough, through);

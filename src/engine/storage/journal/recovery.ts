@@ -59,13 +59,13 @@ export class FoundJournal {
   /** Moves all that follows the last record to files of its own, so that the journal can go on from there. */
   async repair(log: Log): Promise<Journal> {
     const kept: Segment[] = [];
-    for (const path of this.spentPaths) await remove(path);
     for (const segment of this.segments.toReversed()) {
       const last = this.lastRecordIn(segment);
       await this.trim(segment, last?.end ?? 0, log);
       if (last) kept.unshift({ path: segment.path, lastSequence: last.sequence });
     }
-    return new Journal(this.folder, kept, this.lastSequence, this.flushedThrough);
+    const spent = this.spentPaths.map((path) => ({ path, lastSequence: this.flushedThrough }));
+    return new Journal(this.folder, [...spent, ...kept], this.lastSequence, this.flushedThrough);
   }
 
   private readRecords(): void {

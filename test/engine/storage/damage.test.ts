@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, expect, test, vi } from 'vitest';
+import { ErrorCode } from '../../../src/core/errors.js';
+import { folderForTest } from '../../support/folder.js';
+import { dump, run } from './model.js';
+import { crashImage, createModelDatabase, filesOf, JOURNALS, open, overwrite, writeSome } from './stores.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+const DATA_FILE = /\.duckdb$/;
+
+test('a torn tail is set aside and logged, and the journal goes on from before it', async () => {
+  const store = await open();
+  const model = await createModelDatabase(store, 1);
+  await writeSome(store, model, 10);
+  const copy = crashImage(store.dataDir);
+  fs.appendFileSync(filesOf(copy, JOURNALS)[0], 'TGJ\x01 half a record');
+
+  const recovered = await open(copy);
+  expect(recovered.warnings()).toMatchObject([{ message: 'Set aside the torn end of a journal', bytes: 18 }]);
+  expect(fs.readFileSync(filesOf(copy, /torn/)[0], 'latin1')).toBe('TGJ\x01 half a record');
+  await writeSome(recovered, model, 10);
+  expect(await dump(await open(crashImage(copy)))).toEqual(model.dump());
+});
+
+test.each([
+  ['a synced record of its journal is changed', JOURNALS, (path) => overwrite(path, 40, Buffer.from('!!'))],
+  ['the header of its file is changed', DATA_FILE, (path) => overwrite(path, 0, Buffer.alloc(64))],
+  ['its file is cut short', DATA_FILE, (path) => fs.truncateSync(path, 20_000)],
+  ['its file is empty', DATA_FILE, (path) => fs.truncateSync(path, 0)],
+  ['its file is missing', DATA_FILE, (path) => fs.rmSync(path)],
+])('a database is named as damaged and left as it is, and others serve, when %s', async (_, pattern, harm) => {
+  const store = await open();
+  const harmed = await createModelDatabase(store, 1, { name: 'harmed', walLevel: 2, walFsyncPeriodMs: 0 });
+  const sound = await createModelDatabase(store, 2);
+  await writeSome(store, harmed, 5);
+  await store.flush('harmed');
+  await writeSome(store, harmed, 5);
+  await writeSome(store, sound, 5);
+  const copy = crashImage(store.dataDir);
+  harm(filesOf(copy, pattern, 'harmed')[0]);
+  const contents = () => filesOf(copy, /./, 'harmed').map((path) => fs.readFileSync(path, 'latin1'));
+  const before = contents();
+
+  const recovered = await open(copy);
+  expect(recovered.errors()).toMatchObject([{ database: 'harmed' }]);
+  expect(() => recovered.catalog.database('harmed')).toThrow(/^Database harmed is damaged/);
+  await writeSome(recovered, sound, 5);
+  expect(await dump(recovered)).toEqual(sound.dump());
+  await recovered.close();
+  expect(contents().join() === before.join()).toBe(true);
+});
+
+test('a crash in the middle of a drop leaves no part of the database', async () => {
+  const store = await open();
+  await writeSome(store, await createModelDatabase(store, 1), 5);
+  const copy = crashImage(store.dataDir);
+  fs.writeFileSync(join(filesOf(copy, JOURNALS)[0], '../dropped'), '');
+
+  expect((await open(copy)).catalog.database('plant')).toBeUndefined();
+  expect(fs.readdirSync(join(copy, 'databases'))).toEqual([]);
+});
+
+test('a nearly full disk refuses rows, but serves reads and deletes, until there is space', async () => {
+  const store = await open();
+  const model = await createModelDatabase(store, 1);
+  await writeSome(store, model, 10);
+  vi.spyOn(fs, 'statfsSync').mockReturnValue({ bavail: 5000, bsize: 4096 });
+  vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 2000);
+
+  const [table] = model.tables.values();
+  const deletion = model.deleteRange(table);
+  expect(await run(store, deletion)).toBe(deletion.rowCount);
+  const before = model.dump();
+  const write = model.statement(model.write(table));
+  await expect(run(store, write)).rejects.toMatchObject({ code: ErrorCode.diskFull, message: /free some space/ });
+  expect(await dump(store)).toEqual(before);
+
+  vi.restoreAllMocks();
+  await run(store, write);
+  expect(await dump(store)).toEqual(model.dump());
+});
+
+test('a folder of a newer format is refused untouched', async () => {
+  const dataDir = folderForTest();
+  fs.writeFileSync(join(dataDir, 'format.json'), '{"version": 2}');
+  await expect(open(dataDir)).rejects.toThrow(/holds data of format 2, and this Tidegate reads formats up to 1/);
+  expect(fs.readdirSync(dataDir)).toEqual(['format.json']);
+});
+
+test('a folder is refused while it is open, and a lock file that a crash cut short is no obstacle', async () => {
+  const store = await open();
+  await expect(open(store.dataDir)).rejects.toThrow(/is in use by another Tidegate/);
+  await store.close();
+  fs.truncateSync(join(store.dataDir, 'lock'), 100);
+  await expect(open(store.dataDir)).resolves.toBeDefined();
+});
