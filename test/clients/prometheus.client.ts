@@ -70,7 +70,11 @@ test('what one Prometheus writes, another reads back', async () => {
   await expect.poll(async () => (await db.rows(ups)).length, PATIENCE).toBeGreaterThan(3);
   const time = (await db.rows(ups))[2][0] / 1000;
 
-  for (const query of ['up[1m]', '{__name__=~"go_memstats_.*", absent="", job!="other"}', 'rate(process_cpu_seconds_total[1m])']) {
+  for (const query of [
+    'up[1m]',
+    '{__name__=~"go_memstats_.*", absent="", job!="other"}',
+    'rate(process_cpu_seconds_total[1m])',
+  ]) {
     const expected = await askWriter(query, time);
     expect(expected).not.toEqual([]);
     await expect.poll(() => askReader(query, time), PATIENCE).toEqual(expected);

@@ -182,7 +182,10 @@ function tagsOf(series: readonly Series[]): NamedBatch {
     fields,
     get columns(): Vector[] {
       columns ??= fields.map(({ name, type }) => {
-        return vectorOf(type, series.map(({ tags }) => tags.find((tag) => tag.name === name)?.value ?? null));
+        return vectorOf(
+          type,
+          series.map(({ tags }) => tags.find((tag) => tag.name === name)?.value ?? null),
+        );
       });
       return columns;
     },
