@@ -9,7 +9,7 @@ export function vgroupIdOf({ name, createdAt }: DatabaseDefinition): number {
   return Number(digestOf(name, createdAt) >> 31n);
 }
 
-/** A supertable's uid. Its subtables count up from the next number. */
+/** A table's uid. A supertable's subtables count up from the next number. */
 export function uidOf({ database, table }: TableInDatabase): bigint {
   return digestOf(database.name, database.createdAt, table.id);
 }

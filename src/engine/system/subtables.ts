@@ -29,16 +29,23 @@ export const INS_TABLES: SelectedTable = {
     type: varchar(21),
   },
   selects: (state, reader) => {
-    return visibleTables(state).map((stored) => {
+    const tables = visibleTables(state);
+    const normalRows = tables.flatMap((stored) => {
       const { database, table } = stored;
-      const isNormal = table.kind === 'normal';
+      const normal = state.store.catalog.database(database.name)?.normalTable(table.id);
+      if (normal === undefined) return [];
+      const place = [table.name, database.name, normal.createdAt, table.columns.length, null];
+      return [[...place, uidOf(stored), vgroupIdOf(database), normal.ttlDays, normal.comment, 'NORMAL_TABLE']];
+    });
+    const ofSubtables = tables.filter(isSupertable).map((stored) => {
+      const { database, table } = stored;
       return sql`
         SELECT ${layout.SUBTABLE_NAME}, ${text(database.name)}, ${layout.SUBTABLE_CREATED_AT}, ${table.columns.length},
-          ${isNormal ? sql`NULL` : text(table.name)}, ${uidOf(stored) + 1n}::BIGINT + ${layout.SUBTABLE_ID},
-          ${vgroupIdOf(database)}, ${layout.SUBTABLE_TTL_DAYS}, ${layout.SUBTABLE_COMMENT},
-          ${text(isNormal ? 'NORMAL_TABLE' : 'CHILD_TABLE')}
+          ${text(table.name)}, ${uidOf(stored) + 1n}::BIGINT + ${layout.SUBTABLE_ID}, ${vgroupIdOf(database)},
+          ${layout.SUBTABLE_TTL_DAYS}, ${layout.SUBTABLE_COMMENT}, 'CHILD_TABLE'
         FROM (${reader.subtables(stored)})`;
     });
+    return [...valuesOf(normalRows), ...ofSubtables];
   },
 };
 
