@@ -25,7 +25,7 @@ export interface Scope {
   readonly aliases?: readonly Alias[];
   /** Whether an alias wins over a column of the same name. */
   readonly prefersAliases?: boolean;
-  readonly clauseColumn?: (name: ClauseColumn) => Expr;
+  readonly clauseColumn?: (name: ClauseColumn) => Expr | undefined;
   readonly namedWindows?: ReadonlyMap<string, OverClause>;
 }
 
@@ -63,7 +63,12 @@ export function findColumn(table: string | undefined, name: string, scope: Scope
 export function resolvePseudoColumn(table: string | undefined, name: PseudoColumn, scope: Scope): Expr {
   if (name === 'tbname') return subtableName(table, scope);
   if (name === '_rowts' || name === '_c0') return rowTimestamp(table, scope);
-  if (scope.clauseColumn) return scope.clauseColumn(name);
+  // The SELECT's own window comes first, and then a subquery's column of that name.
+  const found = scope.clauseColumn?.(name) ?? findColumn(table, name, scope);
+  if (found) return found;
+  if (name.startsWith('_i'))
+    throw new SqlError('functionNotAllowed', `${name} needs INTERP and RANGE, and stands in the select list`);
+  if (scope.clauseColumn) throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
   throw new SqlError('misplacedWindowColumn', `${name} cannot stand in ${scope.clause}`);
 }
 

@@ -169,7 +169,12 @@ function newClauseColumns(analysis: Analysis): ClauseColumns {
   };
 }
 
-function clauseValue(name: ClauseColumn, select: Select, columns: ClauseColumns, { from, to }: TimeRange): Expr {
+function clauseValue(
+  name: ClauseColumn,
+  select: Select,
+  columns: ClauseColumns,
+  { from, to }: TimeRange,
+): Expr | undefined {
   const unknown = constant(null, TIMESTAMP);
   if (name === '_qstart') return from ?? unknown;
   if (name === '_qend') return to ?? unknown;
@@ -178,13 +183,12 @@ function clauseValue(name: ClauseColumn, select: Select, columns: ClauseColumns,
     return operation('+', [between, constant(1n, BIGINT)], BIGINT);
   }
   if (name === '_wstart' || name === '_wend' || name === '_wduration') {
-    if (select.window === undefined)
-      throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
+    if (select.window === undefined) return undefined;
     const { windowStart, windowEnd } = columns;
     if (name === '_wduration') return operation('-', [windowEnd, windowStart], BIGINT);
     return name === '_wstart' ? windowStart : windowEnd;
   }
-  if (select.range === undefined) throw new SqlError('functionNotAllowed', `${name} needs INTERP and RANGE`);
+  if (select.range === undefined) return undefined;
   if (name === '_isfilled') return columns.isFilled;
   return name === '_irowts' ? columns.point : columns.origin;
 }

@@ -30,7 +30,7 @@ export function keysOf({ rows, keys, select, context }: BoundSelect): Keys {
   const { columns, computed } = asColumns(values, context.analysis);
   const byPrint = new Map(values.map((value, i) => [fingerprint(value), columns[i]]));
 
-  const isOneTable = table?.relation.subtableId !== undefined && select.window === undefined && !select.range;
+  const isOneTable = table?.relation.subtableId !== undefined && select.window === undefined;
   const hasTags = table !== undefined && (isBySubtable || isOneTable);
   const namedTables = table
     ? []

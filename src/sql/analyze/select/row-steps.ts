@@ -73,6 +73,6 @@ function inPartitions({ columns }: Keys, { rows }: BoundSelect): Omit<Step, 'pla
     groupKeys: columns,
     order: [...columns.map(ascending), ...rows.order.filter((key) => !columns.includes(key.column))],
     timeOrder: columns.length > 0 ? 'none' : rows.timeOrder,
-    uniqueWithin: rows.uniqueWithin,
+    uniqueWithin: rows.compositeKey ? undefined : rows.uniqueWithin,
   };
 }

@@ -82,6 +82,7 @@ function named({ expression, alias }: SelectItem, value: Expr, scope: Scope): It
 function nameOf(expression: Expression, { context }: Scope): string {
   if (expression.kind === 'column') return expression.name;
   const text = context.text.slice(expression.span.start, expression.span.end);
+  if (expression.kind === 'pseudoColumn' && !text.startsWith('(')) return expression.name;
   return cut(text.replace(QUOTED_OR_PLAIN, (part, quoted) => quoted ?? part.toLowerCase()));
 }
 

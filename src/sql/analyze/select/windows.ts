@@ -6,7 +6,6 @@ import type { Plan, RowWindowing, Windowing } from '../../plan/plan.js';
 import { readsOnly } from '../../plan/traverse.js';
 import { bind, bindCondition } from '../expressions/bind.js';
 import { rowScope } from '../expressions/scope.js';
-import { subtableColumns } from '../sources/rows.js';
 import type { BoundSelect } from './clauses.js';
 import { fixedTicks, intervalOf } from './interval.js';
 import { asColumns, extended } from './keys.js';
@@ -102,7 +101,7 @@ function stateOf(expression: Expression, { rows, context }: BoundSelect): Expr {
     const message = `a state is an integer, a BOOL or text, not a ${spellType(value.type)}: make one with CASE or CAST`;
     throw new SqlError('invalidStateType', message, start);
   }
-  const tags = rows.tables.flatMap(({ stored }) => (stored ? subtableColumns(stored) : []));
+  const tags = rows.tables.flatMap(({ stored }) => stored?.tags.map((tag) => tag.column) ?? []);
   if (value.kind === 'column' && readsOnly(value, tags)) {
     throw new SqlError('stateOnTag', 'a tag never changes, so it is not a state: use PARTITION BY', start);
   }
