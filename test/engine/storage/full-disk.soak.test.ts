@@ -8,6 +8,7 @@ import { ErrorCode } from '../../../src/core/errors.js';
 import { Client } from '../../support/client.js';
 import { folderForTest } from '../../support/folder.js';
 import { listeningUrl } from '../../support/process.js';
+import { IS_SOAK } from '../../support/soak.js';
 
 // A real disk of 100 MB, which only the test's own processes see. Not every system lets a user make one.
 const MOUNT = 'mount -t tmpfs -o size=100m tidegate "$0"';
@@ -24,7 +25,14 @@ async function smallDisk() {
     free: () => fs.rmSync(filler),
     async startServer() {
       const serve = [join(ROOT, 'dist/cli/main.js'), 'serve', `--dataDir=${folder}/data`, '--httpPort=0'];
-      const child = spawn('nsenter', [`-t${holder.pid}`, '-Um', '--preserve-credentials', process.execPath, ...serve]);
+      const child = spawn('nsenter', [
+        `--target=${holder.pid}`,
+        '--user',
+        '--mount',
+        '--preserve-credentials',
+        process.execPath,
+        ...serve,
+      ]);
       const exited = once(child, 'close');
       const kill = () => child.kill('SIGKILL') && exited;
       onTestFinished(kill);
@@ -33,7 +41,7 @@ async function smallDisk() {
   };
 }
 
-test.runIf(canMount)(
+test.runIf(IS_SOAK && canMount)(
   'a full disk refuses writes, serves reads, and lets the server start',
   async () => {
     const disk = await smallDisk();
