@@ -1,5 +1,5 @@
 import { UINT } from '../../core/types.js';
-import { join, physicalType, type Sql, sql } from '../duckdb/sql.js';
+import { EMPTY, join, physicalType, type Sql, sql } from '../duckdb/sql.js';
 import type { Supply } from '../duckdb/supplied-rows.js';
 import type { Overlay } from './buffer/select.js';
 import { givenName, type Selection } from './buffer/selection.js';
@@ -16,7 +16,11 @@ const MAX_LISTED_IDS = 256;
 export const unionAll = (selects: readonly Sql[]): Sql => join(selects, sql` UNION ALL `);
 
 export function where(select: Sql, conditions: readonly Sql[]): Sql {
-  return conditions.length === 0 ? select : sql`FROM (${select}) WHERE ${join(conditions, sql` AND `)}`;
+  return conditions.length === 0 ? select : sql`FROM (${select})${whereClause(conditions)}`;
+}
+
+export function whereClause(conditions: readonly Sql[]): Sql {
+  return conditions.length === 0 ? EMPTY : sql` WHERE ${join(conditions, sql` AND `)}`;
 }
 
 export function noRows(shape: Shape): Sql {
@@ -41,8 +45,11 @@ export function near(shape: Shape, selection: Selection): Sql[] {
 
 /** The ids must not be empty. */
 export function isAmong(subtableIds: readonly number[], supply: Supply): Sql {
+  if (subtableIds.length === 1) return sql`${SUBTABLE_ID} = ${subtableIds[0]}`;
   if (subtableIds.length <= MAX_LISTED_IDS) {
-    return sql`${SUBTABLE_ID} IN (${join(subtableIds.map((id) => sql`${id}`))})`;
+    const list = join(subtableIds.map((id) => sql`${id}`));
+    // DuckDB uses the first to skip row groups, and only the second to leave other subtables' values unread.
+    return sql`${SUBTABLE_ID} IN (${list}) AND list_contains([${list}]::UINTEGER[], ${SUBTABLE_ID})`;
   }
   const ids = Uint32Array.from(subtableIds);
   const source = supply.add({

@@ -2,7 +2,17 @@ import { join, type Sql, sql } from '../duckdb/sql.js';
 import type { Supply } from '../duckdb/supplied-rows.js';
 import type { Database } from './database.js';
 import { SUBTABLE_ID } from './layout.js';
-import { asNull, isAmong, newerThanFiled, noRows, overlaid, unionAll, where, within } from './overlay-sql.js';
+import {
+  asNull,
+  isAmong,
+  newerThanFiled,
+  noRows,
+  overlaid,
+  unionAll,
+  where,
+  whereClause,
+  within,
+} from './overlay-sql.js';
 import type { Reader, RowRange, StoredTable } from './reader.js';
 import { shapesOf, type TableShapes, without } from './shapes.js';
 import type { TableData } from './table-data.js';
@@ -23,8 +33,10 @@ export class SnapshotReader implements Reader {
     const span = roughly(times);
     if (subtableIds?.length === 0 || !overlaps(span, table.span)) return noRows(shape);
     const overlay = table.selectRows({ subtableIds, span, newestOnly: false });
-    const filed = this.filed(stored, 'rows', subtableIds);
-    return where(overlaid(shape, filed, overlay, this.supply), within(shape, times));
+    const inRange = within(shape, times);
+    const rows = overlaid(shape, this.filed(stored, 'rows', subtableIds, inRange), overlay, this.supply);
+    // The buffer picks its rows by their rough times.
+    return overlay.fresh.rowCount + overlay.late.rowCount > 0 ? where(rows, inRange) : rows;
   }
 
   newestRows(stored: StoredTable, wantedIds?: readonly number[]): Sql {
@@ -72,18 +84,23 @@ export class SnapshotReader implements Reader {
     return from === undefined || from < oldestKept ? oldestKept : from;
   }
 
-  /** What the file has, in the table's present shape. */
-  private filed(stored: StoredTable, kind: keyof TableShapes, subtableIds: readonly number[] | undefined): Sql {
+  /** What the file has, in the table's present shape. It is one SELECT, since planning costs by the level. */
+  private filed(
+    stored: StoredTable,
+    kind: keyof TableShapes,
+    subtableIds: readonly number[] | undefined,
+    otherConditions: readonly Sql[] = [],
+  ): Sql {
     const { file } = this.databaseNamed(stored.database.name);
     const { shapes, filedDefinition, droppedIds } = this.dataOf(stored);
     const shape = shapes[kind];
     if (file === undefined || filedDefinition === undefined) return noRows(shape);
     const added = new Set(without(shape.fields, shapesOf(filedDefinition)[kind].fields));
     const columns = shape.fields.map((field) => (added.has(field) ? asNull(field) : field.name));
-    const conditions: Sql[] = [];
+    const conditions = [...otherConditions];
     if (subtableIds) conditions.push(isAmong(subtableIds, this.supply));
-    if (droppedIds.length > 0) conditions.push(sql`NOT ${isAmong(droppedIds, this.supply)}`);
-    return where(sql`SELECT ${join(columns)} FROM ${file.name}.${shape.name}`, conditions);
+    if (droppedIds.length > 0) conditions.push(sql`NOT (${isAmong(droppedIds, this.supply)})`);
+    return sql`SELECT ${join(columns)} FROM ${file.name}.${shape.name}${whereClause(conditions)}`;
   }
 }
 
