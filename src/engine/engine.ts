@@ -14,7 +14,7 @@ import type { AdminContext } from './statements/context.js';
 import { runStatement, touchesRows } from './statements/run.js';
 import { openStore } from './storage/open.js';
 import type { Store } from './storage/store.js';
-import { isSystemDatabase } from './system/databases.js';
+import { isSystemDatabase, SYSTEM_DATABASES } from './system/databases.js';
 import { GEOMETRY_TAG_TEXT } from './system/subtables.js';
 
 /** TDengine's limit. A protocol may set a lower one. */
@@ -102,6 +102,7 @@ class Engine implements Backend {
       queries: this.#queries,
       options: this.#options,
       startedAt: this.#startedAt,
+      systemDatabases: SYSTEM_DATABASES,
       permissions: new Permissions(user, this.#store.catalog),
     };
     const database = this.#existingDatabase(session.database);

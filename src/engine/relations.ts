@@ -11,8 +11,14 @@ import type { DatabaseDefinition } from './catalog/definitions.js';
 import type { Relations } from './context.js';
 import type { Sql } from './duckdb/sql.js';
 import type { Reader } from './storage/reader.js';
-import { isSystemDatabase, systemTable, visibleSystemTables } from './system/databases.js';
-import { relationOf, type SystemState, selectRows, visibleDatabases } from './system/system-table.js';
+import { isSystemDatabase, systemTable } from './system/databases.js';
+import {
+  relationOf,
+  type SystemState,
+  selectRows,
+  visibleDatabases,
+  visibleSystemTables,
+} from './system/system-table.js';
 
 /** Looks names up for one statement of one user. */
 export class UserRelations implements Relations {
@@ -117,7 +123,8 @@ export class UserRelations implements Relations {
 
   #namesToSuggest(name: TableName): Iterable<string> {
     const databaseName = this.databaseNameOf(name);
-    if (isSystemDatabase(databaseName)) return visibleSystemTables(databaseName, this.#state.permissions);
+    if (isSystemDatabase(databaseName))
+      return visibleSystemTables(this.#state, databaseName).map((table) => table.name);
     const database = this.databaseOf(name);
     return this.#state.permissions.may('see', database.definition) ? database.names() : [];
   }

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { startServer } from '../support/server.js';
 
 /** 10^12 combinations: it ends only by being stopped. */
-const ENDLESS = 'SELECT max(a.v * b.v + c.v * d.v) FROM t a, t b, t c, t d';
+const ENDLESS = 'SELECT max(a.v * b.v + c.v * d.v) FROM t a CROSS JOIN t b CROSS JOIN t c CROSS JOIN t d';
 const KILLED = 0x22d;
 
 async function serverWithRows(settings) {

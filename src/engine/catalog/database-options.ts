@@ -23,6 +23,7 @@ const MAX_KEEP = 365_000 * DAY;
 const MAX_NANOSECOND_KEEP = 106_580 * DAY;
 const KEEP_TIERS = 3;
 const MIN_DURATIONS_IN_KEEP = 3;
+const MIN_COMPACT_INTERVAL = 10;
 const MAX_NAME_AFFIX = 191;
 
 const RULES = {
@@ -117,6 +118,23 @@ function checkTogether(options: Options): void {
     const rule = `KEEP ${spellPeriod(keep[0])} must be at least three times DURATION ${spellPeriod(duration)}`;
     throw new SqlError('invalidOption', `${rule}: raise KEEP, or create the database with a shorter DURATION`);
   }
+  if (Number(options.s3_keeplocal) < MIN_DURATIONS_IN_KEEP * duration) {
+    const local = spellPeriod(Number(options.s3_keeplocal));
+    throw new SqlError(
+      'invalidOption',
+      `S3_KEEPLOCAL ${local} must be at least three times DURATION ${spellPeriod(duration)}`,
+    );
+  }
+  const [prefix, suffix] = [Number(options.table_prefix), Number(options.table_suffix)];
+  if (prefix * suffix < 0 || Math.abs(prefix + suffix) > MAX_NAME_AFFIX) {
+    throw new SqlError(
+      'invalidOption',
+      `TABLE_PREFIX and TABLE_SUFFIX have one sign, and add up to at most ${MAX_NAME_AFFIX}`,
+    );
+  }
+  if (options.compact_interval !== 0 && Number(options.compact_interval) < MIN_COMPACT_INTERVAL) {
+    throw new SqlError('invalidOption', `COMPACT_INTERVAL is 0, or at least ${spellPeriod(MIN_COMPACT_INTERVAL)}`);
+  }
   if (options.minrows > options.maxrows) {
     throw new SqlError('invalidDatabaseOptions', `MINROWS ${options.minrows} is above MAXROWS ${options.maxrows}`);
   }
@@ -152,7 +170,7 @@ function choice(...choices: readonly string[]): OptionRule {
   return {
     default: choices[0],
     read: (option) => {
-      const value = String(option.values[0]).toLowerCase();
+      const value = String(option.values[0]).toLowerCase() || choices[0];
       if (choices.includes(value)) return value;
       throw refusal(option, `is one of ${choices.map((allowed) => `'${allowed}'`).join(', ')}`);
     },

@@ -9,6 +9,9 @@ import { defineColumn, findColumn, listOf } from './columns.js';
 type ColumnAlteration = Extract<Alteration, { role: ColumnRole }>;
 type Of<Kind> = Extract<ColumnAlteration, { kind: Kind }>;
 
+const CLIENT_ERRORS = { column: 'unknownColumn', tag: 'unknownTag' } as const;
+const SERVER_ERRORS = { column: 'columnNotFound', tag: 'tagNotFound' } as const;
+
 /** The definition of a supertable or a normal table after a change to one column or tag. */
 export function alterColumns(table: TableDefinition, alteration: ColumnAlteration): TableDefinition {
   if (alteration.role === 'tag' && table.kind === 'normal') {
@@ -53,6 +56,7 @@ function drop(table: TableDefinition, alteration: Of<'drop'>): TableDefinition {
     throw new SqlError('cannotDropTimestamp', "the row's timestamp cannot be dropped", at);
   if (isSecondKey(table, id)) throw keyChange(name);
   if (role === 'tag' && table.tags.length === 1) {
+    if (table.tags[0].type.name === 'JSON') throw new SqlError('jsonTagNotAlone', 'a JSON tag cannot be dropped', at);
     throw new SqlError('invalidAlter', 'a supertable keeps at least one tag: add another first', at);
   }
   if (role === 'column' && table.columns.length === 2) {
@@ -86,13 +90,16 @@ function rename(table: TableDefinition, alteration: Of<'rename'>): TableDefiniti
     throw new SqlError('invalidAlter', "a supertable's tags can be renamed, but not its columns");
   }
   const column = existing(table, alteration);
+  if (isSecondKey(table, column.id)) throw keyChange(alteration.column);
   checkIsFree(table, alteration.to);
   return replace(table, { ...column, name: alteration.to.name });
 }
 
 function existing(table: TableDefinition, { kind, role, column }: ColumnAlteration): ColumnDefinition {
-  const tagError = kind === 'rename' ? 'tagNotFound' : 'unknownTag';
-  return findColumn(table, role, column, role === 'tag' ? tagError : 'unknownColumn');
+  const isKnown = [...table.columns, ...table.tags].some(({ name }) => name === column.name);
+  // TDengine has one pair of codes for what its client refuses, and another for what gets as far as its server.
+  const reachesServer = table.kind === 'supertable' && (isKnown || kind === 'rename' || kind === 'compress');
+  return findColumn(table, role, column, (reachesServer ? SERVER_ERRORS : CLIENT_ERRORS)[role]);
 }
 
 function replace(table: TableDefinition, changed: ColumnDefinition): TableDefinition {
@@ -113,5 +120,9 @@ function isSecondKey(table: TableDefinition, columnId: number): boolean {
 }
 
 function keyChange({ span }: Name): SqlError {
-  return new SqlError('keyColumnChange', 'a PRIMARY KEY column cannot be added, modified or dropped', span.start);
+  return new SqlError(
+    'keyColumnChange',
+    'a PRIMARY KEY column cannot be added, modified, renamed or dropped',
+    span.start,
+  );
 }

@@ -9,7 +9,7 @@ import { readTagValue } from '../insert/index.js';
 import { alterColumns } from './alter-columns.js';
 import { duplicateName, findColumn } from './columns.js';
 import { type AdminContext, commit } from './context.js';
-import { refuseSupertableTtl } from './create-table.js';
+import { NO_SUPERTABLE_TTL } from './create-table.js';
 import { KIND_NAMES } from './kinds.js';
 
 type TableEntry = Exclude<CatalogEntry, { kind: 'view' }>;
@@ -22,7 +22,8 @@ export function alterTable(statement: StatementOf<'alterTable'>, context: AdminC
     const is = `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}`;
     if (entry.kind === 'view') throw new SqlError('invalidAlter', `${is}: use CREATE OR REPLACE VIEW`, name.span.start);
     if (statement.supertableOnly && entry.kind !== 'supertable') {
-      throw new SqlError('supertableNotFound', `${is}: use ALTER TABLE`, name.span.start);
+      const reason = alteration.kind === 'add' || alteration.kind === 'options' ? 'supertableNotFound' : 'invalidAlter';
+      throw new SqlError(reason, `${is}: use ALTER TABLE`, name.span.start);
     }
     return [{ database: database.name, ...changeOf(entry, alteration, database, context) }];
   });
@@ -54,7 +55,7 @@ function setOptions(entry: TableEntry, options: TableOptions): DefineTable | Alt
   if (entry.kind !== 'supertable') {
     return { kind: 'alterSubtable', tableId: table.id, subtableId: entry.subtableId, comment, ttlDays };
   }
-  if (ttlDays !== undefined) refuseSupertableTtl();
+  if (ttlDays !== undefined) throw new SqlError('invalidAlter', NO_SUPERTABLE_TTL);
   return redefine({ ...table, comment: comment ?? table.comment });
 }
 

@@ -23,7 +23,8 @@ export function createTable(statement: CreateTable, context: AdminContext): Prom
 
     const existing = catalog.find(table.name);
     if (existing !== undefined) {
-      if (statement.ifNotExists) return [];
+      const isGoodEnough = table.kind === 'normal' || existing.kind === 'supertable';
+      if (statement.ifNotExists && isGoodEnough && existing.kind !== 'view') return [];
       throw nameTaken(statement.table, existing, table.kind === 'supertable');
     }
     if (table.kind === 'supertable') checkRoomForSupertable(catalog);
@@ -36,15 +37,13 @@ export function nameTaken({ name, span }: TableName, existing: CatalogEntry, byS
   return new SqlError(reason, `\`${name}\` already exists, as a ${KIND_NAMES[existing.kind]}`, span.start);
 }
 
-export function refuseSupertableTtl(): never {
-  throw new SqlError('invalidAlter', 'a supertable has no TTL: give one to its subtables, or set KEEP on the database');
-}
+export const NO_SUPERTABLE_TTL = 'a supertable has no TTL: give one to its subtables, or set KEEP on the database';
 
 function defineTable(statement: CreateTable, id: number): TableDefinition {
   const { name } = statement.table;
   const { comment, ttlDays, smaColumns } = statement.options;
   const kind = statement.tags.length > 0 ? 'supertable' : 'normal';
-  if (kind === 'supertable' && ttlDays) refuseSupertableTtl();
+  if (kind === 'supertable' && ttlDays) throw new SqlError('invalidSupertableOption', NO_SUPERTABLE_TTL);
 
   checkDistinct([...statement.columns, ...statement.tags]);
   const columns = statement.columns.map((column, at) => defineColumn('column', column, at));
@@ -52,7 +51,6 @@ function defineTable(statement: CreateTable, id: number): TableDefinition {
   checkTable({ columns, tags });
 
   const createdAt = Date.now();
-  const hasFirstTagIndex = tags.length > 0 && tags[0].type.name !== 'JSON';
   return {
     id,
     name,
@@ -67,7 +65,7 @@ function defineTable(statement: CreateTable, id: number): TableDefinition {
     smaColumnIds: smaColumns?.map(
       (column) => findColumn({ name, columns, tags }, 'column', column, 'unknownColumn').id,
     ),
-    tagIndexes: hasFirstTagIndex ? [{ name: `${tags[0].name}_${name}`, tagId: tags[0].id, createdAt }] : [],
+    tagIndexes: tags.slice(0, 1).map((tag) => ({ name: `${tag.name}_${name}`, tagId: tag.id, createdAt })),
   };
 }
 

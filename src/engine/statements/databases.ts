@@ -10,7 +10,8 @@ export function createDatabase(statement: StatementOf<'createDatabase'>, context
   return commit(context, () => {
     permissions.requireSwitch('createdb');
     const settings = applyOptions(statement.options);
-    if (store.catalog.database(name) !== undefined || isSystemDatabase(name)) {
+    if (isSystemDatabase(name)) throw new SqlError('invalidOperation', `\`${name}\` is a system database`, span.start);
+    if (store.catalog.database(name) !== undefined) {
       if (statement.ifNotExists) return [];
       throw new SqlError('databaseExists', `database \`${name}\` already exists`, span.start);
     }

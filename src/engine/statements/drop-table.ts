@@ -1,6 +1,7 @@
 import { SqlError } from '../../core/errors.js';
 import type { StatementOf } from '../../sql/parse/statement-tree.js';
 import type { Change } from '../catalog/changes.js';
+import { isSystemDatabase } from '../system/databases.js';
 import { type AdminContext, commit } from './context.js';
 import { KIND_NAMES } from './kinds.js';
 
@@ -42,10 +43,14 @@ export function dropSupertable(
   context: AdminContext,
 ): Promise<void> {
   return commit(context, () => {
-    const catalog = context.relations.databaseOf(name);
-    const entry = context.relations.entry(catalog, name, 'write');
+    const database = context.relations.databaseNameOf(name);
+    if (context.store.catalog.database(database) === undefined && !isSystemDatabase(database)) {
+      if (ifExists) return [];
+      throw new SqlError('supertableNotFound', `database \`${database}\` does not exist`, name.span.start);
+    }
+    const entry = context.relations.entry(context.relations.databaseOf(name), name, 'write');
     if (entry?.kind === 'supertable') {
-      return [{ kind: 'dropTable', database: catalog.definition.name, tableId: entry.table.id }];
+      return [{ kind: 'dropTable', database, tableId: entry.table.id }];
     }
     if (ifExists) return [];
     const other = entry && `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}, not a supertable`;

@@ -19,9 +19,9 @@ export function createIndex(statement: StatementOf<'createIndex'>, context: Admi
     if ((index.database ?? database.name) !== database.name) {
       throw new SqlError('invalidOperation', 'an index is in the database of its supertable', index.span.start);
     }
-    if (tags.length > 1) throw new SqlError('tagCountMismatch', 'an index is on one tag', tags[1].span.start);
+    if (tags.length > 1) throw new SqlError('wrongTagCount', 'an index is on one tag', tags[1].span.start);
     const { table } = entry;
-    const tag = findColumn(table, 'tag', tags[0], 'tagNotFound');
+    const tag = findColumn(table, 'tag', tags[0], 'unknownTag');
     const isNameTaken = ownerOf(context.relations.databaseOf(statement.table), index.name) !== undefined;
     const other = table.tagIndexes.find(({ tagId }) => tagId === tag.id);
     if (isNameTaken || other !== undefined) {

@@ -12,6 +12,7 @@ import { spellOptions } from '../catalog/database-options.js';
 import type { TableDefinition } from '../catalog/definitions.js';
 import { join, sql } from '../duckdb/sql.js';
 import { SUBTABLE_COMMENT, SUBTABLE_ID, SUBTABLE_TTL_DAYS, storedName } from '../storage/layout.js';
+import { isSystemDatabase } from '../system/databases.js';
 import { answerOf, fetchRows } from './answer.js';
 import type { AdminContext } from './context.js';
 import { KIND_NAMES } from './kinds.js';
@@ -21,6 +22,9 @@ const TABLE_COLUMNS = { Table: varchar(193), 'Create Table': varchar(3_145_726) 
 const VIEW_COLUMNS = { View: varchar(264), 'Create View': varchar(3_145_726) };
 
 export function showCreateDatabase({ database }: StatementOf<'showCreateDatabase'>, context: AdminContext): ResultSet {
+  if (isSystemDatabase(database.name)) {
+    return answerOf(DATABASE_COLUMNS, [[database.name, `CREATE DATABASE ${quoteName(database.name)}`]]);
+  }
   const { definition } = context.relations.database(database);
   context.permissions.requireEntry(definition);
   const text = `CREATE DATABASE ${quoteName(definition.name)} ${spellOptions(definition)}`;
@@ -95,7 +99,7 @@ function spellSma({ columns, smaColumnIds = [] }: TableDefinition): string {
 }
 
 function spellTagValue(value: Value, type: DataType): string {
-  if (value === null) return 'NULL';
+  if (value === null) return type.name === 'JSON' ? 'null' : 'NULL';
   if (typeof value === 'string') return quoteString(value, type.name === 'JSON' ? "'" : '"');
   if (value instanceof Uint8Array) {
     const hex = Buffer.from(value).toString('hex').toUpperCase();
@@ -110,5 +114,5 @@ function spellExponent(value: number): string {
 }
 
 function quoteString(value: string, quote: string): string {
-  return quote + value.replaceAll('\\', '\\\\').replaceAll(quote, `\\${quote}`) + quote;
+  return quote + value.replaceAll('\\', '\\\\').replaceAll(quote, quote + quote) + quote;
 }

@@ -1,10 +1,9 @@
 import type { ResultSet } from '../../core/backend.js';
-import { SqlError } from '../../core/errors.js';
 import { INT } from '../../core/types.js';
 import type { Name, StatementOf } from '../../sql/parse/statement-tree.js';
 import { INS_TSMAS } from '../system/absent.js';
 import { isSystemDatabase, LISTINGS } from '../system/databases.js';
-import { INS_CONFIGS, INS_DNODE_VARIABLES, INS_VGROUPS, INS_VNODES, LOCAL_VARIABLES, NODE_ID } from '../system/node.js';
+import { INS_DNODE_VARIABLES, INS_VGROUPS, INS_VNODES, NODE_ID, VARIABLES } from '../system/node.js';
 import type { ListedTable } from '../system/system-table.js';
 import { answerOf, type Row } from './answer.js';
 import type { AdminContext } from './context.js';
@@ -38,14 +37,9 @@ export function showVnodes({ dnode }: StatementOf<'showVnodes'>, context: AdminC
 }
 
 export function showVariables({ of, like }: StatementOf<'showVariables'>, context: AdminContext): ResultSet {
-  if (typeof of === 'bigint' && of !== BigInt(NODE_ID)) {
-    throw new SqlError(
-      'dnodeNotFound',
-      `there is no dnode ${of}: this server is the only one, and its id is ${NODE_ID}`,
-    );
-  }
-  const table = typeof of === 'bigint' ? INS_DNODE_VARIABLES : { local: LOCAL_VARIABLES, cluster: INS_CONFIGS }[of];
-  return show(table, context, ['name', likeMatcher(like, context.options)]);
+  const matches = likeMatcher(like, context.options);
+  if (typeof of !== 'bigint') return show(VARIABLES, context, ['name', matches]);
+  return show(INS_DNODE_VARIABLES, context, ['name', (name) => of === BigInt(NODE_ID) && matches(name)]);
 }
 
 function show(table: ListedTable, context: AdminContext, filter?: [string, (cell: string) => boolean]): ResultSet {

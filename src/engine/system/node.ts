@@ -61,16 +61,16 @@ export const INS_CLUSTER: ListedTable = {
 export const INS_GRANTS: ListedTable = {
   needsSysinfo: true,
   columns: {
-    version: varchar(32),
+    version: varchar(64),
     expire_time: varchar(19),
     service_time: varchar(19),
     expired: varchar(5),
     state: varchar(9),
-    timeseries: varchar(21),
-    dnodes: varchar(10),
-    cpu_cores: varchar(13),
+    timeseries: varchar(43),
+    dnodes: varchar(21),
+    cpu_cores: varchar(21),
   },
-  rows: () => [['community', 'unlimited', 'limited', 'false', 'ungranted', 'unlimited', 'unlimited', 'unlimited']],
+  rows: () => [['Tidegate', 'unlimited', 'limited', 'false', 'ungranted', 'unlimited', 'unlimited', 'unlimited']],
 };
 
 const REPLICA_COLUMNS = Object.fromEntries(
@@ -120,26 +120,30 @@ export const INS_VNODES: ListedTable = {
   },
 };
 
-const VARIABLE_COLUMNS = {
-  name: varchar(32),
-  value: varchar(4096),
-  scope: varchar(8),
-  category: varchar(8),
-  info: varchar(64),
-};
-
-export const LOCAL_VARIABLES: ListedTable = {
+export const INS_CONFIGS: ListedTable = {
   needsSysinfo: true,
-  columns: VARIABLE_COLUMNS,
-  rows: ({ options }) => Object.entries(options.variables).map(([name, value]) => [name, value, 'server', 'local', '']),
+  columns: { name: varchar(32), value: varchar(64) },
+  rows: ({ options }) => Object.entries(options.variables),
 };
 
-export const INS_CONFIGS = LOCAL_VARIABLES;
+/** What SHOW VARIABLES lists. */
+export const VARIABLES: ListedTable = {
+  needsSysinfo: true,
+  columns: { name: varchar(30), value: varchar(4094), scope: varchar(6), category: varchar(6), info: varchar(62) },
+  rows: (state) => INS_CONFIGS.rows(state).map((setting) => [...setting, 'server', 'local', '']),
+};
 
 export const INS_DNODE_VARIABLES: ListedTable = {
   needsSysinfo: true,
-  columns: { dnode_id: INT, ...VARIABLE_COLUMNS },
-  rows: (state) => LOCAL_VARIABLES.rows(state).map((row) => [NODE_ID, ...row]),
+  columns: {
+    dnode_id: INT,
+    name: varchar(32),
+    value: varchar(4096),
+    scope: varchar(8),
+    category: varchar(8),
+    info: varchar(64),
+  },
+  rows: (state) => VARIABLES.rows(state).map((row) => [NODE_ID, ...row]),
 };
 
 function endpointOf({ options }: SystemState): string {

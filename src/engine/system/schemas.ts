@@ -7,8 +7,6 @@ import { type ListedTable, type TableInDatabase, visibleDatabases, visibleTables
 
 // The system tables about databases, supertables, indexes and views.
 
-export const SYSTEM_DATABASE_NAMES = ['information_schema', 'performance_schema'] as const;
-
 const DATABASE_COLUMNS = {
   name: varchar(64),
   create_time: TIMESTAMP,
@@ -52,7 +50,9 @@ const DATABASE_COLUMNS = {
 export const INS_DATABASES: ListedTable = {
   columns: DATABASE_COLUMNS,
   rows: (state) => {
-    const system = SYSTEM_DATABASE_NAMES.map((name) => ({ name, precision: 'ms', status: 'ready' }));
+    const system = [...state.systemDatabases].map(([name, tables]) => {
+      return { name, create_time: state.users.root.createdAt, ntables: tables.size, precision: 'ms', status: 'ready' };
+    });
     const databases: Record<string, Value>[] = [...system, ...visibleDatabases(state).map(describeDatabase)];
     return databases.map((cells) => Object.keys(DATABASE_COLUMNS).map((column) => cells[column] ?? null));
   },

@@ -9,7 +9,13 @@ import { join, type Sql, sql, text } from '../duckdb/sql.js';
 import * as layout from '../storage/layout.js';
 import type { StoredTable } from '../storage/reader.js';
 import { uidOf, vgroupIdOf } from './ids.js';
-import { type SelectedTable, type TableInDatabase, valuesOf, visibleTables } from './system-table.js';
+import {
+  type SelectedTable,
+  type TableInDatabase,
+  valuesOf,
+  visibleSystemTables,
+  visibleTables,
+} from './system-table.js';
 
 // The system tables that have rows for every subtable.
 
@@ -45,7 +51,10 @@ export const INS_TABLES: SelectedTable = {
           ${layout.SUBTABLE_TTL_DAYS}, ${layout.SUBTABLE_COMMENT}, 'CHILD_TABLE'
         FROM (${reader.subtables(stored)})`;
     });
-    return [...valuesOf(normalRows), ...ofSubtables];
+    const systemRows = visibleSystemTables(state).map(({ name, database, columns }) => {
+      return [name, database.name, null, columns.length, null, null, null, null, null, 'SYSTEM_TABLE'];
+    });
+    return [...valuesOf([...systemRows, ...normalRows]), ...ofSubtables];
   },
 };
 
@@ -98,7 +107,10 @@ export const INS_COLUMNS: SelectedTable = {
         SELECT ${layout.SUBTABLE_NAME}, ${text(stored.database.name)}, 'CHILD_TABLE', described.*
         FROM (${reader.subtables(stored)}), (${columns}) AS described`;
     });
-    return [...valuesOf(ownRows), ...ofSubtables];
+    const systemRows = visibleSystemTables(state).flatMap(({ name, database, columns }) => {
+      return columns.map((column) => [name, database.name, 'SYSTEM_TABLE', ...describeColumn(column)]);
+    });
+    return [...valuesOf([...systemRows, ...ownRows]), ...ofSubtables];
   },
 };
 

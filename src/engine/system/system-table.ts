@@ -20,6 +20,8 @@ export interface SystemState {
   readonly options: EngineOptions;
   readonly startedAt: number;
   readonly permissions: Permissions;
+  /** Some of the system tables list the system tables. */
+  readonly systemDatabases: SystemDatabases;
 }
 
 interface Described {
@@ -40,6 +42,9 @@ export interface SelectedTable extends Described {
 }
 
 export type SystemTable = ListedTable | SelectedTable;
+
+/** Tables by name, in databases by name. */
+export type SystemDatabases = ReadonlyMap<string, ReadonlyMap<string, SystemTable>>;
 
 export interface TableInDatabase {
   readonly database: DatabaseDefinition;
@@ -77,6 +82,14 @@ export function visibleTables(state: SystemState): TableInDatabase[] {
     const database = catalog.definition;
     const tables = [...catalog.tables()].filter((table) => state.permissions.may('see', database, table));
     return tables.map((table) => ({ database, table }));
+  });
+}
+
+export function visibleSystemTables({ systemDatabases, permissions }: SystemState, only?: string): SystemRelation[] {
+  const databases = [...systemDatabases].filter(([database]) => only === undefined || database === only);
+  return databases.flatMap(([database, tables]) => {
+    const visible = [...tables].filter(([, table]) => !table.needsSysinfo || permissions.hasSwitch('sysinfo'));
+    return visible.map(([name, table]) => relationOf(database, name, table));
   });
 }
 

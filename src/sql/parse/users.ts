@@ -42,7 +42,7 @@ function readSwitches(parent: Node): UserSwitches {
 
 function readSwitch(node: Node): [string, boolean] {
   const value = readInteger(node.child('integer'));
-  if (value > 1n) throw new SqlError('invalidOption', `${node.token.text} is 0 or 1, not ${value}`, node.span.start);
+  if (value > 1n) throw new SqlError('invalidSwitch', `${node.token.text} is 0 or 1, not ${value}`, node.span.start);
   return [nameOf(node.token), value === 1n];
 }
 

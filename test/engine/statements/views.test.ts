@@ -21,7 +21,7 @@ test("a view's bare names are in its own database, whatever the session's", asyn
 test('a view is listed, outlasts a restart, and is recreated by its SHOW CREATE', async () => {
   await db.run('CREATE VIEW `All V` AS SELECT v FROM t ORDER BY v DESC');
   await server.restart();
-  expect(await db.rows("SHOW VIEWS LIKE 'all%'")).toEqual([['All V']]);
+  expect(await db.value("SHOW VIEWS LIKE 'all%'")).toBe('All V');
   const [[, definition]] = await db.rows('SHOW CREATE VIEW `All V`');
   await db.run('DROP VIEW `All V`', 'DROP VIEW IF EXISTS `All V`', definition);
   expect(await db.rows('SELECT sum(v) FROM `All V`')).toEqual([[6]]);
