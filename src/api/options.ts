@@ -31,6 +31,12 @@ export interface ApiOptions {
   readonly wsMaxMessageSize: number;
   readonly wsMaxHandles: number;
 
+  readonly anonymousUser: string | undefined;
+  readonly anonymousPassword: string | undefined;
+  readonly boGcTimer: number;
+  readonly boMaxHandles: number;
+  readonly boMaxHandleMB: number;
+
   readonly logDetail: LogDetail;
   readonly log: Log;
 }

@@ -6,6 +6,8 @@ import { type Assignment, parseTaosCfg } from './taos-cfg.js';
 
 export const CONFIG_FILE_NAME = 'taos.cfg';
 const VARIABLE_PREFIX = 'TAOS_';
+/** BigObject's name for a setting, which has no prefix. */
+const BIGOBJECT_VARIABLE = 'BO_GC_TIMER';
 
 /** A flag beats a variable, which beats the file. */
 export interface Sources {
@@ -46,6 +48,7 @@ function readFile(path: string): Assignment[] {
 /** An empty variable counts as unset, since container files often pass one through that way. */
 function readVariables(environment: NonNullable<Sources['environment']>): Assignment[] {
   return Object.entries(environment).flatMap(([variable, value]) => {
+    if (variable === BIGOBJECT_VARIABLE && value) return [{ key: variable, value, place: variable }];
     if (!variable.startsWith(VARIABLE_PREFIX) || !value) return [];
     return [{ key: variable.slice(VARIABLE_PREFIX.length), value, place: variable }];
   });

@@ -56,6 +56,15 @@ export const SETTINGS = {
 
   smlAutoCreateDB: setting(toggle, false, 'create the database that a collector writes to, if it is missing'),
   smlMaxBodySize: setting(integer(1024, 256 * MIB), 16 * MIB, "longest body of a collector's request, in bytes"),
+
+  anonymousUser: optional(text('user'), "user of requests to NSDb's and BigObject's APIs that bring no credentials"),
+  anonymousPassword: optional(text('password'), "anonymousUser's password, which only a TDengine cluster needs"),
+  nsdbAuthProvider: optional(text('file'), "JavaScript module that authorizes requests to NSDb's API"),
+  boGcTimer: setting(integer(1, 604_800), 3600, 'seconds for which a BigObject handle may lie idle'),
+  boMaxHandles: setting(integer(1, 1_000_000), 256, 'most BigObject handles of one user'),
+  boMaxHandleMB: setting(integer(1, 65_536), 256, 'megabytes for the rows of all BigObject handles'),
+  luaMaxMillis: setting(integer(10, 60_000), 2000, 'longest that a Lua function may take for 2,048 rows'),
+  luaMaxMemoryMB: setting(integer(1, 1024), 64, 'memory that a Lua function may use for 2,048 rows'),
 } as const satisfies Record<string, Setting<unknown>>;
 
 export type SettingName = keyof typeof SETTINGS;

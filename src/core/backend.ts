@@ -11,6 +11,13 @@ export interface Backend {
   run(statement: Buffer, session: Session): Promise<Outcome>;
   /** Stores rows that are already in columns, in order and as INSERT would. Resolves to the number of rows. */
   write(writes: readonly TableWrite[], session: Session): Promise<number>;
+  /**
+   * Calls `listener` after each write to a database's subtables, until the function that it returns is called. It checks
+   * no access, and the database need not exist.
+   */
+  follow(database: string, listener: WriteListener): () => void;
+  /** Whether `run` takes what TDengine 3.3.5.8 does not: OVER, joins on any column, Lua. BigObject's API needs it. */
+  readonly hasExtendedSql?: boolean;
   /** Waits for running work, and leaves everything on disk. */
   close(): Promise<void>;
 }
@@ -18,6 +25,8 @@ export interface Backend {
 export interface Credentials {
   readonly user: string;
   readonly password: string;
+  /** The operator lets this user in, by a setting or a provider. A backend that keeps its own users asks no password. */
+  readonly isVouchedFor?: boolean;
 }
 
 export interface Session {
@@ -82,4 +91,16 @@ export interface NamedBatch extends Batch {
   readonly fields: readonly ResultColumn[];
   /** Of the timestamps, where that is not the database's own. Finer digits are dropped. */
   readonly precision?: Precision;
+}
+
+/** Is called while the write waits, so it does next to nothing, and never throws. */
+export type WriteListener = (written: WrittenRows) => void;
+
+/** Rows that were stored, with the columns that their write gave. A listener may keep them: they do not change. */
+export interface WrittenRows {
+  /** Undefined where the backend knows only the subtables' names. */
+  readonly supertable: string | undefined;
+  readonly rows: NamedBatch;
+  /** Undefined once the subtable is dropped. */
+  subtableOf(row: number): string | undefined;
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { Backend, Credentials, Outcome, Session, TableWrite } from '../core/backend.js';
+import type { Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
 import { SqlError, withPosition } from '../core/errors.js';
+import { Followers } from '../core/followers.js';
 import { parseStatement } from '../sql/parse/statement.js';
 import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
@@ -16,6 +17,7 @@ import { openStore } from './storage/open.js';
 import type { Store } from './storage/store.js';
 import { isSystemDatabase, SYSTEM_DATABASES } from './system/databases.js';
 import { GEOMETRY_TAG_TEXT } from './system/subtables.js';
+import { announceWrites } from './written-rows.js';
 
 /** TDengine's limit. A protocol may set a lower one. */
 const MAX_STATEMENT_BYTES = 1024 * 1024;
@@ -39,6 +41,8 @@ export async function openEngine(options: EngineOptions): Promise<Backend> {
 }
 
 class Engine implements Backend {
+  readonly hasExtendedSql = true;
+  readonly #followers = new Followers();
   readonly #store: Store;
   readonly #users: Users;
   readonly #options: EngineOptions;
@@ -50,6 +54,7 @@ class Engine implements Backend {
     this.#users = users;
     this.#options = options;
     this.#queries = new RunningQueries(options);
+    store.afterCommit((changes) => announceWrites(changes, store.catalog, this.#followers));
   }
 
   async authenticate(credentials: Credentials): Promise<void> {
@@ -72,6 +77,10 @@ class Engine implements Backend {
   async write(writes: readonly TableWrite[], session: Session): Promise<number> {
     const user = await this.#users.authenticate(session.credentials);
     return writeTables(writes, this.#contextOf(user, session, session.signal));
+  }
+
+  follow(database: string, listener: WriteListener): () => void {
+    return this.#followers.add(database, listener);
   }
 
   async close(): Promise<void> {

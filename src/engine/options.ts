@@ -16,6 +16,9 @@ export interface EngineOptions {
   readonly maxMemoryMB: number | undefined;
   /** The threads that run queries. */
   readonly httpMaxThreads: number | undefined;
+  /** What a Lua function may use for one batch of rows. */
+  readonly luaMaxMillis: number;
+  readonly luaMaxMemoryMB: number;
   /** The settings as SHOW VARIABLES lists them. */
   readonly variables: Readonly<Record<string, string>>;
   readonly log: Log;

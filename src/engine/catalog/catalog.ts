@@ -16,6 +16,7 @@ export interface DatabaseCatalog {
   views(): Iterable<ViewDefinition>;
   /** What a normal table has as its one subtable. */
   normalTable(tableId: number): SubtableDefinition | undefined;
+  subtableName(tableId: number, subtableId: number): string | undefined;
   subtableCount(tableId: number): number;
   /** Subtable ids count up from 0 in each table, and are never reused. */
   nextSubtableId(tableId: number): number;

@@ -65,6 +65,10 @@ export class MemoryCatalog implements DatabaseCatalog {
     return this.tablesById.get(tableId)?.own;
   }
 
+  subtableName(tableId: number, subtableId: number): string | undefined {
+    return this.tablesById.get(tableId)?.subtables[subtableId]?.name;
+  }
+
   subtableCount(tableId: number): number {
     return this.tablesById.get(tableId)?.subtableCount ?? 0;
   }

@@ -1,5 +1,6 @@
 import type { Batch } from '../../core/batch.js';
 import type { Catalog } from '../catalog/catalog.js';
+import type { Change } from '../catalog/changes.js';
 import type { Connection } from '../duckdb/connection.js';
 import { explain } from '../duckdb/failures.js';
 import { type Sql, sql } from '../duckdb/sql.js';
@@ -18,6 +19,7 @@ export class FolderStore implements Store {
     databases: () => this.databases.all().map((database) => database.contents.catalog),
   };
   private deleteCount = 0;
+  private onCommitted: ((changes: readonly Change[]) => void) | undefined;
 
   constructor(
     private readonly databases: Databases,
@@ -35,7 +37,12 @@ export class FolderStore implements Store {
     } catch (error) {
       throw explain(error);
     }
+    this.onCommitted?.(planned.changes);
     return planned;
+  }
+
+  afterCommit(listener: (changes: readonly Change[]) => void): void {
+    this.onCommitted = listener;
   }
 
   async query<Plan extends QueryPlan>(

@@ -32,6 +32,8 @@ export interface Store {
   readonly catalog: Catalog;
   /** Resolves once the changes would survive the death of the process, and every later query sees them. */
   commit<Plan extends ChangePlan>(plan: () => Plan): Promise<Plan>;
+  /** Sets what is called with the changes of each commit, just before it resolves. */
+  afterCommit(listener: (changes: readonly Change[]) => void): void;
   /** Resolves once the statement has started without error. The batches follow `ResultSet.batches`' rules. */
   query<Plan extends QueryPlan>(
     plan: (reader: Reader) => Plan,
