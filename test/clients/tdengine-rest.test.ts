@@ -10,12 +10,13 @@ const cursorOf = (changes = {}) =>
 
 test('@tdengine/rest creates, writes and reads back every type', async () => {
   const cursor = cursorOf();
-  await cursor.query('CREATE DATABASE node KEEP 36500');
-  await cursor.query(`CREATE STABLE node.every (ts TIMESTAMP, ${definitions('c')}) TAGS (j JSON)`);
-  const insert = `INSERT INTO node.d USING node.every TAGS ('{"k":"é"}') VALUES (${T0}, ${CONSTANTS})`;
-  expect((await cursor.query(`${insert} node.d (ts) VALUES (${T0 + 1n})`)).getErrCode()).toBe(0);
+  await cursor.query('CREATE DATABASE js KEEP 36500');
+  await cursor.query(`CREATE STABLE js.typed (ts TIMESTAMP, ${definitions('c')}) TAGS (j JSON)`);
+  const insert = `INSERT INTO js.d USING js.typed TAGS ('{"k":"é"}') VALUES (${T0}, ${CONSTANTS})`;
+  expect((await cursor.query(insert)).getData()).toEqual([[1]]);
+  await cursor.query(`INSERT INTO js.d (ts) VALUES (${T0 + 1n})`);
 
-  const result = await cursorOf({ path: '/rest/sql/node' }).query('SELECT * FROM every ORDER BY ts');
+  const result = await cursorOf({ path: '/rest/sql/js' }).query('SELECT * FROM typed ORDER BY ts');
   const time = '2023-11-14T22:13:20.000Z';
   // The client reads 64-bit integers as doubles.
   const integers = [-128, -32_768, -(2 ** 31), -(2 ** 63), 255, 65_535, 2 ** 32 - 1, 2 ** 64];
@@ -31,5 +32,5 @@ test('@tdengine/rest sees errors', async () => {
   const result = await cursorOf().query('SELECT * FROM absent.t');
   expect(result.getErrCode()).not.toBe(0);
   expect(result.getErrStr()).toContain('absent');
-  await expect(cursorOf({ passwd: 'wrong' }).query('SELECT 1')).rejects.toThrow('Unauthorized');
+  await expect(cursorOf({ passwd: 'wrong' }).query('SELECT 1')).rejects.toThrow('Authentication failed');
 });

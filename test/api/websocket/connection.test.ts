@@ -121,6 +121,18 @@ describe('results', () => {
     expect([...first, ...(await socket.fetchAll(id))]).toEqual(rows);
   });
 
+  it('do not send what lies in the slot of a NULL', async () => {
+    async function* batches() {
+      yield {
+        rowCount: 2,
+        columns: [{ kind: 'fixed', values: Int32Array.of(1, 0x5ec2e7), validity: Uint8Array.of(1) }],
+      };
+    }
+    const socket = await connect(await serveScript(() => ({ ...resultOf({ n: INT }, []), batches: batches() })));
+    const { block } = await socket.fetch((await socket.query('q')).id);
+    expect(block.subarray(-10).toString('hex')).toBe('40010000000000000000');
+  });
+
   it('carry DECIMAL as scaled integers and NULL as text, and refuse a value that the format would cut', async () => {
     const types = { a: decimal(10, 2), b: decimal(30, 3), c: NULL_TYPE };
     const run = (sql) =>

@@ -56,10 +56,10 @@ async function prepared(sql) {
 const options = { timeout: SOAK_TIMEOUT_MS };
 
 it('survives mutated raw blocks', options, async () => {
-  const { socket, stmt_id, execute } = await prepared(INSERT.replace('?', 'blocks'));
+  const { socket, stmt_id, execute } = await prepared(INSERT.replace('?', 'raw'));
   await socket.askBinary(1, stmt_id, encodeBlock(TAGS.map(([type, value]) => [type, [value]])));
   await fuzz(encodeBlock(BOUND), async (block) => execute(await socket.askBinary(2, stmt_id, block)));
-  expect((await socket.rows('SELECT * FROM blocks')).length).toBeGreaterThan(2);
+  expect((await socket.rows('SELECT * FROM raw')).length).toBeGreaterThan(2);
 });
 
 it('survives mutated stmt2 payloads', options, async () => {

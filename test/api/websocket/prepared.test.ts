@@ -10,7 +10,7 @@ let db;
 beforeAll(async () => {
   db = await server.createDatabase('wsp');
   await db.run(
-    `CREATE TABLE every (ts TIMESTAMP, ${definitions('c')}) TAGS (${definitions('t')})`,
+    `CREATE TABLE typed (ts TIMESTAMP, ${definitions('c')}) TAGS (${definitions('t')})`,
     'CREATE TABLE meters (ts TIMESTAMP, v INT, note VARCHAR(4)) TAGS (site NCHAR(8), floor TINYINT)',
   );
 });
@@ -35,7 +35,7 @@ const readings = (...values) => [
   [Type.INT, values],
 ];
 const withTags = ROWS.map((row) => [...row, ...TAGS.map(([, value]) => value)]);
-const INTO_EVERY = `INSERT INTO ? USING every TAGS (${PLACEHOLDERS}) VALUES (?, ${PLACEHOLDERS})`;
+const INTO_EVERY = `INSERT INTO ? USING typed TAGS (${PLACEHOLDERS}) VALUES (?, ${PLACEHOLDERS})`;
 
 describe('stmt', () => {
   it('writes every type as a column and as a tag', async () => {
@@ -46,7 +46,7 @@ describe('stmt', () => {
     expect(await bindBlock(BOUND)).toMatchObject({ code: 0, action: 'bind' });
     succeeded(await ask('add_batch'));
     expect(await ask('exec')).toMatchObject({ code: 0, affected: 3 });
-    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'one' ORDER BY ts")).toEqual(withTags);
+    expect(await socket.rows("SELECT * FROM typed WHERE tbname = 'one' ORDER BY ts")).toEqual(withTags);
   });
 
   it('takes tags as JSON with all their digits, and tells the fields', async () => {
@@ -101,7 +101,7 @@ describe('stmt2', () => {
       await bind({ name: 'two', tags: TAGS, columns: BOUND }, { name: 'three', tags: nullTags, columns: BOUND }),
     );
     expect(await ask('exec')).toMatchObject({ action: 'stmt2_exec', affected: 6 });
-    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'two' ORDER BY ts")).toEqual(withTags);
+    expect(await socket.rows("SELECT * FROM typed WHERE tbname = 'two' ORDER BY ts")).toEqual(withTags);
     expect(await socket.rows('SELECT t3, t13, c13 FROM three LIMIT 1')).toEqual([[null, null, 'é温度🌊']]);
     expect(await ask('close')).toMatchObject({ code: 0, action: 'stmt2_close' });
     expect((await ask('exec')).code).toBe(0xffff);
@@ -130,11 +130,11 @@ describe('stmt2', () => {
   });
 
   it('reads constants as INSERT does', async () => {
-    const sql = `INSERT INTO four USING every TAGS (${CONSTANTS}) VALUES (?, ${CONSTANTS})`;
+    const sql = `INSERT INTO four USING typed TAGS (${CONSTANTS}) VALUES (?, ${CONSTANTS})`;
     const { socket, ask, bind } = await prepare('stmt2_', sql);
     succeeded(await bind({ columns: [[Type.TIMESTAMP, [T0]]] }));
     succeeded(await ask('exec'));
-    expect(await socket.rows("SELECT * FROM every WHERE tbname = 'four'")).toEqual([withTags[0]]);
+    expect(await socket.rows("SELECT * FROM typed WHERE tbname = 'four'")).toEqual([withTags[0]]);
   });
 
   it('needs no tags for a subtable that exists, and does not make one up without them', async () => {

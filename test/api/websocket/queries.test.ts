@@ -10,15 +10,15 @@ let db;
 beforeAll(async () => {
   db = await server.createDatabase('wsq');
   await db.run(
-    `CREATE TABLE every (ts TIMESTAMP, ${definitions('c')})`,
-    `INSERT INTO every VALUES (${T0}, ${CONSTANTS})`,
-    `INSERT INTO every (ts) VALUES (${T0 + 1n})`,
+    `CREATE TABLE typed (ts TIMESTAMP, ${definitions('c')})`,
+    `INSERT INTO typed VALUES (${T0}, ${CONSTANTS})`,
+    `INSERT INTO typed (ts) VALUES (${T0 + 1n})`,
   );
 });
 
 it('describes and sends every type, with NULLs', async () => {
   const socket = await connect(db);
-  const answer = await socket.query('SELECT * FROM every');
+  const answer = await socket.query('SELECT * FROM typed');
   expect(answer).toMatchObject({
     is_update: false,
     precision: 0,
@@ -31,7 +31,7 @@ it('describes and sends every type, with NULLs', async () => {
 
 it('sends the same rows through the text actions', async () => {
   const socket = await connect(db);
-  const { id } = await socket.ask('query', { sql: 'SELECT * FROM every' });
+  const { id } = await socket.ask('query', { sql: 'SELECT * FROM typed' });
   expect(await socket.ask('fetch', { id })).toMatchObject({ id, completed: false, rows: 2 });
   expect(decodeBlock((await socket.ask('fetch_block', { id })).block)).toEqual(ROWS.slice(0, 2));
   expect(await socket.ask('fetch', { id })).toMatchObject({ completed: true, rows: 0 });
@@ -55,8 +55,8 @@ it('keeps the database of the last USE that succeeded, for that socket alone', a
   const [socket, other] = [await connect(server, { db: 'information_schema' }), await connect(server)];
   succeeded(await socket.query('/* first */ Use `wsq`;'));
   expect((await socket.query('USE nowhere')).code).toBe(0x388);
-  expect(await socket.rows('SELECT count(*) FROM every')).toEqual([[2n]]);
-  expect((await other.query('SELECT count(*) FROM every')).code).toBe(0x2616);
+  expect(await socket.rows('SELECT count(*) FROM typed')).toEqual([[2n]]);
+  expect((await other.query('SELECT count(*) FROM typed')).code).toBe(0x2616);
 });
 
 it('refuses a login to a database that does not exist', async () => {
@@ -67,7 +67,7 @@ it('refuses a login to a database that does not exist', async () => {
 
 it("reads times in the connection's zone", async () => {
   const socket = await connect(db, { tz: 'Asia/Shanghai' });
-  const countAt = async (time) => (await socket.rows(`SELECT ts FROM every WHERE ts = '${time}'`)).length;
+  const countAt = async (time) => (await socket.rows(`SELECT ts FROM typed WHERE ts = '${time}'`)).length;
   const set = (option, value) => socket.ask('options_connection', { options: [{ option, value }] });
   expect(await countAt('2023-11-15 06:13:20')).toBe(1);
   succeeded(await set(1, 'America/New_York'));
@@ -97,7 +97,7 @@ it('takes schemaless data in all three protocols, and names a bad line', async (
 it('shuts out a user whose password changes while connected', async () => {
   await server.run("CREATE USER wsq_ann PASS 'First-pass1'");
   const socket = await connect(server.with({ user: 'wsq_ann', password: 'First-pass1' }));
-  expect((await socket.query('SELECT * FROM wsq.every')).code).toBe(0x2644);
+  expect((await socket.query('SELECT * FROM wsq.typed')).code).toBe(0x2644);
   await server.run("ALTER USER wsq_ann PASS 'Other-pass2'");
   expect((await socket.query('SELECT 1')).code).toBe(0x357);
 });

@@ -18,8 +18,8 @@ def database(port, request):
     client = taosrest.RestClient(f"http://127.0.0.1:{port}")
     client.sql(f"DROP DATABASE IF EXISTS {name}")
     client.sql(f"CREATE DATABASE {name} KEEP 36500 VGROUPS 1")
-    client.sql(f"CREATE STABLE {name}.every (ts TIMESTAMP, {COLUMNS}) TAGS (site NCHAR(8), floor INT)")
-    client.sql(f"INSERT INTO {name}.d1 USING {name}.every TAGS ('北京', 3) VALUES ({T0}, {CONSTANTS})")
+    client.sql(f"CREATE STABLE {name}.typed (ts TIMESTAMP, {COLUMNS}) TAGS (site NCHAR(8), floor INT)")
+    client.sql(f"INSERT INTO {name}.d1 USING {name}.typed TAGS ('北京', 3) VALUES ({T0}, {CONSTANTS})")
     client.sql(f"INSERT INTO {name}.d1 (ts) VALUES ({T0 + 1})")
     yield name
     client.sql(f"DROP DATABASE {name}")

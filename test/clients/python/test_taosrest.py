@@ -1,5 +1,6 @@
 from datetime import timezone
 
+import pandas
 import pytest
 import taosrest
 
@@ -25,6 +26,13 @@ def test_rest_writes_and_reads_json(connection):
     assert connection.execute("""INSERT INTO j1 USING j TAGS ('{"k":"é"}') VALUES (now, 1)""", req_id=2**63 - 1) == 1
     assert connection.query("SELECT info FROM j").data == [[{"k": "é"}]]
     assert connection.server_info.startswith("3.")
+
+
+@pytest.mark.filterwarnings("ignore:pandas only supports SQLAlchemy")
+def test_rest_fills_a_frame(connection):
+    frame = pandas.read_sql("SELECT ts, c10, site FROM typed ORDER BY ts", connection)
+    assert (frame.ts[0], frame.site[1]) == (TIME, "北京")
+    assert frame.c10.fillna(-1).tolist() == [0.1, -1]
 
 
 def test_rest_raises_errors(connection):

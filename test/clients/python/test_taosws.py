@@ -22,7 +22,7 @@ COLUMN_MAKERS = [
     taosws.varbinary_to_column,
     taosws.geometry_to_column,
 ]
-INSERT = f"INSERT INTO ? USING every TAGS (?, ?) VALUES (?{', ?' * len(VALUES)})"
+INSERT = f"INSERT INTO ? USING typed TAGS (?, ?) VALUES (?{', ?' * len(VALUES)})"
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def bound_columns():
 
 
 def assert_has_every_type(connection, table):
-    full, empty = connection.query(f"SELECT * FROM every WHERE tbname = '{table}' ORDER BY ts")
+    full, empty = connection.query(f"SELECT * FROM typed WHERE tbname = '{table}' ORDER BY ts")
     assert datetime.fromisoformat(str(full[0]).replace(" +", "+")) == TIME
     assert list(full[1:]) == [*VALUES, "北京", 3]
     assert list(empty[1:-2]) == NULLS

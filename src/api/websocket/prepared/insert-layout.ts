@@ -1,7 +1,7 @@
 import type { ResultColumn } from '../../../core/backend.js';
 import { SqlError } from '../../../core/errors.js';
 import { varchar } from '../../../core/types.js';
-import { MAX_NAME_BYTES, quoteName } from '../../../sql/names.js';
+import { quoteName } from '../../../sql/names.js';
 import type { Clock } from './conversion.js';
 import type { TableDescription } from './describe.js';
 import { type Assignments, type InsertTemplate, PLACEHOLDER, type Slot } from './insert-template.js';
@@ -26,7 +26,8 @@ export interface InsertLayout {
   readonly columns: readonly Field[];
 }
 
-const TABLE_NAME = { name: 'tbname', type: varchar(MAX_NAME_BYTES.table), role: 'tableName' } as const;
+/** It has TDengine's length, with room for a database and backticks. */
+const TABLE_NAME = { name: 'tbname', type: varchar(269), role: 'tableName' } as const;
 
 type Candidate = Omit<Field, 'slot'>;
 

@@ -1,4 +1,4 @@
-import { type Batch, type BytesVector, isNull, type Vector } from '../../../core/batch.js';
+import { type Batch, type BytesVector, type FixedVector, isNull, type Vector } from '../../../core/batch.js';
 import { SqlError } from '../../../core/errors.js';
 import { type DataType, varchar } from '../../../core/types.js';
 import { typeCodeOf } from '../../type-codes.js';
@@ -23,6 +23,7 @@ export const BLOCK_HEADER_BYTES = 28;
 export const NULL_OFFSET = -1;
 const BLOCK_VERSION = 1;
 const HAS_COLUMN_LENGTHS = 0x80000000;
+const JSON_WIDTH = 16_384;
 const MAX_VALUE_BYTES = 0xffff;
 /** The text and binary data in one block. It keeps a message far below the 16 MB that the strictest client takes. */
 const BLOCK_DATA_BYTES = 1024 * 1024;
@@ -73,8 +74,9 @@ export function widthOf({ name, length, digits = 0, scale = 0 }: DataType): numb
   switch (name) {
     case 'DECIMAL':
       return (length << 24) | (digits << 8) | scale;
-    case 'NCHAR':
     case 'JSON':
+      return JSON_WIDTH;
+    case 'NCHAR':
       return 4 * length + 2;
     case 'VARCHAR':
     case 'VARBINARY':
@@ -90,8 +92,19 @@ function encodeColumn(vector: Vector, type: DataType, rows: Rows): EncodedColumn
     if (type.name === 'DECIMAL') return [nullBitmap(vector, rows), encodeDecimals(vector, type, rows)];
     return encodeVariable(vector, type, rows);
   }
-  const values = vector.values.subarray(rows.start, rows.start + rows.count);
-  return [nullBitmap(vector, rows), new Uint8Array(values.buffer, values.byteOffset, values.byteLength)];
+  return [nullBitmap(vector, rows), encodeFixed(vector, rows)];
+}
+
+function encodeFixed({ values, validity }: FixedVector, { start, count }: Rows): Uint8Array {
+  const width = values.BYTES_PER_ELEMENT;
+  const view = new Uint8Array(values.buffer, values.byteOffset + start * width, count * width);
+  if (validity === undefined) return view;
+  // The slot of a NULL may hold whatever was in that memory before, which is not this client's to see.
+  const data = view.slice();
+  for (let row = 0; row < count; row++) {
+    if (isNull(validity, start + row)) data.fill(0, row * width, (row + 1) * width);
+  }
+  return data;
 }
 
 /** The first row is the top bit, and a set bit is a NULL: both the reverse of a vector's validity. */

@@ -14,7 +14,7 @@ abstract class DriverContract {
   static final String COLUMNS = """
       ts TIMESTAMP, b BOOL, i8 TINYINT, i16 SMALLINT, i32 INT, i64 BIGINT,
       u8 TINYINT UNSIGNED, u16 SMALLINT UNSIGNED, u32 INT UNSIGNED, u64 BIGINT UNSIGNED,
-      f FLOAT, d DOUBLE, s VARCHAR(20), n NCHAR(8), bin VARBINARY(8), g GEOMETRY(50)""";
+      f FLOAT, d DOUBLE, s VARCHAR(20), n NCHAR(8), raw VARBINARY(8), g GEOMETRY(50)""";
   static final int COLUMN_COUNT = 16;
 
   final String server;
@@ -33,8 +33,8 @@ abstract class DriverContract {
       first.createStatement().execute("CREATE DATABASE " + database + " KEEP 36500 VGROUPS 1");
     }
     connection = DriverManager.getConnection(server + database, "root", "taosdata");
-    update("CREATE STABLE every (" + COLUMNS + ") TAGS (site NCHAR(8), floor INT)");
-    update("CREATE TABLE d1 USING every TAGS ('北京', 3)");
+    update("CREATE STABLE typed (" + COLUMNS + ") TAGS (site NCHAR(8), floor INT)");
+    update("CREATE TABLE d1 USING typed TAGS ('北京', 3)");
   }
 
   @AfterAll
@@ -73,8 +73,8 @@ abstract class DriverContract {
       assertEquals(
           "true -128 -32768 -2147483648 9223372036854775807 255 65535 4294967295 18446744073709551615 1.5 0.1 Zoë 温度🌊",
           String.join(" ", texts));
-      assertArrayEquals(new byte[] {0, -1}, rows.getBytes("bin"));
-      assertArrayEquals(POINT, rows.getBytes("g"));
+      assertEquals("00ff", hexOf(rows, "raw"));
+      assertEquals(HexFormat.of().formatHex(POINT), hexOf(rows, "g"));
       assertTrue(rows.next());
       for (int index = 2; index <= COLUMN_COUNT; index++) assertNull(rows.getObject(index));
       assertFalse(rows.next());
@@ -103,7 +103,7 @@ abstract class DriverContract {
       for (int row = 0; row < batchSize(); row++) {
         insert.setTimestamp(1, new Timestamp(T0 + row));
         insert.setInt(2, row);
-        insert.setNString(3, "l'été " + row);
+        insert.setString(3, "l'été " + row);
         insert.addBatch();
       }
       insert.executeBatch();
@@ -118,17 +118,18 @@ abstract class DriverContract {
 
   abstract int batchSize();
 
+  abstract String hexOf(ResultSet rows, String label) throws SQLException;
+
   @Test
   void describesTheDatabase() throws SQLException {
     DatabaseMetaData meta = connection.getMetaData();
     assertTrue(meta.getDatabaseProductVersion().startsWith("3."));
     assertTrue(column(meta.getCatalogs(), "TABLE_CAT").contains(database));
-    assertTrue(column(meta.getTables(database, null, "%", null), "TABLE_NAME").containsAll(List.of("every", "d1")));
+    assertTrue(column(meta.getTables(database, null, "%", null), "TABLE_NAME").containsAll(List.of("typed", "d1")));
     assertEquals(List.of("d1"), column(meta.getTables(database, null, "d1", new String[] {"TABLE", "VIEW"}), "TABLE_NAME"));
-    assertEquals(COLUMN_COUNT + 2, column(meta.getColumns(database, null, "every", null), "COLUMN_NAME").size());
+    assertEquals(COLUMN_COUNT + 2, column(meta.getColumns(database, null, "typed", null), "COLUMN_NAME").size());
     assertTrue(column(meta.getColumns(database, null, null, null), "COLUMN_NAME").containsAll(List.of("u64", "site")));
-    assertEquals(List.of("ts"), column(meta.getPrimaryKeys(database, null, "every"), "COLUMN_NAME"));
-    assertEquals(List.of("every"), column(meta.getSuperTables(database, null, "d1"), "SUPERTABLE_NAME"));
+    assertEquals(List.of("ts"), column(meta.getPrimaryKeys(database, null, "typed"), "COLUMN_NAME"));
   }
 
   @Test

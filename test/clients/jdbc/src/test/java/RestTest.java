@@ -1,3 +1,5 @@
+import java.sql.*;
+
 class RestTest extends DriverContract {
   RestTest() {
     super("TAOS-RS", "api_jdbc_rest");
@@ -7,5 +9,11 @@ class RestTest extends DriverContract {
   @Override
   int batchSize() {
     return 20;
+  }
+
+  /** Over REST the driver leaves a binary value as hex, behind a prefix of its own. */
+  @Override
+  String hexOf(ResultSet rows, String label) throws SQLException {
+    return new String(rows.getBytes(label)).replace("\\x", "");
   }
 }

@@ -19,12 +19,17 @@ class WebSocketTest extends DriverContract {
     return 10_000;
   }
 
+  @Override
+  String hexOf(ResultSet rows, String label) throws SQLException {
+    return HexFormat.of().formatHex(rows.getBytes(label));
+  }
+
   @Test
   void bindsEveryTypeToNewSubtables() throws SQLException {
-    String names = "tbname, site, floor, ts, b, i8, i16, i32, i64, u8, u16, u32, u64, f, d, s, n, bin, g";
+    String names = "tbname, site, floor, ts, b, i8, i16, i32, i64, u8, u16, u32, u64, f, d, s, n, raw, g";
     Object[] values = {true, (byte) -128, (short) -32768, Integer.MIN_VALUE, Long.MAX_VALUE, (short) 255, 65535,
         4294967295L, new BigInteger("18446744073709551615"), 1.5f, 0.1, "Zoë", "温度🌊", new byte[] {0, -1}, POINT};
-    String sql = "INSERT INTO every (" + names + ") VALUES (?" + ", ?".repeat(COLUMN_COUNT + 2) + ")";
+    String sql = "INSERT INTO typed (" + names + ") VALUES (?" + ", ?".repeat(COLUMN_COUNT + 2) + ")";
     try (PreparedStatement insert = connection.prepareStatement(sql)) {
       for (String table : List.of("p1", "p2")) {
         for (int row = 0; row < 2; row++) {
@@ -39,12 +44,12 @@ class WebSocketTest extends DriverContract {
       insert.executeBatch();
     }
     assertHasEveryType("p2");
-    assertEquals(List.of("上海"), column("SELECT DISTINCT site FROM every WHERE floor = 9"));
+    assertEquals(List.of("上海"), column("SELECT DISTINCT site FROM typed WHERE floor = 9"));
   }
 
   @Test
   void bindsWholeColumns() throws SQLException {
-    String sql = "INSERT INTO ? USING every TAGS (?, ?) (ts, i32) VALUES (?, ?)";
+    String sql = "INSERT INTO ? USING typed TAGS (?, ?) (ts, i32) VALUES (?, ?)";
     try (TSWSPreparedStatement insert = connection.prepareStatement(sql).unwrap(TSWSPreparedStatement.class)) {
       insert.setTableName("columnar");
       insert.setTagNString(0, "深圳");
@@ -54,7 +59,7 @@ class WebSocketTest extends DriverContract {
       insert.columnDataAddBatch();
       insert.columnDataExecuteBatch();
     }
-    assertEquals(Arrays.asList("5", null), column("SELECT i32 FROM every WHERE site = '深圳' ORDER BY ts"));
+    assertEquals(Arrays.asList("5", null), column("SELECT i32 FROM typed WHERE site = '深圳' ORDER BY ts"));
   }
 
   @Test
