@@ -68,3 +68,23 @@ function normalOrigin(value: string): string | undefined {
   const { origin, href } = new URL(value);
   return href === `${origin}/` ? origin : undefined;
 }
+
+export const serverUrl: ValueKind<URL> = {
+  placeholder: '<url>',
+  expected: 'a URL such as http://taos1:6041',
+  parse(value: string): URL | undefined {
+    return /^https?:\/\//i.test(value) && URL.canParse(value) ? new URL(value) : undefined;
+  },
+};
+
+export const serverUrls: ValueKind<readonly URL[]> = {
+  placeholder: '<urls>',
+  expected: 'a comma-separated list of URLs without credentials, such as http://taos1:6041,http://taos2:6041',
+  parse(value: string): readonly URL[] | undefined {
+    const urls = value
+      .split(/[\s,]+/)
+      .filter(Boolean)
+      .map(serverUrl.parse);
+    return urls.every((url): url is URL => url !== undefined && url.username + url.password === '') ? urls : undefined;
+  },
+};

@@ -1,0 +1,99 @@
+import type { Credentials, Outcome, ResultSet, TableWrite } from '../core/backend.js';
+import type { Value } from '../core/batch.js';
+import { SqlError } from '../core/errors.js';
+import type { Precision } from '../core/time/precision.js';
+import type { Zone } from '../core/time/zone.js';
+import { insertsOf } from './inserts.js';
+import { quoteString } from './literals.js';
+import { outcomeOf, rowsIn } from './outcome.js';
+import type { Request, Send } from './request.js';
+import { descriptionIn, isMissingTable, qualifiedName, type TableDescription } from './schema.js';
+
+/** What goes with each statement. */
+export interface ClientSession {
+  readonly credentials: Credentials;
+  readonly database?: string | undefined;
+  readonly zone?: Zone | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface DatabaseDescription {
+  readonly precision: Precision;
+  /** The age at which rows expire. */
+  readonly keepMinutes: number;
+}
+
+const MINUTES_PER_UNIT: Readonly<Record<string, number>> = { m: 1, h: 60, d: 1440 };
+
+/** Runs SQL on any server that speaks `/rest/sql`. Failures are `SqlError`s. */
+export class Client {
+  readonly #send: Send;
+
+  constructor(
+    send: Send,
+    readonly session: ClientSession,
+  ) {
+    this.#send = send;
+  }
+
+  /** A client on the same connections, with part of the session changed. */
+  with(changes: Partial<ClientSession>): Client {
+    return new Client(this.#send, { ...this.session, ...changes });
+  }
+
+  run(statement: string | Buffer): Promise<Outcome> {
+    const bytes = typeof statement === 'string' ? Buffer.from(statement) : statement;
+    const request: Request = { ...this.session, statement: bytes };
+    return outcomeOf(this.#send, request);
+  }
+
+  /** Runs a statement that answers with rows, which are read as they arrive. */
+  async query(statement: string): Promise<ResultSet> {
+    const outcome = await this.run(statement);
+    if (outcome.kind === 'rows') return outcome;
+    throw new SqlError('invalidOperation', 'the statement gave no rows: it is not a query');
+  }
+
+  /** Every row of a small answer. */
+  async rows(statement: string): Promise<Value[][]> {
+    return rowsIn(await this.run(statement));
+  }
+
+  /** Runs a statement that changes something, and resolves to the number of rows affected. */
+  async execute(statement: string | Buffer): Promise<number> {
+    const outcome = await this.run(statement);
+    return outcome.kind === 'affected' ? outcome.rowCount : (await rowsIn(outcome)).length;
+  }
+
+  /** Stores rows, in as many statements as they need. Values are converted as INSERT converts them. */
+  async write(writes: readonly TableWrite[]): Promise<number> {
+    let rowCount = 0;
+    for (const statement of insertsOf(writes)) rowCount += await this.execute(statement);
+    return rowCount;
+  }
+
+  /** Undefined if the database has no such table. */
+  async describeTable(database: string, table: string): Promise<TableDescription | undefined> {
+    try {
+      return descriptionIn(await this.rows(`DESCRIBE ${qualifiedName(database, table)}`));
+    } catch (error) {
+      if (isMissingTable(error)) return undefined;
+      throw error;
+    }
+  }
+
+  async describeDatabase(database: string): Promise<DatabaseDescription | undefined> {
+    const [row] = await this.rows(
+      `SELECT \`precision\`, \`keep\` FROM information_schema.ins_databases WHERE name = ${quoteString(database)}`,
+    );
+    if (row === undefined) return undefined;
+    const [, count, unit] = /(\d+)([mhd])$/.exec(String(row[1])) ?? [];
+    return { precision: row[0] as Precision, keepMinutes: Number(count) * MINUTES_PER_UNIT[unit] };
+  }
+
+  /** The name of the zone in which the server reads this session's timestamps. */
+  async zoneName(): Promise<string> {
+    const [[zone]] = await this.rows('SELECT TIMEZONE()');
+    return String(zone).replace(/\s*\(.*$/, '');
+  }
+}

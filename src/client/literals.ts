@@ -1,0 +1,97 @@
+import type { NamedBatch } from '../core/backend.js';
+import { type BytesVector, type FixedVector, isNull, type Vector } from '../core/batch.js';
+import { SqlError } from '../core/errors.js';
+import { shortestFloat } from '../core/float.js';
+import type { Position, Shape } from '../core/geometry/shape.js';
+import { decodeWkb } from '../core/geometry/wkb.js';
+import { formatTimestamp } from '../core/time/format.js';
+import type { Precision } from '../core/time/precision.js';
+import { Zone } from '../core/time/zone.js';
+import { type DataType, isBinary, isFloating } from '../core/types.js';
+
+/**
+ * A string with one character for each byte of a statement. Its length is its size, and a VARCHAR that is not UTF-8
+ * passes through it unchanged.
+ */
+export type ByteText = string;
+
+export type LiteralWriter = (row: number) => ByteText;
+
+const MAX_FLOAT = 3.4028234663852886e38;
+
+export const byteTextOf = (text: string): ByteText => Buffer.from(text).toString('latin1');
+export const bytesOf = (text: ByteText): Buffer => Buffer.from(text, 'latin1');
+
+export function quoteString(text: string): string {
+  return `'${text.replace(/['\\]/g, '\\$&')}'`;
+}
+
+/** For each column, what writes a cell as the literal that INSERT reads back as the same value. */
+export function literalWritersOf({ fields, columns, precision }: NamedBatch): LiteralWriter[] {
+  return columns.map((vector: Vector, index) => {
+    const { type } = fields[index];
+    const write = vector.kind === 'fixed' ? fixedWriter(vector, type, precision) : bytesWriter(vector, type);
+    const { validity } = vector;
+    return validity === undefined ? write : (row) => (isNull(validity, row) ? 'NULL' : write(row));
+  });
+}
+
+/** `(1,'a')` */
+export function tupleOf(writers: readonly LiteralWriter[], row: number): ByteText {
+  let text = `(${writers[0](row)}`;
+  for (let index = 1; index < writers.length; index++) text += `,${writers[index](row)}`;
+  return `${text})`;
+}
+
+function fixedWriter({ values }: FixedVector, type: DataType, precision: Precision | undefined): LiteralWriter {
+  if (type.name === 'BOOL') return (row) => (values[row] === 0 ? 'false' : 'true');
+  if (isFloating(type)) return (row) => floatingLiteral(values[row] as number, type);
+  if (type.name !== 'TIMESTAMP' || precision === undefined) return (row) => String(values[row]);
+  // A date means the same in every database, where a count depends on its precision.
+  return (row) => `'${formatTimestamp(values[row] as bigint, precision, Zone.UTC, 'rfc3339')}'`;
+}
+
+function floatingLiteral(value: number, type: DataType): ByteText {
+  if (!Number.isFinite(value)) throw new SqlError('invalidInsert', `a ${type.name} cannot be ${value}`);
+  // The short form of the largest FLOAT is a little larger than it, and would be refused.
+  return numberText(type.name === 'FLOAT' && Math.abs(value) < MAX_FLOAT ? shortestFloat(value) : value);
+}
+
+function numberText(value: number): string {
+  if (Object.is(value, -0)) return '-0.0';
+  return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
+}
+
+function bytesWriter({ bytes, offsets }: BytesVector, type: DataType): LiteralWriter {
+  if (type.name === 'GEOMETRY')
+    return (row) => `'${exactWkt(shapeIn(bytes.subarray(offsets[row], offsets[row + 1])))}'`;
+  if (isBinary(type)) return (row) => `'\\x${bytes.toString('hex', offsets[row], offsets[row + 1])}'`;
+  return (row) => quoteString(bytes.toString('latin1', offsets[row], offsets[row + 1]));
+}
+
+function shapeIn(wkb: Buffer): Shape {
+  try {
+    return decodeWkb(wkb);
+  } catch (error) {
+    throw new SqlError('invalidInsert', `a GEOMETRY is not well-known binary: ${(error as Error).message}`);
+  }
+}
+
+/** Well-known text with every digit, where ST_AsText keeps six. */
+export function exactWkt(shape: Shape): string {
+  const name = shape.type.toUpperCase();
+  if (shape.type === 'GeometryCollection') return `${name} ${listText(shape.geometries.map(exactWkt))}`;
+  const isOnePoint = shape.type === 'Point' && shape.coordinates.length > 0;
+  return `${name} ${coordinatesText(isOnePoint ? [shape.coordinates] : shape.coordinates)}`;
+}
+
+type Coordinates = Position | readonly Coordinates[];
+
+function coordinatesText(coordinates: Coordinates): string {
+  if (typeof coordinates[0] === 'number') return (coordinates as Position).map(numberText).join(' ');
+  return listText((coordinates as readonly Coordinates[]).map(coordinatesText));
+}
+
+function listText(items: readonly string[]): string {
+  return items.length === 0 ? 'EMPTY' : `(${items.join(', ')})`;
+}
