@@ -12,7 +12,8 @@ const MAX_BYTES: Readonly<Record<Role, number>> = { COLUMN: 65_517, TAG: 16_382 
 const BYTES_PER_NCHAR = 4;
 /** Lengths double up to here. Beyond, doubling would soon use up a row's 64 KB. */
 const MAX_DOUBLED_LENGTH = 1024;
-const HEADROOM = 1.2;
+/** A supertable needs a tag, so a measurement without any gets this one. */
+const NO_TAG = '`_tag_null` NCHAR(1)';
 
 interface Column {
   readonly name: string;
@@ -98,7 +99,7 @@ function creation(name: string, needs: readonly Need[]): string {
     const ofRole = needs.filter((need) => need.role === role);
     return ofRole.map(definitionOf).join(', ');
   };
-  return `CREATE STABLE IF NOT EXISTS ${name} (${list('COLUMN')}) TAGS (${list('TAG')})`;
+  return `CREATE STABLE IF NOT EXISTS ${name} (${list('COLUMN')}) TAGS (${list('TAG') || NO_TAG})`;
 }
 
 function alteration(name: string, table: string, need: Need, columns: readonly Column[]): string | undefined {
@@ -119,6 +120,6 @@ function definitionOf({ name, role, type, place }: Need): string {
   const max = Math.floor(MAX_BYTES[role] / (type.name === 'NCHAR' ? BYTES_PER_NCHAR : 1));
   if (type.length > max) throw badPoint(`${place}: \`${name}\` has ${type.length} bytes, and may have ${max}`);
   const doubled = 2 ** (32 - Math.clz32(type.length));
-  const length = type.length < MAX_DOUBLED_LENGTH ? doubled : Math.min(max, Math.floor(type.length * HEADROOM));
+  const length = type.length < MAX_DOUBLED_LENGTH ? doubled : type.length;
   return `${quoteName(name)} ${spellType({ ...type, length })}`;
 }

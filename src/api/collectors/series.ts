@@ -22,22 +22,22 @@ export interface Series {
 }
 
 export const TEXT_TAG = nchar(0);
-/** A supertable needs a tag, so a measurement without any gets this one. */
-const NO_TAG: Cell = { name: '_tag_null', type: TEXT_TAG, value: null };
 
 export function badPoint(reason: string): SqlError {
   return new SqlError('lineSyntax', reason);
 }
 
-/** Names the subtable as TDengine does: after the tag `nameKey` where there is one, or else by a hash. */
-export function seriesOf(measurement: string, tags: readonly Cell[], nameKey: string | undefined): Series {
+/**
+ * Names the subtable as TDengine does: after the tag `nameKey` where there is one, or else by a hash, for which the
+ * measurement counts as it was `written`, with any backslashes.
+ */
+export function seriesOf(measurement: string, given: readonly Cell[], nameKey?: string, written = measurement): Series {
   const supertable = tableNameOf(measurement);
-  checkCellNames('tag', tags);
-  const naming = tags.find((tag) => tag.name === nameKey);
-  const others = tags.filter((tag) => tag !== naming);
-  const name = naming === undefined ? hashedName(supertable, tags) : tableNameOf(String(naming.value));
-  const stored = others.length > 0 ? others : [NO_TAG];
-  return { supertable, name, tags: stored, shape: stored.map((tag) => `${tag.name}\0${tag.type.name}`).join('\0') };
+  checkCellNames('tag', given);
+  const naming = given.find((tag) => tag.name === nameKey);
+  const tags = given.filter((tag) => tag !== naming);
+  const name = naming === undefined ? hashedName(written, tags) : tableNameOf(String(naming.value));
+  return { supertable, name, tags, shape: tags.map((tag) => `${tag.name}\0${tag.type.name}`).join('\0') };
 }
 
 export function checkCellNames(kind: 'tag' | 'column', cells: readonly Cell[]): void {
@@ -55,10 +55,10 @@ function tableNameOf(text: string): string {
   return name;
 }
 
-function hashedName(supertable: string, tags: readonly Cell[]): string {
+function hashedName(measurement: string, tags: readonly Cell[]): string {
   const sorted = tags.map((tag) => ({ tag, key: Buffer.from(lowerAscii(tag.name)) }));
   sorted.sort((a, b) => a.key.compare(b.key));
-  const hash = createHash('md5').update(supertable);
+  const hash = createHash('md5').update(measurement.replaceAll('.', '_'));
   for (const { tag } of sorted) hash.update(`,${tag.name}=`).update(bytesOf(tag));
   return `t_${hash.digest('hex')}`;
 }
@@ -67,5 +67,5 @@ function hashedName(supertable: string, tags: readonly Cell[]): string {
 function bytesOf({ type, value }: Cell): Uint8Array {
   if (value instanceof Uint8Array) return value;
   const { values } = vectorOf(type, [value]) as FixedVector;
-  return new Uint8Array(values.buffer);
+  return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 }

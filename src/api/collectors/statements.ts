@@ -2,6 +2,7 @@ import type { Backend, Session } from '../../core/backend.js';
 import { type Value, valueAt } from '../../core/batch.js';
 import { ErrorCode, type ErrorName, SqlError } from '../../core/errors.js';
 import { quoteName } from '../../sql/names.js';
+import { lowerAscii } from '../../sql/syntax/tokens.js';
 
 /** Whose data is written, and where. */
 export interface Destination {
@@ -39,13 +40,19 @@ export function isMissingTable(error: unknown): boolean {
   return isAnyOf(error, ['tableNotFound', 'supertableNotFound', 'tableLookupFailed']);
 }
 
-/** Runs `write`, and again after creating the database if that was missing and may be created. */
-export async function creatingDatabase(destination: Destination, write: () => Promise<number>): Promise<number> {
+/** A URL may spell a database in capitals, as a statement may. One that is still missing is created, if allowed. */
+export async function inDatabase<Result>(
+  given: Destination,
+  work: (found: Destination) => Promise<Result>,
+): Promise<Result> {
   try {
-    return await write();
+    return await work(given);
   } catch (error) {
-    if (!destination.autoCreateDatabase || !isAnyOf(error, ['databaseNotFound'])) throw error;
-    await rowsOf(destination, `CREATE DATABASE IF NOT EXISTS ${quoteName(destination.database)} PRECISION 'ns'`);
-    return write();
+    if (!isAnyOf(error, ['databaseNotFound'])) throw error;
+    const database = lowerAscii(given.database);
+    if (database !== given.database) return inDatabase({ ...given, database }, work);
+    if (!given.autoCreateDatabase) throw error;
+    await rowsOf(given, `CREATE DATABASE IF NOT EXISTS ${quoteName(database)} PRECISION 'ns'`);
+    return work(given);
   }
 }

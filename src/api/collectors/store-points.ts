@@ -2,7 +2,7 @@ import type { TableWrite } from '../../core/backend.js';
 import type { ErrorName } from '../../core/errors.js';
 import type { Points } from './points.js';
 import { planGrowth } from './schema-growth.js';
-import { creatingDatabase, type Destination, isAnyOf, isMissingTable, rowsOf } from './statements.js';
+import { type Destination, inDatabase, isAnyOf, isMissingTable, rowsOf } from './statements.js';
 
 /** The refusals after which the supertables are compared with the points. */
 const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
@@ -12,8 +12,7 @@ const MAX_ATTEMPTS = 5;
 
 /** Stores all the points or none, and resolves to their number. */
 export function storePoints(points: Points, destination: Destination): Promise<number> {
-  const writes = points.writes(destination.database, destination.ttlDays);
-  return creatingDatabase(destination, () => writeGrowingSchema(writes, destination));
+  return inDatabase(destination, (found) => writeGrowingSchema(points.writes(found.database, found.ttlDays), found));
 }
 
 /** The schema nearly always fits, so it is not looked at until a write is refused. */

@@ -5,7 +5,8 @@ import { floatingOf, integerOf } from '../../sql/insert/numbers.js';
 import { bytesOfString, wellKnownBinary } from '../../sql/insert/values.js';
 import { badPoint, type Cell } from './series.js';
 
-const NUMBER = /^(?<digits>[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)(?<suffix>[fiu]\d*)?$/;
+const NUMBER = /^(?<digits>[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)(?<suffix>[fiu]\d*)?$/i;
+const NOT_FINITE = /^[+-]?(?:nan|inf|infinity)$/i;
 const STRING = /^(?<prefix>[LlGgBb]?)"(?<content>(?:[^"\\]|\\.)*)"$/s;
 const TRUE = /^t(?:rue)?$/i;
 const FALSE = /^f(?:alse)?$/i;
@@ -46,8 +47,9 @@ export function fieldOf(name: string, text: string): Field {
 
 function typedValueOf(text: string): Omit<Field, 'name'> {
   const { digits, suffix = '' } = NUMBER.exec(text)?.groups ?? {};
-  const type = TYPE_OF_SUFFIX[suffix];
+  const type = TYPE_OF_SUFFIX[suffix.toLowerCase()];
   if (digits !== undefined && type !== undefined) return { type, suffix, value: numberOf(digits, type) };
+  if (NOT_FINITE.test(text)) return { type: types.DOUBLE, value: null };
   if (TRUE.test(text) || FALSE.test(text)) return { type: types.BOOL, value: TRUE.test(text) };
 
   const string = STRING.exec(text)?.groups;

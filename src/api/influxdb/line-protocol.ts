@@ -54,7 +54,7 @@ export async function readLineProtocol(body: Buffer, options: LineOptions): Prom
     if (templates.get(series.supertable)?.add(series, seriesEnd + 1, end, line)) return;
 
     const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
-    const group = points.add(series, fields, rest === '' ? arrival : timestampOf(rest) * BigInt(ticksPerUnit), line);
+    const group = points.add(series, fields, timestampOf(rest) * BigInt(ticksPerUnit) || arrival, line);
     templates.set(
       series.supertable,
       new LineTemplate(points.measurement(series.supertable), group, fields, keys, shared),
@@ -92,7 +92,7 @@ function readSeries(text: string, nameKey: string | undefined): Series {
     if (!key || !value) throw badPoint(`a tag is key=value, with neither empty, near "${excerpt(text, at + 1)}"`);
     tags.push({ name: unescaped(key), type: TEXT_TAG, value: ownBytes(unescaped(value)) });
   }
-  return seriesOf(measurement.replace(/\\([, \\])/g, '$1'), tags, nameKey);
+  return seriesOf(measurement.replace(/\\([, \\])/g, '$1'), tags, nameKey, measurement);
 }
 
 /** The fields with their keys as written, and what follows them. */
@@ -108,8 +108,9 @@ function readFields(text: string): { fields: Field[]; keys: string[]; rest: stri
   }
 }
 
+/** As in TDengine, 0 is the same as none. */
 function timestampOf(text: string): bigint {
-  if (/^-?\d{1,19}$/.test(text)) return BigInt(text);
+  if (/^(?:[+-]?\d{1,19})?$/.test(text)) return BigInt(text);
   throw badPoint(`a timestamp is a whole number of up to 19 digits, and "${excerpt(text, 0)}" is not`);
 }
 

@@ -147,7 +147,7 @@ export class LineTemplate {
       if (at === MISMATCH) return false;
     }
     at = this.#beforeTimestamp.skip(body, at);
-    if (at === MISMATCH || number.readInteger(bytes, at) !== end) return false;
+    if (at === MISMATCH || number.readInteger(bytes, at) !== end || number.whole === 0) return false;
 
     if (ticksPerUnit > 1 && !(number.scale === 1 && Number.isSafeInteger(number.whole * ticksPerUnit))) return false;
     const ms = ((number.whole * number.scale + number.rest) * ticksPerUnit) / ticksPerMs;

@@ -105,7 +105,7 @@ function digitsOf(json: unknown): string | undefined {
 }
 
 function ticksOf(json: unknown): bigint {
-  if (!isObject(json)) return timestampOf(digitsOf(json) ?? '');
+  if (!isObject(json)) return timestampOf(String(Number(digitsOf(json))));
   const { value, type } = membersOf(json, ['value', 'type']);
   const unit = typeof type === 'string' ? NANOSECONDS.get(type.toLowerCase()) : undefined;
   const digits = digitsOf(value) ?? '';

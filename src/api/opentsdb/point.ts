@@ -7,7 +7,8 @@ export const VALUE_COLUMN = '_value';
 /** In nanoseconds. The number of digits tells the unit. */
 export function timestampOf(digits: string): bigint {
   if (digits === '0') return now('ns');
-  if (/^\d{10}$/.test(digits)) return BigInt(digits) * 1_000_000_000n;
+  const [, seconds, fraction = ''] = /^(\d{10})(?:\.(\d+))?$/.exec(digits) ?? [];
+  if (seconds !== undefined) return BigInt(seconds + fraction.slice(0, 9).padEnd(9, '0'));
   if (/^\d{13}$/.test(digits)) return BigInt(digits) * 1_000_000n;
   throw badPoint('a timestamp has 10 digits for seconds or 13 for milliseconds, or is 0 for now');
 }

@@ -4,7 +4,7 @@ import type { TableWrite } from '../../core/backend.js';
 import { DOUBLE, JSON_TYPE, TIMESTAMP } from '../../core/types.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
 import { badParameter } from '../collectors/http.js';
-import { creatingDatabase, type Destination, isMissingTable, qualifiedName, rowsOf } from '../collectors/statements.js';
+import { type Destination, inDatabase, isMissingTable, qualifiedName, rowsOf } from '../collectors/statements.js';
 import type { Labels, TimeSeries } from './messages.js';
 
 export const METRICS_TABLE = 'metrics';
@@ -14,15 +14,16 @@ const SERIES_PER_TURN = 1000;
 /** Stores samples as TDengine does: in one supertable, with a subtable for each set of labels. */
 export async function storeSamples(series: Iterable<TimeSeries>, destination: Destination): Promise<void> {
   const { backend, session } = destination;
-  const writes = [await writeOf(series, destination)];
-  if (writes[0].rows.rowCount === 0) return;
-  await creatingDatabase(destination, async () => {
+  const write = await writeOf(series, destination);
+  if (write.rows.rowCount === 0) return;
+  await inDatabase(destination, async (found) => {
+    const writes = [{ ...write, database: found.database }];
     try {
       return await backend.write(writes, session);
     } catch (error) {
       if (!isMissingTable(error)) throw error;
-      const table = qualifiedName(destination, METRICS_TABLE);
-      await rowsOf(destination, `CREATE STABLE IF NOT EXISTS ${table} (ts TIMESTAMP, v DOUBLE) TAGS (labels JSON)`);
+      const table = qualifiedName(found, METRICS_TABLE);
+      await rowsOf(found, `CREATE STABLE IF NOT EXISTS ${table} (ts TIMESTAMP, v DOUBLE) TAGS (labels JSON)`);
       return backend.write(writes, session);
     }
   });

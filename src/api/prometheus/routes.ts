@@ -3,6 +3,7 @@ import protobuf from 'protobufjs/minimal.js';
 import { compress, uncompress } from 'snappy';
 import { SqlError } from '../../core/errors.js';
 import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
+import { inDatabase } from '../collectors/statements.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { type BodyLimit, readRawBody } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
@@ -26,7 +27,10 @@ export function prometheusRoutes(gateway: Gateway): Hono<HttpEnv> {
     })
     .post('/remote_read/:database', async (c) => {
       const source = await destinationOf(c, gateway, c.req.param('database'));
-      const results = await readSamples(readReadRequest(await readMessage(c, limit)), source);
+      const queries = readReadRequest(await readMessage(c, limit));
+      const results = await inDatabase({ ...source, autoCreateDatabase: false }, (found) =>
+        readSamples(queries, found),
+      );
       return new Response(await compress(encodeReadResponse(results)), { status: 202, headers: PROTOBUF_HEADERS });
     })
     .onError((error, c) => answerFailure(c, error));

@@ -7,7 +7,7 @@ import type { WritePlan } from './plan.js';
 import { Subtables } from './subtables.js';
 import { type TagErrors, tagValuesOf } from './tags.js';
 
-const TAG_ERRORS: TagErrors = { unknown: 'unknownTag', repeated: 'duplicateColumn', count: 'tagCountMismatch' };
+const TAG_ERRORS: TagErrors = { unknown: 'unknownTag', repeated: 'duplicateColumn', tooFew: 'tagCountMismatch' };
 
 /** CREATE TABLE … USING, for any number of subtables. */
 export function planCreateSubtables(cursor: Cursor, { relations, session }: StatementContext): WritePlan {
@@ -17,8 +17,7 @@ export function planCreateSubtables(cursor: Cursor, { relations, session }: Stat
     const clock = new Clock(supertable.database.definition.precision, session.zone);
     const tags = tagValuesOf(using, supertable.table, clock, TAG_ERRORS);
     const { name, span } = table;
-    const isTaken = !ifNotExists && supertable.database.find(name) !== undefined;
-    const exists = isTaken || subtables.find(supertable, name, span.start) !== undefined;
+    const exists = subtables.find(supertable, name, span.start) !== undefined;
     if (!exists) subtables.create(supertable, name, tags, using, span.start);
     else if (!ifNotExists) throw new SqlError('tableExists', `table \`${name}\` already exists`, span.start);
   }

@@ -3,10 +3,11 @@ import type { Vector } from '../../core/batch.js';
 import { SqlError, withPosition } from '../../core/errors.js';
 import type { ColumnSchema, StoredRelation } from '../../core/schema.js';
 import type { InsertTarget } from '../../sql/insert/clauses.js';
-import { parseQuery } from '../../sql/parse/statement.js';
+import { parseStatement } from '../../sql/parse/statement.js';
 import type { StatementContext } from '../context.js';
 import { runQuery } from '../query/index.js';
 import { listedColumns } from './columns.js';
+import { countKeys } from './repeated-keys.js';
 import { writableRelation } from './subtables.js';
 import { writeTables } from './write-tables.js';
 
@@ -36,7 +37,10 @@ export async function insertQuery(insert: QueryInsert, bytes: Buffer, context: S
   const tail = bytes.toString('utf8', insert.start);
   try {
     const text = ' '.repeat(head.length) + tail;
-    return await writeTables(await selectedRows(insert, text, context), context);
+    const writes = await selectedRows(insert, text, context);
+    const affected = countAffected(insert, writes);
+    await writeTables(writes, context);
+    return affected;
   } catch (error) {
     throw withPosition(error, head + tail);
   }
@@ -45,7 +49,9 @@ export async function insertQuery(insert: QueryInsert, bytes: Buffer, context: S
 async function selectedRows(insert: QueryInsert, text: string, context: StatementContext): Promise<TableWrite[]> {
   const { relation, columns } = insert;
   const as = columns.map((column) => column.type);
-  const result = await runQuery(parseQuery(text), text, context, { as, precision: relation.database.precision });
+  const statement = parseStatement(text);
+  if (statement.kind !== 'query') throw new Error('what starts with SELECT is a query');
+  const result = await runQuery(statement.query, text, context, { as, precision: relation.database.precision });
   const writes: TableWrite[] = [];
   let size = 0;
   for await (const batch of result.batches) {
@@ -57,6 +63,16 @@ async function selectedRows(insert: QueryInsert, text: string, context: Statemen
     writes.push({ database: relation.database.name, table: relation.name, rows: { ...batch, fields: columns } });
   }
   return writes;
+}
+
+/** Rows of one key count once. */
+function countAffected({ relation, columns }: QueryInsert, writes: readonly TableWrite[]): number {
+  const groups = writes.map(({ rows }) => ({
+    subtableIds: new Uint32Array(rows.rowCount),
+    columns: new Map(columns.map(({ id }, index) => [id, rows.columns[index]])),
+  }));
+  const runs = writes.map(({ rows }, group) => ({ group, from: 0, to: rows.rowCount, subtableId: 0 }));
+  return countKeys(groups, runs, relation.table);
 }
 
 function sizeOf(vector: Vector): number {

@@ -3,7 +3,7 @@ import { SqlError } from '../../core/errors.js';
 import type { TableSchema } from '../../core/schema.js';
 import { type InsertTarget, readInsertTargets, type Using } from '../../sql/insert/clauses.js';
 import type { Cursor } from '../../sql/insert/cursor.js';
-import type { Literal } from '../../sql/insert/literal.js';
+import { isString, type Literal } from '../../sql/insert/literal.js';
 import { RowReader } from '../../sql/insert/rows.js';
 import { Clock } from '../../sql/insert/timestamps.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
@@ -15,7 +15,7 @@ import { Subtables, writableRelation } from './subtables.js';
 import { TableRows } from './table-rows.js';
 import { type TagErrors, tagValueOf, tagValuesOf } from './tags.js';
 
-const TAG_ERRORS: TagErrors = { unknown: 'unknownColumn', repeated: 'invalidInsert', count: 'invalidInsert' };
+const TAG_ERRORS: TagErrors = { unknown: 'unknownColumn', repeated: 'invalidInsert', tooFew: 'invalidInsert' };
 
 /** An INSERT … SELECT changes nothing yet: its query has to run first. */
 export type InsertPlan = WritePlan | { readonly changes: []; readonly query: QueryInsert };
@@ -117,6 +117,7 @@ class Insert {
 
 function checkedSubtableName(literal: Literal): Literal {
   const { kind, text, shift, start } = literal;
-  if (kind === 'string' && shift === undefined && text !== '' && !text.includes('.')) return literal;
+  if ((isString(literal) || kind === 'number') && shift === undefined && text !== '' && !text.includes('.'))
+    return literal;
   throw new SqlError('invalidOperation', 'tbname takes a string that is not empty and has no dot', start);
 }

@@ -27,11 +27,11 @@ export function timestampsOf({ columns }: Rows, table: TableSchema): BigInt64Arr
  * NULL, whereas a later statement's NULL overwrites. `runs` are in the statement's order.
  */
 export function mergeRepeatedKeys(groups: readonly Rows[], runs: readonly Run[], table: TableSchema): readonly Rows[] {
-  const keysOf = groups.map((rows) => keyReader(rows, table));
-  const unordered = unorderedSubtables(groups, runs, table);
-  const suspects = runs.filter((run) => unordered.has(run.subtableId));
-  if (!hasRepeatedKey(suspects, keysOf)) return groups;
+  const unordered = [...unorderedSubtables(groups, runs, table)];
+  const repeatsKey = (own: readonly Run[]): boolean => countKeys(groups, own, table) < countRows(own);
+  if (!unordered.some(repeatsKey)) return groups;
 
+  const keysOf = groups.map((rows) => keyReader(rows, table));
   const merged = new Map<string, MergedRow>();
   for (const { group, from, to, subtableId } of runs) {
     const given = table.columns.flatMap((column) => {
@@ -50,20 +50,49 @@ export function mergeRepeatedKeys(groups: readonly Rows[], runs: readonly Run[],
   return regroup(merged.values(), table);
 }
 
-/** A subtable whose timestamps only rise repeats no key, and nearly all are such. */
-function unorderedSubtables(groups: readonly Rows[], runs: readonly Run[], table: TableSchema): Set<number> {
+/** The number of different keys in the runs of one subtable. */
+export function countKeys(groups: readonly Rows[], runs: readonly Run[], table: TableSchema): number {
+  const sorted = new BigInt64Array(countRows(runs));
+  let filled = 0;
+  for (const { group, from, to } of runs) {
+    const timestamps = timestampsOf(groups[group], table);
+    for (let row = from; row < to; row++) sorted[filled++] = timestamps[row];
+  }
+  sorted.sort();
+  let count = Math.min(1, sorted.length);
+  for (let index = 1; index < sorted.length; index++) {
+    if (sorted[index] !== sorted[index - 1]) count++;
+  }
+  if (count === sorted.length || !table.hasCompositeKey) return count;
+
+  const keys = new Set<string>();
+  for (const { group, from, to } of runs) {
+    const keyOf = keyReader(groups[group], table);
+    for (let row = from; row < to; row++) keys.add(keyOf(row));
+  }
+  return keys.size;
+}
+
+function countRows(runs: readonly Run[]): number {
+  return runs.reduce((count, { from, to }) => count + to - from, 0);
+}
+
+/** The runs of each subtable whose timestamps do not simply rise. No other can repeat a key, and most are others. */
+function* unorderedSubtables(groups: readonly Rows[], runs: readonly Run[], table: TableSchema): Generator<Run[]> {
   const timestampsOfGroup = groups.map((rows) => timestampsOf(rows, table));
   const unordered = new Set<number>();
-  const lastRuns = new Map<number, Run>();
+  const runsOf = new Map<number, Run[]>();
   for (const run of runs) {
     const timestamps = timestampsOfGroup[run.group];
-    const last = lastRuns.get(run.subtableId);
+    const earlier = runsOf.get(run.subtableId);
+    const last = earlier?.at(-1);
     let isRising = last === undefined || timestampsOfGroup[last.group][last.to - 1] < timestamps[run.from];
     for (let row = run.from + 1; isRising && row < run.to; row++) isRising = timestamps[row - 1] < timestamps[row];
     if (!isRising) unordered.add(run.subtableId);
-    lastRuns.set(run.subtableId, run);
+    if (earlier === undefined) runsOf.set(run.subtableId, [run]);
+    else earlier.push(run);
   }
-  return unordered;
+  for (const subtableId of unordered) yield runsOf.get(subtableId) ?? [];
 }
 
 function keyReader(rows: Rows, table: TableSchema): (row: number) => string {
@@ -73,16 +102,6 @@ function keyReader(rows: Rows, table: TableSchema): (row: number) => string {
   const { id, type } = table.columns[1];
   const seconds = rows.columns.get(id) as Vector;
   return (row) => `${timeKey(row)} ${valueAt(seconds, type, row)}`;
-}
-
-function hasRepeatedKey(runs: readonly Run[], keysOf: readonly ((row: number) => string)[]): boolean {
-  const keys = new Set<string>();
-  let rowCount = 0;
-  for (const { group, from, to } of runs) {
-    for (let row = from; row < to; row++) keys.add(keysOf[group](row));
-    rowCount += to - from;
-  }
-  return keys.size < rowCount;
 }
 
 /** One group for each set of columns. */

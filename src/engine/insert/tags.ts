@@ -15,7 +15,7 @@ export type TagValues = ReadonlyMap<number, Value>;
 export interface TagErrors {
   readonly unknown: ErrorName;
   readonly repeated: ErrorName;
-  readonly count: ErrorName;
+  readonly tooFew: ErrorName;
 }
 
 export function tagValueOf(literal: Literal, tag: ColumnSchema, clock: Clock): Value {
@@ -32,7 +32,11 @@ export function tagValuesOf(using: Using, table: TableSchema, clock: Clock, erro
   if (tagValues.length !== tags.length) {
     const names = tags.map((tag) => `\`${tag.name}\``).join(', ');
     const message = `TAGS needs ${tags.length} values, for ${names}, and has ${tagValues.length}`;
-    throw new SqlError(errors.count, message, tagValues[0].start);
+    throw new SqlError(
+      tagValues.length < tags.length ? errors.tooFew : 'tagCountMismatch',
+      message,
+      tagValues[0].start,
+    );
   }
   const values = new Map<number, Value>();
   tags.forEach((tag, index) => {

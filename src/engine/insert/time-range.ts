@@ -7,9 +7,9 @@ import type { DatabaseDefinition } from '../catalog/definitions.js';
 const MS_PER_MINUTE = 60_000;
 /** TDengine's limits: a thousand years after 1970, or the last new year that 64 bits of nanoseconds reach. */
 const LATEST: Readonly<Record<Precision, bigint>> = {
-  ms: BigInt(Date.UTC(2970, 0) - 1),
-  us: BigInt(Date.UTC(2970, 0)) * 1000n - 1n,
-  ns: BigInt(Date.UTC(2262, 0)) * 1_000_000n - 1n,
+  ms: BigInt(Date.UTC(2970, 0)),
+  us: BigInt(Date.UTC(2970, 0)) * 1000n,
+  ns: BigInt(Date.UTC(2262, 0)) * 1_000_000n,
 };
 
 /** Refuses a row that is older than the database keeps, or too far ahead. `placeOf` names a row in the message. */

@@ -53,6 +53,7 @@ export function scannedKindOf(bytes: Buffer): 'insert' | 'createSubtables' | und
 export function* readInsertTargets(cursor: Cursor): Generator<InsertTarget> {
   if (!cursor.takeWord('import')) cursor.expectWord('insert');
   cursor.expectWord('into');
+  cursor.takesQuotedNames = true;
   const [columnLists, tagLists] = [new NameLists(cursor, 'a column name'), new NameLists(cursor, 'a tag name')];
   let isFirst = true;
   do {

@@ -1,12 +1,13 @@
 import { type ErrorName, SqlError } from '../../core/errors.js';
 import type { Name } from '../parse/statement-tree.js';
-import { lowerAscii } from '../syntax/tokens.js';
+import { lowerAscii, unquoteString } from '../syntax/tokens.js';
 import {
   BACKSLASH,
   BACKTICK,
   isBlank,
   isCapital,
   isDigit,
+  isQuote,
   isWordPart,
   MINUS,
   NEWLINE,
@@ -25,6 +26,7 @@ export class Cursor {
   at = 0;
   /** TDengine has one code for a malformed INSERT, and another for every other statement. */
   syntaxError: ErrorName = 'syntax';
+  takesQuotedNames = false;
 
   constructor(readonly bytes: Buffer) {}
 
@@ -71,13 +73,16 @@ export class Cursor {
     if (!this.takeWord(keyword)) throw this.unexpected(keyword.toUpperCase());
   }
 
-  /** Backticks keep a name as it is; without them its ASCII letters are lowered. */
+  /** Backticks keep a name as it is, and in an INSERT so do quotes; without them its ASCII letters are lowered. */
   readName(what: string): Name {
     const first = this.peek();
     const { bytes, at: start } = this;
     if (first === BACKTICK) {
       const name = this.readQuoted().slice(1, -1).replaceAll('``', '`');
       return { name, span: { start, end: this.at } };
+    }
+    if (this.takesQuotedNames && isQuote(first)) {
+      return { name: unquoteString(this.readQuoted()), span: { start, end: this.at } };
     }
     if (first === END || isDigit(first) || !isWordPart(first)) throw this.unexpected(what);
     let end = start;
@@ -110,7 +115,8 @@ export class Cursor {
     throw new SqlError('syntax', 'a request holds one statement; send the next in a request of its own', this.at);
   }
 
-  unexpected(expectation: string, reason = this.syntaxError): SqlError {
+  unexpected(expectation: string): SqlError {
+    const reason = this.syntaxError;
     if (this.peek() === END) {
       const code = reason === 'syntax' ? 'incompleteStatement' : reason;
       return new SqlError(code, `the statement ends too early: expected ${expectation}`, this.at);

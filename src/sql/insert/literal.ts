@@ -1,11 +1,12 @@
 import { type Duration, parseDuration } from '../../core/time/duration.js';
 import { unquoteString } from '../syntax/tokens.js';
-import { CLOSE, isQuote, isWordPart, MINUS, OPEN, PLUS, POINT } from './characters.js';
+import { CLOSE, isDigit, isQuote, isWordPart, MINUS, OPEN, PLUS, POINT } from './characters.js';
 import type { Cursor } from './cursor.js';
 
 /** A value as it was written. What it means depends on the type of the column that it goes into. */
 export interface Literal {
-  readonly kind: 'null' | 'bool' | 'clock' | 'number' | 'string';
+  /** `hex` is a string that starts with `\x`, and `call` is NOW() or TODAY(). */
+  readonly kind: 'null' | 'word' | 'call' | 'number' | 'string' | 'hex';
   /** A string's value, or anything else as it was written, in small letters. */
   readonly text: string;
   /** As in `NOW - 1h`. */
@@ -13,13 +14,7 @@ export interface Literal {
   readonly start: number;
 }
 
-const WORDS = [
-  ['null', 'null'],
-  ['true', 'bool'],
-  ['false', 'bool'],
-  ['now', 'clock'],
-  ['today', 'clock'],
-] as const;
+const WORDS = ['null', 'true', 'false', 'now', 'today'];
 
 const NUMBER = /^[+-]?(?:0x[\da-f]+|0b[01]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)$/;
 const EXPONENT_START = /^[+-]?[\d.]+e$/;
@@ -27,15 +22,27 @@ const EXPONENT_START = /^[+-]?[\d.]+e$/;
 /** `text` is in small letters. */
 export const isNumber = (text: string): boolean => NUMBER.test(text);
 
+export const isString = ({ kind }: Literal): boolean => kind === 'string' || kind === 'hex';
+
 export function readLiteral(cursor: Cursor): Literal {
   const first = cursor.peek();
   const start = cursor.at;
-  if (isQuote(first)) return { kind: 'string', text: unquoted(cursor.readQuoted()), shift: readShift(cursor), start };
+  if (isQuote(first)) {
+    const quoted = cursor.readQuoted();
+    return {
+      kind: quoted.startsWith('\\x', 1) ? 'hex' : 'string',
+      text: unquoted(quoted),
+      shift: readShift(cursor),
+      start,
+    };
+  }
 
-  for (const [text, kind] of WORDS) {
-    if (!cursor.takeWord(text)) continue;
-    if (kind === 'clock' && cursor.take(OPEN)) cursor.expect(CLOSE);
-    return { kind, text, shift: readShift(cursor), start };
+  const word = isDigit(first) ? undefined : WORDS.find((candidate) => cursor.takeWord(candidate));
+  if (word !== undefined) {
+    const isCall = (word === 'now' || word === 'today') && cursor.take(OPEN);
+    if (isCall) cursor.expect(CLOSE);
+    const kind = word === 'null' ? word : 'word';
+    return { kind: isCall ? 'call' : kind, text: word, shift: readShift(cursor), start };
   }
 
   if (first === PLUS || first === MINUS) cursor.at++;

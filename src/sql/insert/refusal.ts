@@ -1,5 +1,5 @@
 import { SqlError } from '../../core/errors.js';
-import type { Literal } from './literal.js';
+import { isString, type Literal } from './literal.js';
 
 const MAX_QUOTED_LENGTH = 40;
 
@@ -14,9 +14,10 @@ export function refusedAt(place: string, error: unknown, literal?: Literal): unk
   return new SqlError(error.code, `${place} cannot take ${value}: ${error.message}`, literal?.start);
 }
 
-function spell({ kind, text, shift }: Literal): string {
+function spell(literal: Literal): string {
+  const { text, shift } = literal;
   const shortened = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
-  const base = kind === 'string' ? `'${shortened}'` : shortened;
+  const base = isString(literal) ? `'${shortened}'` : shortened;
   if (shift === undefined) return base;
   return shift.count < 0n ? `${base} - ${-shift.count}${shift.unit}` : `${base} + ${shift.count}${shift.unit}`;
 }

@@ -19,6 +19,7 @@ export function valueOfLiteral(literal: Literal, type: DataType, clock: Clock): 
     throw badValue('a duration can be added only to a timestamp');
   }
   if (literal.kind === 'null') return null;
+  if (literal.kind === 'call' && type.name !== 'TIMESTAMP') throw badValue('NOW() and TODAY() are timestamps');
   if (isText(type)) return checkedLength(literal.text, type);
   switch (type.name) {
     case 'VARBINARY':
@@ -67,9 +68,9 @@ export function checkedLength<Content extends string | Uint8Array>(content: Cont
 }
 
 function bytesOf({ kind, text }: Literal): Buffer {
-  if (kind !== 'string')
-    throw new SqlError('invalidBinaryValue', "write bytes as a string, such as '\\x00ff' or 'abc'");
-  return bytesOfString(text);
+  if (kind === 'hex') return bytesOfString(text);
+  if (kind === 'string') return Buffer.from(text);
+  throw new SqlError('invalidBinaryValue', "write bytes as a string, such as '\\x00ff' or 'abc'");
 }
 
 /** `\x` and hexadecimal digits, or any other text as its UTF-8. */

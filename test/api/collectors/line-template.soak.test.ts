@@ -33,7 +33,7 @@ test('a line means the same after a line like it as it does alone', { timeout: S
     const precision = lines.pick(['ns', 'u', 'ms', 's', 'm', 'h']);
     const first = lines.line(shape);
     const second = round % 3 === 0 ? lines.damaged(lines.line(shape), NOISE) : lines.line(shape);
-    const hasTimestamp = /^[^\n]*[^\\] -?\d+$/.test(second);
+    const hasTimestamp = /^[^\n]*[^\\] -?0*[1-9]\d*$/.test(second);
     if (!hasTimestamp || typeof (await lastPoint([first], precision)) === 'string') continue;
 
     const after = await lastPoint([first, second], precision);

@@ -113,3 +113,10 @@ test('smlAutoCreateDB creates a database in nanoseconds', async () => {
   expect(await post('/influxdb/v1/write?db=made', `m v=1 ${now}`, other)).toEqual({ status: 204 });
   expect(await other.value('SELECT CAST(_ts AS BIGINT) FROM made.m')).toBe(now);
 });
+
+test('NaN is NULL, 0 is now, and a fraction of a second is kept', async () => {
+  await write('probe a=NaN,b=-inf,c=1 0');
+  expect(await db.rows('SELECT a, b, c FROM probe WHERE _ts > now - 1h')).toEqual([[null, null, 1]]);
+  await post('/opentsdb/v1/put/json/plant', '{"metric":"half","timestamp":1700000000.5,"value":1,"tags":{"k":"a"}}');
+  expect(await db.value('SELECT _ts FROM half')).toBe('2023-11-14T22:13:20.500000000Z');
+});

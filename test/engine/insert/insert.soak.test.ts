@@ -55,7 +55,7 @@ test('any statement is stored or refused with a reason, and what is stored can b
 test('rows that share a key in one statement merge by column, and count once', {
   timeout: SOAK_TIMEOUT_MS,
 }, async () => {
-  const db = await server.createDatabase('merge');
+  const db = await server.createDatabase('repeats');
   await db.run('CREATE STABLE s (ts TIMESTAMP, a INT, b INT) TAGS (k INT)');
   const texts = new Statements(5);
   const model = new Map();

@@ -10,7 +10,7 @@ import { NOISE, Statements } from './statements.js';
 
 const grammar = ohm.grammar(readFileSync(new URL('../../../grammars/tdengine-insert.ohm', import.meta.url), 'utf8'));
 const NAMES = {
-  tables: ['t', 'T_1', 'db.t', 'db . `a b`', '`a``b`', '温度'],
+  tables: ['t', 'T_1', 'db.t', 'db . `a b`', '`a``b`', '温度', "'T'"],
   supertables: ['st', '`db`.ST'],
   columns: ['ts', 'V', '`v.1`', 'value'],
   tags: ['k', '`K`'],
