@@ -157,6 +157,8 @@ export interface Filled {
   readonly column: Column;
   readonly source: Expr;
   readonly fallback: Expr;
+  /** It is not selected, only tested or sorted by, and so it is NULL in the added windows by any method. */
+  readonly staysNull?: boolean;
 }
 
 /** Adds the missing windows of each partition. Of the input's columns, it passes on only the keys and `number`. */

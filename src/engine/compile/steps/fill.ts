@@ -38,9 +38,9 @@ export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql
   );
   const number = compiler.newName();
 
-  const filled = ({ column, fallback }: Filled): Sql => {
+  const filled = ({ column, fallback, staysNull }: Filled): Sql => {
     const value = nameOf(column);
-    switch (fill.method) {
+    switch (staysNull ? 'value' : fill.method) {
       case 'prev':
         return sql`if(${number} >= ${known}, coalesce(${value}, ${ahead(sql`lag(${value} IGNORE NULLS)`)}), NULL)`;
       case 'next':

@@ -63,8 +63,7 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
   const list = selectList(needed, define);
 
   const isOnLine = sql`${point} = ${time} OR ${point} > ${time} AND ${nextTime} IS NOT NULL`;
-  const fillsEveryPoint = method === 'value' || radius !== undefined;
-  const conditions = fillsEveryPoint ? [] : [method === 'linear' ? isOnLine : sql`${chosen(time)} IS NOT NULL`];
+  const conditions = method === 'value' ? [] : [method === 'linear' ? isOnLine : sql`${chosen(time)} IS NOT NULL`];
   const source = layers.over(
     orForcedPartitions(knownRows(interp, values, compiler), interp.forcedPartitions, keys, compiler),
   );

@@ -79,6 +79,11 @@ function commonest([value]: readonly Operand[], { group, timeOrder }: AggregateC
   return { order: [sql`${count} DESC`, ...timeOrder('newest first'), value.sql], condition: isKnown(value) };
 }
 
+/** NULLs come last and are left out, but a group that has only NULLs gives one. */
+function isAmongFirst(place: Sql, count: Operand, value: Operand): Sql {
+  return sql`${place} <= if(${isKnown(value)}, ${count.sql}, 1)`;
+}
+
 function ranked(direction: Sql, summary: string): Row<PickFunction> {
   return pick({
     summary,
@@ -91,7 +96,7 @@ function ranked(direction: Sql, summary: string): Row<PickFunction> {
       const place = group.precomputed(
         sql`row_number() ${group.splitBy([], [sql`${value.sql} ${direction} NULLS LAST`])}`,
       );
-      return allOf(isKnown(value), sql`${place} <= ${count.sql}`);
+      return isAmongFirst(place, count, value);
     },
   });
 }
@@ -149,7 +154,7 @@ export const SELECTIONS = {
       const place = group.precomputed(
         sql`row_number() ${group.splitBy([], [sql`${value.sql} IS NULL`, sql`random()`])}`,
       );
-      return sql`${place} <= if(${isKnown(value)}, ${count.sql}, 1)`;
+      return isAmongFirst(place, count, value);
     },
   }),
 };

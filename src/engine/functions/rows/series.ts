@@ -139,12 +139,14 @@ export const SERIES = {
       return DOUBLE;
     },
     needs: 'order',
+    repeatable: true,
     sql: ([operand, period, skipsFalls], rows) => {
       const { isPoint, previous } = curveOf(operand, asDouble(operand), rows, rows.timeline);
       const before = previous();
       const value = sql`((${asDouble(operand)} - ${before.value}) * ${period.sql} / (${rows.time} - ${before.time}))`;
       const isShown = constantNumber(skipsFalls) === 1 ? sql`${value} >= 0` : sql`${value} IS NOT NULL`;
-      return { value, keeps: rows.refusingRepeats(allOf(isPoint, isShown), rows.timeline, isPoint) };
+      const keeps = allOf(isPoint, isShown);
+      return { value: sql`if(${keeps}, ${value}, NULL)`, keeps: rows.refusingRepeats(keeps, rows.timeline, isPoint) };
     },
   }),
   csum: series({

@@ -67,7 +67,7 @@ export function resolvePseudoColumn(table: string | undefined, name: PseudoColum
   const found = scope.clauseColumn?.(name) ?? findColumn(table, name, scope);
   if (found) return found;
   if (name.startsWith('_i'))
-    throw new SqlError('functionNotAllowed', `${name} needs INTERP and RANGE, and stands in the select list`);
+    throw new SqlError('unknownColumn', `${name} needs INTERP and RANGE, and stands in the select list`);
   if (scope.clauseColumn) throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
   throw new SqlError('misplacedWindowColumn', `${name} cannot stand in ${scope.clause}`);
 }

@@ -6,7 +6,7 @@ import { columnsIn, fingerprint, isRowless, rewrite } from '../../plan/traverse.
 import { ascending } from '../analysis.js';
 import { companionOf, isGroupCall } from '../expressions/calls.js';
 import { allOf, anyOf, conjunctsOf, isNull, not } from '../expressions/logic.js';
-import { type Rows, timelineOf } from '../sources/rows.js';
+import { type Rows, soleTable, timelineOf } from '../sources/rows.js';
 import { type BoundSelect, mapResults, type Results, type Step } from './clauses.js';
 import { withFill } from './fill.js';
 import { type Keys, keysOf } from './keys.js';
@@ -27,7 +27,6 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
     );
   }
 
-  const countsRows = calls.length === 0 || calls.some((call) => call.signature.name === 'count');
   let plan: Plan = {
     kind: 'group',
     input: windows?.plan ?? keys.plan,
@@ -38,15 +37,13 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
     uniform: [...keys.uniform, ...(windows?.state ? [windows.state.column] : [])].filter(
       (c) => !keys.columns.includes(c),
     ),
-    emptyGroups: countsRows && !windows ? keys.ofSubtables : undefined,
+    emptyGroups: !windows && showsEmptySubtables(bound, calls) ? keys.ofSubtables : undefined,
   };
   const fill =
     select.window?.kind === 'interval' && select.window.fill?.mode !== 'none' ? select.window.fill : undefined;
-  plan = withoutVoidRows(plan, aggregates, bound, keys.columns.length === 0 && fill === undefined);
+  plan = withoutVoidRows(plan, aggregates, bound, keys.columns.length === 0);
 
-  const start = bound.clauseColumns.windowStart;
-  const isDescending = rows.timeOrder === 'descending';
-  const inTime = windows ? [{ ...ascending(start), descending: isDescending }] : [];
+  const inTime = windows ? [ascending(bound.clauseColumns.windowStart)] : [];
   const ties = windows && windows.windowing.kind !== 'interval' ? [ascending(windows.windowing.number)] : [];
   const decorate = (grouped: Plan): Plan => keys.withTags(windows?.withEdges(grouped) ?? grouped);
   const step: Step = {
@@ -54,7 +51,7 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
     results,
     groupKeys: keys.columns,
     order: [...keys.columns.map(ascending), ...inTime, ...ties],
-    timeOrder: keys.columns.length > 0 ? 'none' : isDescending ? 'descending' : 'ascending',
+    timeOrder: keys.columns.length > 0 ? 'none' : 'ascending',
     uniqueWithin: ties.length === 0 ? keys.columns : undefined,
   };
   const listed = aggregates.find(({ value }) => value.signature.givesRows);
@@ -62,6 +59,13 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
   if (fill === undefined || windows?.windowing.kind !== 'interval') return step;
   const filled = withFill(fill, step, { windowing: windows.windowing, keys, aggregates }, bound);
   return { ...filled, plan: decorate(filled.plan) };
+}
+
+/** A subtable without rows makes a group for COUNT, and in a mere list of subtables. */
+function showsEmptySubtables({ keys, rows, results }: BoundSelect, calls: readonly Call[]): boolean {
+  if (calls.length > 0) return calls.some((call) => call.signature.name === 'count');
+  const name = soleTable(rows)?.subtableName;
+  return name !== undefined && keys.includes(name) && columnsIn(results.items).every((column) => keys.includes(column));
 }
 
 function joinWindowStep(bound: BoundSelect, calls: readonly Call[], window: NonNullable<Rows['joinWindow']>): Step {

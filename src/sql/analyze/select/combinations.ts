@@ -2,10 +2,11 @@ import { SqlError } from '../../../core/errors.js';
 import type { Call } from '../../plan/expr.js';
 import { findParts } from '../../plan/traverse.js';
 import { isGroupCall, titleOf } from '../expressions/calls.js';
+import { scanOf } from '../sources/narrowing.js';
 import { soleTable } from '../sources/rows.js';
 import type { BoundSelect } from './clauses.js';
 
-/** Refuses the clauses and functions that have no meaning together. `calls` has no two equal ones. */
+/** Refuses the clauses and functions that have no meaning together. */
 export function checkCombination(bound: BoundSelect, calls: readonly Call[]): void {
   checkClauses(bound, calls);
   for (const call of calls) {
@@ -57,7 +58,8 @@ function checkNeighbours(call: Call, calls: readonly Call[]): void {
   );
 }
 
-function checkClausesAround({ signature, offset }: Call, { select, results, rows }: BoundSelect): void {
+function checkClausesAround(call: Call, { select, results, rows }: BoundSelect): void {
+  const { signature, offset } = call;
   const title = titleOf(signature);
   const fill = select.window?.kind === 'interval' ? select.window.fill : undefined;
   if (fill && fill.mode !== 'none' && (signature.kind === 'pick' || signature.givesRows)) {
@@ -65,6 +67,10 @@ function checkClausesAround({ signature, offset }: Call, { select, results, rows
   }
   if (signature.kind === 'aggregate') return;
   if (rows.joinWindow) throw new SqlError('functionNotAllowed', `${title} cannot follow a WINDOW JOIN`, offset);
+  const selected = findParts(results.items, isGroupCall);
+  if (signature.kind !== 'interp' && !selected.includes(call)) {
+    throw new SqlError('functionNotAllowed', `${title} stands in the select list only: give it an alias there`, offset);
+  }
   if (signature.kind === 'pick' && !signature.refusesGroups) return;
   if (select.window) {
     const rewrite = `SELECT _rowts, ${title}(x) FROM (SELECT _wstart, LAST(…) AS x FROM … INTERVAL(…))`;
@@ -72,21 +78,9 @@ function checkClausesAround({ signature, offset }: Call, { select, results, rows
   }
   if (select.groupBy.length > 0)
     throw new SqlError('functionNotAllowed', `${title} takes PARTITION BY, not GROUP BY`, offset);
-  if (signature.kind !== 'series') return;
-  const selected = findParts(results.items, isGroupCall);
-  const stray = findParts([...results.orderBy, ...(results.having ? [results.having] : [])], isGroupCall).find(
-    (call) => !selected.includes(call),
-  );
-  if (stray) {
-    throw new SqlError(
-      'functionNotAllowed',
-      `${title} stands in the select list only: give it an alias there`,
-      stray.offset,
-    );
-  }
 }
 
-function checkSource({ signature, offset }: Call, { rows, keys }: BoundSelect): void {
+function checkSource({ signature, offset }: Call, { rows }: BoundSelect): void {
   const title = titleOf(signature);
   if (signature.needs && rows.time === undefined) {
     const message = `${title} needs timestamps: select the timestamp column, or _wstart, in the subquery`;
@@ -100,12 +94,11 @@ function checkSource({ signature, offset }: Call, { rows, keys }: BoundSelect): 
     );
   }
   const table = soleTable(rows);
-  const isOneTable =
-    table !== undefined && (table.relation.subtableId !== undefined || keys.includes(table.subtableName));
+  const isOneTable = table && (table.relation.subtableId !== undefined || scanOf(rows.plan)?.names?.length === 1);
   if (signature.needsOneTable && !isOneTable) {
     throw new SqlError(
       'singleTableOnly',
-      `${title} takes one subtable or normal table: PARTITION BY tbname, or use APERCENTILE`,
+      `${title} takes one subtable or normal table: on other rows use APERCENTILE, which is exact here`,
       offset,
     );
   }

@@ -47,7 +47,12 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
   const filledValue = (part: Expr): Expr | undefined => {
     const known = values.find(({ source }) => fingerprint(source) === fingerprint(part));
     if (known || !aggregated.has(part)) return known?.column;
-    const unselected = { column: analysis.column(part.type), source: part, fallback: constant(null, part.type) };
+    const unselected = {
+      column: analysis.column(part.type),
+      source: part,
+      fallback: constant(null, part.type),
+      staysNull: true,
+    };
     values.push(unselected);
     return unselected.column;
   };
@@ -78,14 +83,15 @@ export function fillValues(
   fill: Fill,
   filled: readonly Expr[],
   takesValues: boolean,
-  { rows, context }: BoundSelect,
+  { select, rows, context }: BoundSelect,
 ): Expr[] {
   const expected = takesValues ? filled.length : 0;
   if (fill.values.length !== expected) {
     const message = takesValues
       ? `FILL needs one value for each filled column: ${expected}, not ${fill.values.length}`
       : `FILL(${fill.mode.toUpperCase()}) takes no values`;
-    throw new SqlError(takesValues ? 'wrongValueType' : 'syntax', message, fill.span.start);
+    const isMalformed = fill.values.length === 0 ? methodOf(fill.mode) === 'value' : !takesValues && !select.range;
+    throw new SqlError(isMalformed ? 'syntax' : 'wrongValueType', message, fill.span.start);
   }
   return filled.map(({ type }, i) => {
     if (!takesValues) return constant(null, type);

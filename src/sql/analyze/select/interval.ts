@@ -9,7 +9,10 @@ const NO_LENGTH: Length = { months: 0n, ticks: 0n };
 const LOCAL_UNITS = ['d', 'w', 'n', 'y'];
 /** TDengine's bound on how many windows hold one row. */
 const MAX_OVERLAP = 100n;
-const MAX_YEARS = 1000n;
+/** Windows of months and years are counted from 1900. */
+const MONTHS_FROM_1900 = 70n * 12n;
+const SHORTEST_MONTH_DAYS = 28n;
+const MAX_YEARS = 10_000n;
 /** Leaves room to add a length to any timestamp of the precision's usual range. */
 const MAX_TICKS = 1n << 62n;
 
@@ -41,6 +44,8 @@ export function intervalOf(
   if (window.offset === 'auto' && range.from) return { length, step, offset: range.from, isLocal };
 
   const offset = typeof window.offset === 'object' ? offsetOf(window.offset, length, day, precision) : NO_LENGTH;
+  if (step.months > 0n)
+    return { length, step, offset: { ...offset, months: offset.months - MONTHS_FROM_1900 }, isLocal };
   if (isLocal || !hasLocalUnit) return { length, step, offset, isLocal };
   const zoneOffset = BigInt(zone.offsetAt(Number(environment.now / TICKS_PER_SECOND[precision])));
   return {
@@ -67,7 +72,8 @@ function stepOf(sliding: WindowLength, length: Length, precision: Precision): Le
   const step = lengthOf(sliding, precision);
   if (step.months > 0n)
     throw new SqlError('invalidSlidingUnit', 'SLIDING takes a fixed length, not months or years', start);
-  const ticks = length.ticks + length.months * 30n * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+  const ticks =
+    length.ticks + length.months * SHORTEST_MONTH_DAYS * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
   if (step.ticks > ticks) throw new SqlError('slidingTooLarge', 'SLIDING cannot be longer than INTERVAL', start);
   if (step.ticks < TICKS_PER_SECOND[precision] / 1000n || ticks / step.ticks > MAX_OVERLAP) {
     throw new SqlError('slidingTooSmall', `SLIDING is at least a millisecond, and 1/${MAX_OVERLAP} of INTERVAL`, start);
@@ -77,8 +83,9 @@ function stepOf(sliding: WindowLength, length: Length, precision: Precision): Le
 
 function offsetOf(written: WindowLength, length: Length, day: bigint, precision: Precision): Length {
   const offset = lengthOf(written, precision);
-  const shortest = (of: Length): bigint => of.ticks + of.months * 28n * day;
-  if (shortest(offset) >= shortest(length)) {
+  const shortest = (of: Length): bigint => of.ticks + of.months * SHORTEST_MONTH_DAYS * day;
+  const fitsEveryMonth = length.months > 0n && offset.months === 0n && offset.ticks <= shortest(length);
+  if (shortest(offset) >= shortest(length) && !fitsEveryMonth) {
     throw new SqlError('offsetTooLarge', 'the offset must be shorter than the interval', written.span.start);
   }
   if (offset.months > 0n && length.months === 0n) {

@@ -20,7 +20,7 @@ export function analyzeSelect(select: Select, query: Query, context: QueryContex
   const bound = overSubtablesIfDue(bindClauses(select, query.orderBy, analyzeFrom(select, context), context));
   const allCalls = findParts(allResults(bound.results), isGroupCall);
   const calls = [...new Map(allCalls.map((call) => [fingerprint(call), call])).values()];
-  checkCombination(bound, calls);
+  checkCombination(bound, [...new Set(allCalls)]);
   if (query.slimit && bound.keys.length === 0) {
     throw new SqlError(
       'misplacedSlimit',
@@ -32,7 +32,7 @@ export function analyzeSelect(select: Select, query: Query, context: QueryContex
   let step = stepOf(bound, calls);
   const { having } = step.results;
   if (having) step = { ...step, plan: { kind: 'filter', input: step.plan, condition: having } };
-  if (select.distinct) step = distinctStep(step, select.groupBy.length === 0, analysis);
+  if (select.distinct) step = distinctStep(step, !isAggregating(bound, calls), analysis);
 
   const { items, orderBy } = step.results;
   const { columns, computed } = asColumns([...items, ...orderBy], analysis);
@@ -49,14 +49,16 @@ function stepOf(bound: BoundSelect, calls: readonly Call[]): Step {
       return seriesStep(bound, calls);
     case 'pick':
       return pickStep(bound, calls[0]);
-    default: {
-      const isGrouped = calls.length > 0 || bound.select.window !== undefined || bound.select.groupBy.length > 0;
-      return isGrouped ? aggregationStep(bound, calls) : plainStep(bound);
-    }
+    default:
+      return isAggregating(bound, calls) ? aggregationStep(bound, calls) : plainStep(bound);
   }
 }
 
-/** DISTINCT works within each partition, and across the groups of GROUP BY. */
+function isAggregating({ select }: BoundSelect, calls: readonly Call[]): boolean {
+  return calls[0]?.signature.kind === 'aggregate' || select.window !== undefined || select.groupBy.length > 0;
+}
+
+/** DISTINCT works within each partition of rows, but across aggregated groups. */
 function distinctStep(step: Step, keepsGroups: boolean, analysis: Analysis): Step {
   const { items, orderBy } = step.results;
   const { columns, computed } = asColumns(items, analysis);
