@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
 const packagesIn = (lockFile) => JSON.parse(readFileSync(join(ROOT, lockFile), 'utf8')).packages;
+const sourceFiles = () => readdirSync(join(ROOT, 'src'), { recursive: true });
 const changedAt = (path) => statSync(join(ROOT, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 export function isInstallCurrent() {
@@ -19,10 +20,16 @@ export function isInstallCurrent() {
 }
 
 export function isBuildCurrent() {
-  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
+  const sources = sourceFiles().filter((path) => path.endsWith('.ts') && !path.startsWith('console'));
   return sources.every((path) => {
     if (path.endsWith('.d.ts')) return true;
     const builtAt = changedAt(join('dist', path.replace(/\.ts$/, '.js')));
     return builtAt >= Math.max(changedAt(join('src', path)), changedAt('tsconfig.json'));
   });
+}
+
+/** The console takes words and the sample from other folders, so any source may change it. */
+export function isConsoleCurrent() {
+  const builtAt = changedAt('dist/console/licences.txt');
+  return sourceFiles().every((path) => builtAt >= changedAt(join('src', path)));
 }

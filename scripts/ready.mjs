@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { isBuildCurrent, isInstallCurrent, ROOT } from './freshness.mjs';
+import { isBuildCurrent, isConsoleCurrent, isInstallCurrent, ROOT } from './freshness.mjs';
 
 function succeeds(command) {
   return spawnSync(command, { cwd: ROOT, shell: true, stdio: 'inherit' }).status === 0;
@@ -18,5 +18,5 @@ function build() {
 }
 
 const isInstalled = isInstallCurrent() || succeeds('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
-const isReady = isInstalled && (isBuildCurrent() || build());
+const isReady = isInstalled && ((isBuildCurrent() && isConsoleCurrent()) || build());
 process.exitCode = isReady ? 0 : 1;

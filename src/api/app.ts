@@ -1,4 +1,5 @@
 import { Hono } from 'hono';
+import { consoleRoutes } from './console/routes.js';
 import type { Gateway, HttpEnv } from './gateway.js';
 import { frontDoor } from './http/front-door.js';
 import type { Load } from './http/load.js';
@@ -20,6 +21,7 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   app.route('/influxdb/v1', influxdbRoutes(gateway));
   app.route('/opentsdb/v1', opentsdbRoutes(gateway));
   app.route('/prometheus/v1', prometheusRoutes(gateway));
+  app.route('/', consoleRoutes(gateway));
 
   app.onError((error, c) => answerFailure(c, error, options));
   app.notFound((c) => {

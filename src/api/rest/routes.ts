@@ -15,15 +15,19 @@ const STATEMENT_PATHS = ['/sql', '/sqlt', '/sqlutc'].flatMap((path) => [path, `$
 
 /** TDengine's REST API, 3.x and 2.x. */
 export function restRoutes(gateway: Gateway): Hono<HttpEnv> {
-  const limit = statementLimit(gateway.options.maxSQLLength);
   return new Hono<HttpEnv>()
-    .on('POST', STATEMENT_PATHS, (c) => runStatement(c, gateway, limit))
+    .on('POST', STATEMENT_PATHS, statementHandler(gateway))
     .get('/login/:user/:password', async (c) => {
       const credentials = c.req.param();
       await gateway.authenticator.check(credentials, c.env.incoming.socket);
       const body = shapeOf(c.req.path, gateway.options).login(encodeToken(credentials));
       return new Response(body, { headers: { ...JSON_HEADERS, 'Cache-Control': 'no-store' } });
     });
+}
+
+export function statementHandler(gateway: Gateway): (c: HttpContext) => Promise<Response> {
+  const limit = statementLimit(gateway.options.maxSQLLength);
+  return (c) => runStatement(c, gateway, limit);
 }
 
 async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit): Promise<Response> {
