@@ -1,5 +1,5 @@
 import { SqlError } from '../../core/errors.js';
-import { type DataType, hasDeclaredLength, INT } from '../../core/types.js';
+import { BIGINT, type DataType, hasDeclaredLength, INT } from '../../core/types.js';
 import type { Union } from '../parse/query-tree.js';
 import { constant } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
@@ -49,12 +49,19 @@ function concatenated(answers: readonly Answer[], types: readonly DataType[], an
     const isTime = answers.every((answer) => analysis.isRowTimestamp(answer.fields[i].column));
     return { ...field, column: isTime ? analysis.asRowTimestamp(column) : column };
   });
-  const columns = [analysis.column(INT), ...fields.map((field) => field.column)];
-  const branches = answers.map((answer, place) => ({
+  const [branch, place] = [analysis.column(INT), analysis.column(BIGINT)];
+  const columns = [branch, ...fields.map((field) => field.column)];
+  const branches = answers.map((answer, number) => ({
     input: answer.plan,
-    values: [constant(place, INT), ...answer.fields.map((field, i) => castTo(field.column, types[i]))],
+    order: answer.order,
+    values: [constant(number, INT), ...answer.fields.map((field, i) => castTo(field.column, types[i]))],
   }));
-  return { plan: { kind: 'union', columns, branches }, fields, order: columns.map(ascending), timeOrder: 'none' };
+  return {
+    plan: { kind: 'union', columns, place, branches },
+    fields,
+    order: [branch, place].map(ascending),
+    timeOrder: 'none',
+  };
 }
 
 function withoutDuplicates(answer: Answer): Answer {

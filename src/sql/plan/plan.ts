@@ -230,7 +230,13 @@ export interface NearbyJoin {
 export interface Union {
   readonly kind: 'union';
   readonly columns: readonly Column[];
-  readonly branches: readonly { readonly input: Plan; readonly values: readonly Expr[] }[];
+  /** A row's place in the order of its branch. */
+  readonly place: Column;
+  readonly branches: readonly {
+    readonly input: Plan;
+    readonly values: readonly Expr[];
+    readonly order: readonly SortKey[];
+  }[];
 }
 
 /** Passes on only the keys. */

@@ -1,9 +1,9 @@
-import type { Column, Expr } from '../../../sql/plan/expr.js';
 import type { Distinct, PlanOf, Union, Unnest } from '../../../sql/plan/plan.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { type Compiler, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileCondition, compileValue } from '../expressions/values.js';
+import { columnsOf, orderBy } from './sorting.js';
 
 export function compileFilter({ input, condition }: PlanOf<'filter'>, needed: Needed, compiler: Compiler): Sql {
   const rows = compiler.select(input, [...needed, ...columnsIn([condition])]);
@@ -31,11 +31,16 @@ export function compileUnnest({ input, items, item, position }: Unnest, needed: 
   return sql`SELECT ${selectList(needed)} FROM (SELECT *, ${unnested} FROM (${compiler.select(input, [...passed, items])}))`;
 }
 
-export function compileUnion({ columns, branches }: Union, needed: Needed, compiler: Compiler): Sql {
-  const selects = branches.map(({ input, values }) => {
-    const sourceOf = (column: Column): Expr => values[columns.indexOf(column)];
-    const rows = compiler.select(input, columnsIn([...needed].map(sourceOf)));
-    return sql`SELECT ${selectList(needed, (column) => compileValue(sourceOf(column), compiler))} FROM (${rows})`;
+export function compileUnion({ columns, place, branches }: Union, needed: Needed, compiler: Compiler): Sql {
+  const selects = branches.map(({ input, values, order }) => {
+    const read = columnsIn(values.filter((_, i) => needed.has(columns[i])));
+    const rows = compiler.select(input, [...read, ...(needed.has(place) ? columnsOf(order) : [])]);
+    const list = selectList(needed, (column) => {
+      return column === place
+        ? sql`row_number() OVER (${orderBy(order)})`
+        : compileValue(values[columns.indexOf(column)], compiler);
+    });
+    return sql`SELECT ${list} FROM (${rows})`;
   });
   return join(selects, sql` UNION ALL `);
 }

@@ -41,12 +41,19 @@ export function bindCall(call: CallExpression, scope: Scope): Expr {
       `${name.toUpperCase()} of several columns must stand alone in the select list`,
     );
   }
+  const inside = scope.prefersAliases ? { ...scope, prefersAliases: false } : scope;
   const args = call.args.map(({ expression }) => {
-    if (expression.kind !== 'star' || name !== 'count') return bind(expression, scope);
-    tablesNamed(expression.table, scope);
-    return constant(1n, BIGINT);
+    return expression.kind === 'star' && name === 'count'
+      ? countedRow(expression.table, scope)
+      : bind(expression, inside);
   });
   return applyFunction(call, signature, args, scope);
+}
+
+/** `COUNT(b.*)` leaves out the rows of an outer join that have no `b`. */
+function countedRow(table: string | undefined, scope: Scope): Expr {
+  const time = table === undefined ? undefined : tablesNamed(table, scope)[0].time;
+  return time ?? constant(1n, BIGINT);
 }
 
 /** Whether the call stands for one call for each of several columns. */

@@ -10,9 +10,10 @@ import { isGroupCall, titleOf } from '../expressions/calls.js';
 import { checkNotWholeJson, isWholeJson } from '../expressions/json.js';
 import { hasOver } from '../expressions/over.js';
 import { type Alias, type ClauseColumn, rowScope, type Scope } from '../expressions/scope.js';
+import { timeColumns } from '../sources/joins.js';
 import { filtered } from '../sources/narrowing.js';
 import type { Rows } from '../sources/rows.js';
-import { timeRangeOf } from '../sources/time-range.js';
+import { intersection, timeRangeOf } from '../sources/time-range.js';
 import { bindSelectList, type Item } from './select-list.js';
 
 /** The expressions that are computed last. Each step of a SELECT rewrites them in terms of its own columns. */
@@ -72,7 +73,7 @@ export function bindClauses(
 ): BoundSelect {
   const ofRow = (clause: string): Scope => rowScope(source, clause, context);
   const where = select.where && bindCondition(select.where, ofRow('WHERE'));
-  const range = where && source.time ? timeRangeOf(where, source.time) : {};
+  const range = where ? intersection(timeColumns(source, where).map((time) => timeRangeOf(where, time))) : {};
   const partitionKeys = select.partitionBy.map(({ expression, alias }) => {
     const isPosition = expression.kind === 'integer';
     return {
@@ -114,7 +115,7 @@ export function bindClauses(
       select.having?.span.start,
     );
   }
-  const ofOrder: Scope = { ...ofGroup, clause: 'ORDER BY', aliases };
+  const ofOrder: Scope = { ...ofGroup, clause: 'ORDER BY', aliases, prefersAliases: true };
   const results = {
     items: items.map((item) => item.value),
     having,
@@ -140,18 +141,18 @@ function checkedKey(key: Expr, clause: string): Expr {
 }
 
 function bindOrderKey(key: Expression, items: readonly Item[], scope: Scope): Expr {
-  // A bare name is first a selected column's. Inside a function, it is first the table's.
+  // A bare name may be that of a selected column, where the tables have several of that name.
   const isBareName = key.kind === 'column' && key.table === undefined;
   const selected = isBareName ? items.filter((item) => item.isNamed) : [];
   const hasSelected = isBareName && selected.some((item) => item.name === key.name);
-  const value = bindPositional(key, items, hasSelected ? { ...scope, aliases: selected, prefersAliases: true } : scope);
+  const value = bindPositional(key, items, hasSelected ? { ...scope, aliases: selected } : scope);
   locating(key, () => checkNotWholeJson(value));
   return value;
 }
 
 /** A whole number stands for the select item in that place. */
 export function bindPositional(key: Expression, items: readonly Alias[], scope: Scope): Expr {
-  if (key.kind !== 'integer') return bind(key, scope);
+  if (key.kind !== 'integer' || key.value < 0n) return bind(key, scope);
   const item = items[Number(key.value) - 1];
   if (item) return item.value;
   const message = `${scope.clause} ${key.value} is not a place in the select list, which has 1 to ${items.length}`;

@@ -1,10 +1,11 @@
 import { SqlError } from '../../../core/errors.js';
 import { BOOL, TIMESTAMP } from '../../../core/types.js';
 import type { Source } from '../../parse/query-tree.js';
-import { type Column, constant, operation } from '../../plan/expr.js';
-import type { Join, Plan } from '../../plan/plan.js';
+import { type Column, constant, type Expr, isOperation, operation } from '../../plan/expr.js';
+import type { Join, Plan, SortKey } from '../../plan/plan.js';
 import { ascending, type QueryContext } from '../analysis.js';
 import { bindCondition } from '../expressions/bind.js';
+import { conjunctsOf } from '../expressions/logic.js';
 import { rowScope } from '../expressions/scope.js';
 import { nearbyJoin } from './nearby-joins.js';
 import type { Rows } from './rows.js';
@@ -25,7 +26,7 @@ export function joinRows(
     tables: [...left.tables, ...right.tables],
     columns: [...left.columns, ...right.columns],
     time: driving.time,
-    order: [...driving.order, ...driven.order],
+    order: [...inTimeOrder(driving), ...inTimeOrder(driven)],
     timeOrder: driving.timeOrder,
   };
   const condition = source.on && bindCondition(source.on, rowScope(joined, 'ON', context));
@@ -51,8 +52,23 @@ export function joinRows(
     },
     columns: [...joined.columns, time],
     time,
-    order: [ascending(time), ...joined.order],
+    order: [ascending(time), { ...ascending(left.time), nullsFirst: false }, ...joined.order],
   };
+}
+
+/** The rows' timestamp, and those that an inner join or WHERE holds equal to it. */
+export function timeColumns({ plan, time }: Rows, where: Expr): Column[] {
+  if (time === undefined) return [];
+  const on = plan.kind === 'join' && plan.type === 'inner' ? plan.condition : undefined;
+  const equalities = [...conjunctsOf(on), ...conjunctsOf(where)].filter((part) => isOperation(part, '='));
+  const equated = equalities.flatMap(({ args }) => (args.includes(time) ? args : []));
+  return [...new Set([time, ...equated.filter((value) => value.kind === 'column')])];
+}
+
+/** A join merges the subtables of a supertable. */
+function inTimeOrder({ order, time, timeOrder }: Rows): readonly SortKey[] {
+  if (timeOrder === 'none') return order;
+  return [...order.filter((key) => key.column === time), ...order.filter((key) => key.column !== time)];
 }
 
 function joinType({ side, variant }: JoinSource): Join['type'] {
