@@ -9,7 +9,7 @@ import type { Precision } from '../../../core/time/precision.js';
 import type { Zone } from '../../../core/time/zone.js';
 import { INTEGER_RANGES, type IntegerRange, isFloating, isInteger, spellType } from '../../../core/types.js';
 import { quoteName } from '../../../sql/names.js';
-import { type BoundColumn, fixedWidthOf, variableColumn } from '../wire/bound-column.js';
+import { type BoundColumn, fixedColumn, fixedWidthOf, variableColumn } from '../wire/bound-column.js';
 import { valuesOf } from './vectors.js';
 
 /** How a time given as text is read. */
@@ -32,7 +32,7 @@ const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
 export function conformed(column: BoundColumn, field: ResultColumn, clock: Clock): BoundColumn {
   const { name } = field.type;
   if (column.type === name || column.type === 'NULL') return column;
-  const areBothBytes = column.lengths !== undefined && fixedWidthOf(name) === undefined;
+  const areBothBytes = column.lengthsAt !== undefined && fixedWidthOf(name) === undefined;
   if (areBothBytes) return column;
   const texts = valuesOf(column).map((value) => {
     if (value === null || typeof value !== 'object') return value === null ? null : String(value);
@@ -55,7 +55,7 @@ export function columnOfTexts(texts: readonly (string | null)[], field: ResultCo
   const vector = vectorOf(field.type, cells);
   const data = vector.kind === 'fixed' ? Buffer.from(vector.values.buffer) : vector.bytes;
   const nulls = Uint8Array.from(cells, (cell) => Number(cell === null));
-  return { type, rowCount: cells.length, nulls, lengths: undefined, data };
+  return fixedColumn(type, nulls, data);
 }
 
 function valueIn(text: string, { type }: ResultColumn, { precision, zone }: Clock): Value | undefined {

@@ -12,6 +12,8 @@ import { SqlError } from '../../../core/errors.js';
 import type { TypeName } from '../../../core/types.js';
 import type { BoundColumn } from '../wire/bound-column.js';
 
+/** Up to this many bytes, a loop is quicker than a call into the runtime. */
+const MAX_LOOPED_COPY = 32;
 const TEXT: ReadonlySet<TypeName> = new Set(['VARCHAR', 'NCHAR', 'JSON', 'DECIMAL']);
 
 /** Joins bound columns, each of which is laid out as `type` is or holds only NULLs. */
@@ -20,15 +22,17 @@ export function joinedVector(parts: readonly BoundColumn[], type: TypeName): Vec
   const validity = joinedValidity(parts, rowCount);
   const ArrayOfType = FIXED_ARRAYS[type];
   if (ArrayOfType === undefined) {
-    const bytes = Buffer.concat(parts.map(({ data }) => data));
-    return { kind: 'bytes', offsets: joinedOffsets(parts, rowCount), bytes, validity };
+    const offsets = joinedOffsets(parts, rowCount);
+    const bytes = Buffer.allocUnsafe(offsets[rowCount]);
+    parts.reduce((at, part) => at + copyData(part, bytes, at), 0);
+    return { kind: 'bytes', offsets, bytes, validity };
   }
 
   const values = new ArrayOfType(rowCount);
   const bytes = new Uint8Array(values.buffer);
   let at = 0;
   for (const part of parts) {
-    bytes.set(part.data, at);
+    copyData(part, bytes, at);
     at += part.rowCount * ArrayOfType.BYTES_PER_ELEMENT;
   }
   if (type === 'BOOL') for (let row = 0; row < rowCount; row++) bytes[row] = Math.min(1, bytes[row]);
@@ -47,16 +51,22 @@ export function valuesOf(column: BoundColumn): Value[] {
   });
 }
 
+function copyData({ source, dataAt, dataBytes }: BoundColumn, target: Uint8Array, at: number): number {
+  if (dataBytes > MAX_LOOPED_COPY) source.copy(target, at, dataAt, dataAt + dataBytes);
+  else for (let index = 0; index < dataBytes; index++) target[at + index] = source[dataAt + index];
+  return dataBytes;
+}
+
 function joinedValidity(parts: readonly BoundColumn[], rowCount: number): Validity {
   let validity: Validity;
   let first = 0;
-  for (const { nulls } of parts) {
-    for (let row = 0; row < nulls.length; row++) {
-      if (nulls[row] === 0) continue;
+  for (const { source, nullsAt, rowCount: count } of parts) {
+    for (let row = 0; row < count; row++) {
+      if (source[nullsAt + row] === 0) continue;
       validity ??= allValid(rowCount);
       setNull(validity, first + row);
     }
-    first += nulls.length;
+    first += count;
   }
   return validity;
 }
@@ -64,9 +74,9 @@ function joinedValidity(parts: readonly BoundColumn[], rowCount: number): Validi
 function joinedOffsets(parts: readonly BoundColumn[], rowCount: number): Uint32Array {
   const offsets = new Uint32Array(rowCount + 1);
   let at = 0;
-  for (const part of parts) {
-    for (let row = 0; row < part.rowCount; row++, at++) {
-      offsets[at + 1] = offsets[at] + (part.lengths?.readUInt32LE(4 * row) ?? 0);
+  for (const { source, lengthsAt, rowCount: count } of parts) {
+    for (let row = 0; row < count; row++, at++) {
+      offsets[at + 1] = offsets[at] + (lengthsAt === undefined ? 0 : source.readUInt32LE(lengthsAt + 4 * row));
     }
   }
   return offsets;

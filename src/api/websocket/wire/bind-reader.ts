@@ -33,14 +33,18 @@ export function readBindings(payload: Buffer): Binding[] {
 function readNames(section: ByteReader, tableCount: number): string[] {
   const lengths = new ByteReader(section.bytes(2 * tableCount));
   return Array.from({ length: tableCount }, () => {
-    const name = section.bytes(lengths.u16());
-    if (!isUtf8(name)) throw new SqlError('invalidEncoding', "a table's name must be UTF-8");
-    return name.toString('utf8', 0, name.at(-1) === 0 ? name.length - 1 : name.length);
+    const length = lengths.u16();
+    const start = section.skip(length);
+    const name = section.source.toString('utf8', start, start + length);
+    if (name.includes('\ufffd') && !isUtf8(section.source.subarray(start, start + length))) {
+      throw new SqlError('invalidEncoding', "a table's name must be UTF-8");
+    }
+    return name.endsWith('\0') ? name.slice(0, -1) : name;
   });
 }
 
 function readTables(section: ByteReader, tableCount: number, fieldCount: number): BoundColumn[][] {
-  section.bytes(4 * tableCount);
+  section.skip(4 * tableCount);
   if (fieldCount === 0) return [];
   return Array.from({ length: tableCount }, () => {
     const records: BoundColumn[] = [];
@@ -53,24 +57,31 @@ function readRecord(reader: ByteReader): BoundColumn {
   const end = reader.remaining - reader.u32();
   const type = boundTypeOf(reader.u32());
   const rowCount = reader.u32();
-  const nulls = reader.bytes(rowCount);
-  const lengths = reader.u8() === 0 ? undefined : reader.bytes(4 * rowCount);
-  const data = reader.bytes(reader.u32());
+  const nullsAt = reader.skip(rowCount);
+  const lengthsAt = reader.u8() === 0 ? undefined : reader.skip(4 * rowCount);
+  const dataBytes = reader.u32();
+  const dataAt = reader.skip(dataBytes);
   if (reader.remaining !== end) throw malformed('a bound value does not have the length that it states');
 
-  if (data.length === 0 && !nulls.includes(0)) return { type: 'NULL', rowCount, nulls, lengths: undefined, data };
+  const { source } = reader;
   const width = fixedWidthOf(type);
-  const needed = width === undefined ? totalLength(lengths, nulls) : width * rowCount;
-  if (type === 'NULL' || needed !== data.length) throw malformed(`${data.length} bytes are not ${rowCount} ${type}s`);
-  return { type, rowCount, nulls, lengths: width === undefined ? lengths : undefined, data };
+  const column = { type, rowCount, source, nullsAt, lengthsAt: width ? undefined : lengthsAt, dataAt, dataBytes };
+  if (dataBytes === 0 && isAllNull(column)) return { ...column, type: 'NULL', lengthsAt: undefined };
+  const needed = width === undefined ? totalLength(column) : width * rowCount;
+  if (type === 'NULL' || needed !== dataBytes) throw malformed(`${dataBytes} bytes are not ${rowCount} ${type}s`);
+  return column;
 }
 
-function totalLength(lengths: Buffer | undefined, nulls: Uint8Array): number {
-  if (lengths === undefined) throw malformed('bound text and binary values need their lengths');
+function isAllNull({ source, nullsAt, rowCount }: BoundColumn): boolean {
+  return !source.subarray(nullsAt, nullsAt + rowCount).includes(0);
+}
+
+function totalLength({ source, nullsAt, lengthsAt, rowCount }: BoundColumn): number {
+  if (lengthsAt === undefined) throw malformed('bound text and binary values need their lengths');
   let total = 0;
-  for (let row = 0; row < nulls.length; row++) {
-    const length = lengths.readUInt32LE(4 * row);
-    if (length > 0 && nulls[row] !== 0) throw malformed('a bound NULL must have the length 0');
+  for (let row = 0; row < rowCount; row++) {
+    const length = source.readUInt32LE(lengthsAt + 4 * row);
+    if (length > 0 && source[nullsAt + row] !== 0) throw malformed('a bound NULL must have the length 0');
     total += length;
   }
   return total;

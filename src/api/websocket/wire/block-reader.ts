@@ -1,7 +1,7 @@
 import { SqlError } from '../../../core/errors.js';
 import type { TypeName } from '../../../core/types.js';
 import { BLOCK_HEADER_BYTES, NULL_OFFSET } from './block-writer.js';
-import { type BoundColumn, boundTypeOf, fixedWidthOf, variableColumn } from './bound-column.js';
+import { type BoundColumn, boundTypeOf, fixedColumn, fixedWidthOf, variableColumn } from './bound-column.js';
 import { ByteReader, malformed } from './byte-reader.js';
 
 const MAX_COLUMNS = 4096;
@@ -27,7 +27,7 @@ function readFixed(reader: ByteReader, type: TypeName, rowCount: number, length:
   const data = reader.bytes(length);
   const nulls = new Uint8Array(rowCount);
   for (let row = 0; row < rowCount; row++) nulls[row] = bitmap[row >> 3] & (0x80 >> (row & 7));
-  return { type, rowCount, nulls, lengths: undefined, data };
+  return fixedColumn(type, nulls, data);
 }
 
 function readVariable(reader: ByteReader, type: TypeName, rowCount: number, length: number): BoundColumn {

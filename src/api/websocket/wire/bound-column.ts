@@ -3,16 +3,21 @@ import type { TypeName } from '../../../core/types.js';
 import { typeNameOfCode } from '../../type-codes.js';
 import { malformed } from './byte-reader.js';
 
-/** The values that a client bound to one placeholder. The buffers are mostly views of its message. */
+/**
+ * The values that a client bound to one placeholder, as places in `source`, which is usually its message. A message
+ * can hold 100,000 of these, and making views of their parts would cost more than all the rest of a write.
+ */
 export interface BoundColumn {
   readonly type: TypeName;
   readonly rowCount: number;
+  readonly source: Buffer;
   /** A byte a row, not zero for NULL. */
-  readonly nulls: Uint8Array;
+  readonly nullsAt: number;
   /** For the types of no fixed width: a u32 a row, which is zero for NULL. */
-  readonly lengths: Buffer | undefined;
+  readonly lengthsAt: number | undefined;
   /** The values back to back, text as UTF-8. A NULL of fixed width has its slot. */
-  readonly data: Buffer;
+  readonly dataAt: number;
+  readonly dataBytes: number;
 }
 
 export function boundTypeOf(code: number): TypeName {
@@ -25,14 +30,20 @@ export function fixedWidthOf(type: TypeName): number | undefined {
   return FIXED_ARRAYS[type]?.BYTES_PER_ELEMENT;
 }
 
-/** A column of a type of no fixed width. */
+export function fixedColumn(type: TypeName, nulls: Uint8Array, data: Uint8Array): BoundColumn {
+  const rowCount = nulls.length;
+  const source = Buffer.concat([nulls, data]);
+  return { type, rowCount, source, nullsAt: 0, lengthsAt: undefined, dataAt: rowCount, dataBytes: data.length };
+}
+
 export function variableColumn(type: TypeName, values: readonly (Uint8Array | null)[]): BoundColumn {
-  const lengths = Buffer.alloc(4 * values.length);
-  const nulls = new Uint8Array(values.length);
+  const rowCount = values.length;
+  const index = Buffer.alloc(5 * rowCount);
   values.forEach((value, row) => {
-    if (value === null) nulls[row] = 1;
-    else lengths.writeUInt32LE(value.length, 4 * row);
+    if (value === null) index[row] = 1;
+    else index.writeUInt32LE(value.length, rowCount + 4 * row);
   });
-  const data = Buffer.concat(values.filter((value) => value !== null));
-  return { type, rowCount: values.length, nulls, lengths, data };
+  const source = Buffer.concat([index, ...values.filter((value) => value !== null)]);
+  const dataAt = index.length;
+  return { type, rowCount, source, nullsAt: 0, lengthsAt: rowCount, dataAt, dataBytes: source.length - dataAt };
 }

@@ -7,43 +7,41 @@ export function malformed(reason: string): SqlError {
 
 /** Reads little-endian fields in order, and refuses to read past the end. */
 export class ByteReader {
-  readonly #bytes: Buffer;
   #position = 0;
 
-  constructor(bytes: Buffer) {
-    this.#bytes = bytes;
-  }
+  constructor(readonly source: Buffer) {}
 
   get remaining(): number {
-    return this.#bytes.length - this.#position;
+    return this.source.length - this.#position;
   }
 
   u8(): number {
-    return this.#bytes[this.#advance(1)];
+    return this.source[this.skip(1)];
   }
 
   u16(): number {
-    return this.#bytes.readUInt16LE(this.#advance(2));
+    return this.source.readUInt16LE(this.skip(2));
   }
 
   u32(): number {
-    return this.#bytes.readUInt32LE(this.#advance(4));
+    return this.source.readUInt32LE(this.skip(4));
   }
 
   i32(): number {
-    return this.#bytes.readInt32LE(this.#advance(4));
+    return this.source.readInt32LE(this.skip(4));
   }
 
   u64(): bigint {
-    return this.#bytes.readBigUInt64LE(this.#advance(8));
+    return this.source.readBigUInt64LE(this.skip(8));
   }
 
   /** A view of the next bytes, not a copy. */
   bytes(length: number): Buffer {
-    return this.#bytes.subarray(this.#advance(length), this.#position);
+    return this.source.subarray(this.skip(length), this.#position);
   }
 
-  #advance(length: number): number {
+  /** Passes over a field, and returns where it starts. */
+  skip(length: number): number {
     if (length > this.remaining) {
       throw malformed(`the message is cut short: a field of ${length} bytes starts where ${this.remaining} remain`);
     }

@@ -11,9 +11,9 @@ class RestTest extends DriverContract {
     return 20;
   }
 
-  /** Over REST the driver leaves a binary value as hex, behind a prefix of its own. */
+  /** Over REST the driver leaves a binary value as it is in the JSON: hex in quotes. */
   @Override
   String hexOf(ResultSet rows, String label) throws SQLException {
-    return new String(rows.getBytes(label)).replace("\\x", "");
+    return new String(rows.getBytes(label)).replace("\"", "");
   }
 }
