@@ -44,6 +44,19 @@ export class VectorBuilder {
     this.#words = this.#isWide ? new Int32Array(2 * FIRST_CAPACITY) : NO_WORDS;
   }
 
+  /** Makes room for this many rows in all. Growing step by step leaves garbage that costs whole collections. */
+  reserve(rowCount: number): void {
+    if (this.#isWide && 2 * rowCount > this.#words.length) {
+      const words = new Int32Array(2 * rowCount);
+      words.set(this.#words);
+      this.#words = words;
+    } else if (!this.#isWide && rowCount > this.#numbers.length) {
+      const numbers = new Float64Array(rowCount);
+      numbers.set(this.#numbers);
+      this.#numbers = numbers;
+    }
+  }
+
   add(value: Value): void {
     if (value === null) this.addNull();
     else if (typeof value === 'string') this.#addText(value);
@@ -61,7 +74,7 @@ export class VectorBuilder {
 
   /** For BOOL, FLOAT, DOUBLE and the integers of up to 32 bits. */
   addNumber(value: number): void {
-    if (this.length === this.#numbers.length) this.#growNumbers();
+    if (this.length === this.#numbers.length) this.reserve(this.length * GROWTH);
     this.#numbers[this.length++] = value;
   }
 
@@ -101,21 +114,9 @@ export class VectorBuilder {
 
   #addWords(low: number, high: number): void {
     const at = 2 * this.length++;
-    if (at === this.#words.length) this.#growWords();
+    if (at === this.#words.length) this.reserve((at / 2) * GROWTH);
     this.#words[at] = low;
     this.#words[at + 1] = high;
-  }
-
-  #growNumbers(): void {
-    const numbers = new Float64Array(this.#numbers.length * GROWTH);
-    numbers.set(this.#numbers);
-    this.#numbers = numbers;
-  }
-
-  #growWords(): void {
-    const words = new Int32Array(this.#words.length * GROWTH);
-    words.set(this.#words);
-    this.#words = words;
   }
 
   #roomFor(size: number): Buffer {

@@ -41,6 +41,10 @@ export class FieldGroup {
     this.fields = new Map(fields.map(({ name, type }) => [name, new VectorBuilder(type)]));
   }
 
+  reserve(rowCount: number): void {
+    for (const builder of [this.timestamps, ...this.fields.values()]) builder.reserve(rowCount);
+  }
+
   startRow(subtable: Subtable, line: number): void {
     if (subtable.group !== this) {
       subtable.group = this;

@@ -31,6 +31,7 @@ const FIELD = /((?:[^\\,= ]|\\.)*)=([A-Za-z]?"(?:[^"\\]|\\.)*"|[^, ]*)(,| +|$)/s
 /** A row holds 64 KB. This leaves room for names and escapes, and keeps the patterns above within their stack. */
 const MAX_LINE_BYTES = 512 * 1024;
 const MAX_QUOTED_LENGTH = 40;
+const ROOM_FOR_SHORTER_LINES = 1.1;
 
 /** Collectors repeat the same series every few seconds. Some 20,000 of ten tags each fit, in about 50 MB. */
 const knownSeries = new LRUCache<string, Series>({
@@ -55,6 +56,8 @@ export async function readLineProtocol(body: Buffer, options: LineOptions): Prom
 
     const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
     const group = points.add(series, fields, timestampOf(rest) * BigInt(ticksPerUnit) || arrival, line);
+    // Most bodies have lines of one kind only.
+    if (templates.size === 0) group.reserve(Math.ceil((ROOM_FOR_SHORTER_LINES * body.length) / (end - start)));
     templates.set(
       series.supertable,
       new LineTemplate(points.measurement(series.supertable), group, fields, keys, shared),

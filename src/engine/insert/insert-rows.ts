@@ -81,7 +81,10 @@ class Insert {
   #readIntoSubtable(target: InsertTarget, rows: TableRows, subtableId: number): void {
     const group = rows.groupFor(target.columns, 'subtable');
     const reader = new RowReader(this.#cursor, group.layout, target.table.name);
-    while (reader.readRow());
+    // Most statements write to one supertable, with one list of columns.
+    const isFirst = this.#tables.size === 1 && group.index === 0 && group.rowCount === 0;
+    let hasMore = isFirst ? reader.readSampleRow() : reader.readRow();
+    while (hasMore) hasMore = reader.readRow();
     rows.assign(group, reader.rowNumber, subtableId, target.table.name);
   }
 

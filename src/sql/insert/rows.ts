@@ -9,6 +9,8 @@ import { badValue, refusedAt } from './refusal.js';
 import type { Clock } from './timestamps.js';
 import { valueOfLiteral } from './values.js';
 
+const ROOM_FOR_SHORTER_ROWS = 1.1;
+
 export type KeyPart = 'timestamp' | 'second';
 
 /** Collects the values that rows give for one column. */
@@ -65,6 +67,16 @@ export class RowReader {
     cursor.at = at;
     cursor.take(COMMA);
     return cursor.peek() === OPEN;
+  }
+
+  /** Reads the first row, and makes room for as many more of its length as the statement could hold. */
+  readSampleRow(): boolean {
+    const { cursor } = this;
+    const start = cursor.at;
+    const hasMore = this.readRow();
+    const rowCount = Math.ceil((ROOM_FOR_SHORTER_ROWS * (cursor.bytes.length - start)) / (cursor.at - start));
+    for (const values of this.layout) values?.builder.reserve(rowCount);
+    return hasMore;
   }
 
   #readAnyValue(index: number, start: number): number {
