@@ -10,6 +10,8 @@ export const TIMESTAMP_COLUMN = '_ts';
 
 /** More would not fit a supertable. */
 const MAX_NAMES = { tag: 128, field: 4094 };
+/** Each takes kilobytes of memory, however short its lines are. */
+const MAX_GROUPS = 20_000;
 
 type Role = keyof typeof MAX_NAMES;
 
@@ -134,6 +136,7 @@ export class Points {
   /** How many ticks of the points' timestamps make a millisecond. */
   readonly ticksPerMs: number;
   readonly #measurements = new Map<string, Measurement>();
+  #groupCount = 0;
 
   /** `unit` is what a message calls a point: a line, say. */
   constructor(
@@ -146,6 +149,9 @@ export class Points {
   add(series: Series, fields: readonly Cell[], ticks: bigint, line: number): FieldGroup {
     if (BigInt.asIntN(64, ticks) !== ticks) throw badPoint('the timestamp is out of range');
     const group = this.measurement(series.supertable).startRow(series, fields, Number(ticks) / this.ticksPerMs, line);
+    if (group.timestamps.length === 0 && ++this.#groupCount > MAX_GROUPS) {
+      throw badPoint(`a request has at most ${MAX_GROUPS} different sets of fields; send smaller batches`);
+    }
     group.timestamps.add(ticks);
     for (const { name, value } of fields) group.fields.get(name)?.add(value);
     return group;

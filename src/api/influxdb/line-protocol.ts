@@ -25,8 +25,8 @@ const UNITS: Readonly<Record<LinePrecision, readonly [ticks: number, Precision]>
 };
 
 const [SPACE, BACKSLASH] = [0x20, 0x5c];
-const MEASUREMENT = /(?:[^\\,]|\\.?)*/sy;
-const TAG = /,((?:[^\\,=]|\\.)*)=((?:[^\\,=]|\\.?)*)(?=,|$)/sy;
+const MEASUREMENT = /(?:[^\\,]|\\.)*/sy;
+const TAG = /,((?:[^\\,=]|\\.)*)=((?:[^\\,=]|\\.)*)(?=,|$)/sy;
 const FIELD = /((?:[^\\,= ]|\\.)*)=([A-Za-z]?"(?:[^"\\]|\\.)*"|[^, ]*)(,| +|$)/sy;
 /** A row holds 64 KB. This leaves room for names and escapes, and keeps the patterns above within their stack. */
 const MAX_LINE_BYTES = 512 * 1024;

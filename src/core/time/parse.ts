@@ -5,12 +5,14 @@ const DATE = /(?<year>\d{4})[-/](?<month>\d{1,2})[-/](?<day>\d{1,2})/;
 const CLOCK = /(?<hour>\d{1,2}):(?<minute>\d{1,2})(?::(?<second>\d{1,2})(?:\.(?<fraction>\d*))?)?/;
 const OFFSET = /(?<utc>Z)|(?<sign>[+-])(?<offsetHours>\d{1,2}?)(?::?(?<offsetMinutes>\d{2}))?/;
 const TIMESTAMP = new RegExp(`^\\s*${DATE.source}(?:(?:T| +)${CLOCK.source} *(?:${OFFSET.source})?)?\\s*$`, 'i');
+/** The pattern takes quadratic time on a long run of blanks. */
+const MAX_LENGTH = 256;
 
 export const TIMESTAMP_FORMS = "'2024-05-01 13:45:00.250', '2024-05-01T13:45:00+02:00' or '2024-05-01'";
 
 /** Reads a date with an optional time and offset, dropping digits finer than the precision. */
 export function parseTimestamp(text: string, precision: Precision, zone: Zone): bigint | undefined {
-  const parts = TIMESTAMP.exec(text)?.groups;
+  const parts = text.length <= MAX_LENGTH ? TIMESTAMP.exec(text)?.groups : undefined;
   if (parts === undefined) return undefined;
 
   const days = daysSinceEpoch(Number(parts.year), Number(parts.month), Number(parts.day));

@@ -5,7 +5,7 @@ import type { Clock } from '../../sql/insert/timestamps.js';
 import type { Name } from '../../sql/parse/statement-tree.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { Change, WriteRows } from '../catalog/changes.js';
-import { listedColumns, TBNAME } from './columns.js';
+import { type Addressee, listedColumns, TBNAME } from './columns.js';
 import { mergeRepeatedKeys, type Rows, type Run, timestampsOf } from './repeated-keys.js';
 import { checkTimeRange } from './time-range.js';
 
@@ -16,8 +16,6 @@ export interface RowGroup {
   readonly layout: RowLayout;
   rowCount: number;
 }
-
-type Addressee = 'subtable' | 'supertable';
 
 /** What one statement writes to a normal table, or to all the subtables of a supertable. */
 export class TableRows {
@@ -35,8 +33,7 @@ export class TableRows {
     const last = this.#last;
     if (last !== undefined && last.names === names && last.addressee === addressee) return last.group;
     const { table } = this;
-    const among = addressee === 'subtable' ? table.columns : [...table.columns, ...table.tags, TBNAME];
-    const listed = names === undefined ? table.columns : listedColumns(names, table, among);
+    const listed = names === undefined ? table.columns : listedColumns(names, table, addressee);
     const key = names === undefined ? '' : listed.map((column) => column.id).join();
     let group = this.#groups.get(key);
     if (group === undefined) {

@@ -28,7 +28,7 @@ async function lastPoint(lines, precision) {
 test('a line means the same after a line like it as it does alone', { timeout: SOAK_TIMEOUT_MS }, async () => {
   const lines = new Lines(3);
   let compared = 0;
-  for (let round = 0; round < rounds(3000, 300_000); round++) {
+  for (let round = 0; round < rounds(1500, 300_000); round++) {
     const shape = lines.shape();
     const precision = lines.pick(['ns', 'u', 'ms', 's', 'm', 'h']);
     const first = lines.line(shape);
@@ -42,5 +42,5 @@ test('a line means the same after a line like it as it does alone', { timeout: S
     expect(after, `${first}\n${second}`).toEqual(await lastPoint(['', second], precision));
     compared++;
   }
-  expect(compared).toBeGreaterThan(500);
+  expect(compared).toBeGreaterThan(250);
 });

@@ -32,6 +32,8 @@ describe('a refused request', () => {
     ['fresh,k=1 v=1i', /^line 3: `v` cannot be a BIGINT field: it is a DOUBLE field/],
     ['kiln,heat=1 v=1', /^line 3: `heat` cannot be a NCHAR tag/],
     ['kiln,k=1,k=2 heat=1', /^line 3: `k` is given twice/],
+    [`kiln,k=${'\\'.repeat(200)}= heat=1`, /^line 3: a tag is key=value/],
+    ['kiln,k=a\\,b=c heat=1', /^line 3: a tag is key=value/],
     ['kiln,k=1', /^line 3: it has no fields/],
     [`kiln,k=1 text="${'x'.repeat(70_000)}"`, /^line 3: `text` has 70000 bytes/],
   ])('names its bad line, and creates nothing: %#', async (line, message) => {
@@ -62,6 +64,11 @@ describe('a refused request', () => {
     expect(
       await statusOf(WRITE, gzipSync(Buffer.alloc(3_000_000)), db, { headers: { 'content-encoding': 'gzip' } }),
     ).toBe(413);
+  });
+
+  test('may have too many sets of fields', async () => {
+    const lines = Array.from({ length: 20_001 }, (_, n) => `m${n % 10} f${Math.floor(n / 10)}=1`);
+    expect((await post(WRITE, lines.join('\n'))).message).toMatch(/^line 20001: .*send smaller batches/);
   });
 
   test('in JSON names its point', async () => {

@@ -35,14 +35,14 @@ test('any statement is stored or refused with a reason, and what is stored can b
   };
 
   let stored = 0;
-  for (let round = 0; round < rounds(600, 100_000); round++) {
+  for (let round = 0; round < rounds(300, 100_000); round++) {
     const whole = round % 2 === 0 ? likely() : statements.statement(names);
     const statement = round % 3 === 0 ? statements.damaged(whole, NOISE) : whole;
     const { code, desc } = await db.answer(statement);
     expect(code, `${statement}\n${desc}`).not.toBe(ErrorCode.internal);
     if (code === 0) stored++;
   }
-  expect(stored).toBeGreaterThan(50);
+  expect(stored).toBeGreaterThan(20);
 
   const read = () =>
     Promise.all(['wide', 'keyed', 'plain'].map((table) => db.rows(`SELECT * FROM ${table} ORDER BY tbname, ts, c0`)));

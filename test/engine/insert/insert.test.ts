@@ -40,6 +40,11 @@ describe('a refusal', () => {
     expect((await db.error(statement)).desc).toMatch(message);
   });
 
+  test('of a megabyte of blanks in a date does not stall the server', async () => {
+    const statement = `INSERT INTO p1 (ts) VALUES ('2024-05-01 10:20:30${' '.repeat(1_000_000)}x')`;
+    expect(await db.error(statement)).toMatchObject({ code: ErrorCode.invalidInsert });
+  });
+
   test('of bytes that are not UTF-8 stores no replacement character', async () => {
     const statement = Buffer.from(`INSERT INTO p1 VALUES (${TS}, 1, '\xff')`, 'latin1');
     expect(await db.error(statement)).toMatchObject({ code: ErrorCode.invalidEncoding });
