@@ -20,10 +20,10 @@ export function isInstallCurrent() {
 }
 
 export function isBuildCurrent() {
-  const sources = sourceFiles().filter((path) => path.endsWith('.ts') && !path.startsWith('console'));
+  const sources = sourceFiles().filter((path) => /\.c?ts$/.test(path) && !path.startsWith('console'));
   return sources.every((path) => {
     if (path.endsWith('.d.ts')) return true;
-    const builtAt = changedAt(join('dist', path.replace(/\.ts$/, '.js')));
+    const builtAt = changedAt(join('dist', path.replace(/ts$/, 'js')));
     return builtAt >= Math.max(changedAt(join('src', path)), changedAt('tsconfig.json'));
   });
 }

@@ -11,7 +11,7 @@ import { folderForTest } from './folder.js';
 export function spawnTidegate(args, { env, cwd = folderForTest() } = {}) {
   if (!isBuildCurrent()) throw new Error('dist/ is out of date: run `npm run build`, or test with `npm test`');
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TAOS_'));
-  const child = spawn(process.execPath, [join(ROOT, 'dist/cli/main.js'), ...args], {
+  const child = spawn(process.execPath, [join(ROOT, 'dist/cli/bin.cjs'), ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
   });

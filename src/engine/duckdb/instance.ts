@@ -67,6 +67,10 @@ export class DuckDb {
     return new DuckDb(database);
   }
 
+  get isIdle(): boolean {
+    return this.busy.size === 0;
+  }
+
   /** A name under which no database has been attached. */
   newAttachmentName(): Sql {
     return sql`d${this.attachments++}`;

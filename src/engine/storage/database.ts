@@ -7,7 +7,7 @@ import { join, type Sql, sql } from '../duckdb/sql.js';
 import { Supply } from '../duckdb/supplied-rows.js';
 import type { Contents } from './contents.js';
 import type { DatabaseFolder } from './data-folder.js';
-import { mergeEdit, planMerge } from './file/compaction.js';
+import { type MergeStep, mergeEdit, planMerge } from './file/compaction.js';
 import { DataFile } from './file/data-file.js';
 import { deleteEdit, expiryEdit } from './file/delete.js';
 import type { Edit } from './file/edit.js';
@@ -15,6 +15,7 @@ import { flushEdits } from './file/flush.js';
 import { CREATE_RECORDS } from './file/records.js';
 import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
+import type { TableData } from './table-data.js';
 import type { UnderWay } from './under-way.js';
 
 /** What the databases of a store share. */
@@ -27,6 +28,8 @@ export interface Surroundings {
   readonly startingQueries: UnderWay;
   /** While files are being copied, they are only added to: none is checkpointed or removed. */
   readonly backups: UnderWay;
+  /** Merges can wait, and so take the memory and the threads of one at most. */
+  readonly merges: Slots;
   readonly log: Log;
 }
 
@@ -89,11 +92,7 @@ export class Database {
       while (!this.isClosed) {
         const steps = planMerge(table, this.contents.catalog.subtableCount(id), isThorough);
         if (steps.length === 0) break;
-        for (const step of steps) {
-          await this.inTurn(async () => {
-            if (this.file && !this.contents.isDropped(table)) await this.edit([mergeEdit(this.file.name, table, step)]);
-          });
-        }
+        for (const step of steps) await this.surroundings.merges.run(() => this.mergeStep(table, step));
       }
     }
   }
@@ -143,6 +142,12 @@ export class Database {
     });
   }
 
+  private mergeStep(table: TableData, step: MergeStep): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.file && !this.contents.isDropped(table)) await this.edit([mergeEdit(this.file.name, table, step)]);
+    });
+  }
+
   private async flushNow(): Promise<void> {
     if (this.journal.lastSequence === this.flushedThrough) return;
     const { duck } = this.surroundings;
@@ -176,7 +181,7 @@ export class Database {
       for (const edit of edits) edit.beforeCommit?.();
       await startingQueries.pass();
     });
-    for (const edit of edits) edit.afterCommit?.();
+    for (const edit of edits) edit.afterCommit?.(startingQueries.isIdle && duck.isIdle);
     this.needsCheckpoint = true;
     // The edits are safe without it, so its failure is not theirs.
     await this.checkpointNow().catch(async (error) => {

@@ -5,6 +5,7 @@ import type { Log } from '../../core/log.js';
 import { explain } from '../duckdb/failures.js';
 import type { HostFunction } from '../duckdb/host-function.js';
 import { DuckDb } from '../duckdb/instance.js';
+import { Slots } from '../duckdb/slots.js';
 import { serveHolds } from './backup/control.js';
 import { holdFiles } from './backup/hold.js';
 import { checkFormat, SPILL_FOLDER, writeFormat } from './data-folder.js';
@@ -45,7 +46,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
     unlock = await lockFolder(dataDir, duck);
     if (!hasData) await writeFormat(dataDir);
     await remove(spillFolder);
-    const surroundings = { duck, startingQueries: new UnderWay(), backups: new UnderWay(), log };
+    const surroundings = { duck, startingQueries: new UnderWay(), backups: new UnderWay(), merges: new Slots(1), log };
     const databases = new Databases(dataDir, surroundings, await recover(dataDir, surroundings));
     const hold = (released: Promise<unknown>) => holdFiles(dataDir, databases, surroundings.backups, released);
     const stopHolds = await serveHolds(dataDir, hold, log);

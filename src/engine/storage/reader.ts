@@ -27,6 +27,6 @@ export interface Reader {
   /** No row lies outside these bounds, though after a delete none may lie on them. Undefined means no rows. */
   timeBounds(table: StoredTable, subtableIds?: readonly number[]): TimeSpan | undefined;
   /** The id, definition and every tag of each subtable, with or without rows. A normal table has one. */
-  subtables(table: StoredTable): Sql;
+  subtables(table: StoredTable, subtableIds?: readonly number[]): Sql;
   subtableId(table: StoredTable, name: string): number | undefined;
 }

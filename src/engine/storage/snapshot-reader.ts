@@ -62,10 +62,12 @@ export class SnapshotReader implements Reader {
     return from <= to ? surely({ from, to }) : undefined;
   }
 
-  subtables(stored: StoredTable): Sql {
+  subtables(stored: StoredTable, wantedIds?: readonly number[]): Sql {
     const table = this.dataOf(stored);
-    const filed = this.filed(stored, 'subtables', undefined);
-    return overlaid(table.shapes.subtables, filed, table.selectSubtables(), this.supply);
+    const subtableIds = ascending(wantedIds);
+    if (subtableIds?.length === 0) return noRows(table.shapes.subtables);
+    const filed = this.filed(stored, 'subtables', subtableIds);
+    return overlaid(table.shapes.subtables, filed, table.selectSubtables(subtableIds), this.supply);
   }
 
   subtableId({ database, table }: StoredTable, name: string): number | undefined {

@@ -68,9 +68,9 @@ export class TableData {
     return select(this.rows, wanted, (id) => this.filedThrough(id));
   }
 
-  selectSubtables(): Overlay {
-    const all = { subtableIds: undefined, span: ALL_TIME, newestOnly: false };
-    return select(this.subtables, all, (id) => (id < this.filedSubtableLimit ? 0 : -Infinity));
+  selectSubtables(subtableIds: Wanted['subtableIds']): Overlay {
+    const wanted = { subtableIds, span: ALL_TIME, newestOnly: false };
+    return select(this.subtables, wanted, (id) => (id < this.filedSubtableLimit ? 0 : -Infinity));
   }
 
   // Each of these returns how many bytes of memory it took.

@@ -24,7 +24,7 @@ async function smallDisk() {
     fill: () => expect(() => fs.writeFileSync(filler, Buffer.alloc(101 * 1024 * 1024))).toThrow('ENOSPC'),
     free: () => fs.rmSync(filler),
     async startServer() {
-      const serve = [join(ROOT, 'dist/cli/main.js'), 'serve', `--dataDir=${folder}/data`, '--httpPort=0'];
+      const serve = [join(ROOT, 'dist/cli/bin.cjs'), 'serve', `--dataDir=${folder}/data`, '--httpPort=0'];
       const child = spawn('nsenter', [
         `--target=${holder.pid}`,
         '--user',

@@ -186,8 +186,10 @@ export class Model {
     return [...this.tables.values()].map((table) => [table.definition, this.subtables(table), this.rows(table)]);
   }
 
-  subtables({ definition, subtables }) {
-    return [...subtables].map(([id, { tags }]) => [id, ...definition.tags.map((tag) => tags.get(tag.id) ?? null)]);
+  subtables({ definition, subtables }, subtableIds) {
+    return [...subtables]
+      .filter(([id]) => subtableIds?.includes(id) ?? true)
+      .map(([id, { tags }]) => [id, ...definition.tags.map((tag) => tags.get(tag.id) ?? null)]);
   }
 }
 

@@ -13,7 +13,11 @@ async function expectSameAnswers(store, model) {
   const { columns, tags } = table.definition;
   const stored = { database: DATABASE, table: table.definition };
   const range = model.range(table);
-  const expected = [model.rows(table, range), model.newestRows(table, range.subtableIds), model.subtables(table)];
+  const expected = [
+    model.rows(table, range),
+    model.newestRows(table, range.subtableIds),
+    model.subtables(table, range.subtableIds),
+  ];
   let bounds;
   const answers = await Promise.all([
     read(store, columns, (reader) => {
@@ -21,7 +25,7 @@ async function expectSameAnswers(store, model) {
       return reader.rows(stored, range);
     }),
     read(store, columns, (reader) => reader.newestRows(stored, range.subtableIds)),
-    read(store, tags, (reader) => reader.subtables(stored)),
+    read(store, tags, (reader) => reader.subtables(stored, range.subtableIds)),
   ]);
   expect(answers).toEqual(expected);
   expect(expected[0].filter(([, time]) => !(time >= bounds?.from && time <= bounds?.to))).toEqual([]);

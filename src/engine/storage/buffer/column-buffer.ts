@@ -56,6 +56,10 @@ export abstract class ColumnBuffer<Kind extends Page = Page> {
     return growth;
   }
 
+  recycle(pageCount: number): void {
+    for (const page of this.pages.slice(0, pageCount)) page?.recycle();
+  }
+
   /** How many rows gave the column, as a value or as NULL. */
   get givenCount(): number {
     return this.pages.reduce((total, page) => total + page.givenCount, 0);
@@ -109,7 +113,7 @@ class FixedColumn extends ColumnBuffer<FixedPage> {
 
   // Most tables never fill a page between two flushes.
   protected newPage(isFirst: boolean): FixedPage {
-    return new FixedPage(new this.ArrayOfType(isFirst ? 0 : PAGE_ROWS));
+    return isFirst ? new FixedPage(new this.ArrayOfType(0)) : FixedPage.fullSize(this.ArrayOfType);
   }
 
   protected gatherValues(rows: Uint32Array, validity: Validity): FixedVector {

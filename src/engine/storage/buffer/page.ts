@@ -1,5 +1,13 @@
-import { type BytesVector, type FixedArray, type FixedVector, isNull, type Vector } from '../../../core/batch.js';
+import {
+  type BytesVector,
+  type FixedArray,
+  type FixedArrayConstructor,
+  type FixedVector,
+  isNull,
+  type Vector,
+} from '../../../core/batch.js';
 import { copyInto, grown } from './grow.js';
+import { giveMemory, takeMemory } from './page-pool.js';
 
 /** A buffer grows and shrinks by whole pages, so its rows are never moved. */
 export const PAGE_BITS = 13;
@@ -20,12 +28,14 @@ export function wordsOf({ buffer, BYTES_PER_ELEMENT: width }: FixedArray): Words
 
 /** The cells of one column in up to `PAGE_ROWS` consecutive rows. */
 export abstract class Page {
-  states = new Uint8Array(0);
+  states: Uint8Array = new Uint8Array(0);
   /** The rows that gave the column, and of those, the ones that are not NULL. */
   givenCount = 0;
   valueCount = 0;
 
   abstract get byteSize(): number;
+  /** Gives up its memory. */
+  abstract recycle(): void;
   protected abstract store(at: number, vector: Vector, start: number, end: number): void;
 
   /** Puts the vector's rows from `start` to before `end` at `at`, which is past all earlier ones. */
@@ -50,8 +60,18 @@ export class FixedPage extends Page {
     this.words = wordsOf(values);
   }
 
+  static fullSize(ArrayOfType: FixedArrayConstructor): FixedPage {
+    const page = new FixedPage(new ArrayOfType(takeMemory(PAGE_ROWS * ArrayOfType.BYTES_PER_ELEMENT), 0, PAGE_ROWS));
+    page.states = new Uint8Array(takeMemory(PAGE_ROWS)).fill(0);
+    return page;
+  }
+
   get byteSize(): number {
     return this.values.byteLength + this.states.length;
+  }
+
+  recycle(): void {
+    for (const array of [this.values, this.states]) if (array.length === PAGE_ROWS) giveMemory(array.buffer);
   }
 
   protected store(at: number, { values }: FixedVector, start: number, end: number): void {
@@ -71,6 +91,10 @@ export class BytesPage extends Page {
 
   get byteSize(): number {
     return this.bytes.length + this.offsets.byteLength + this.states.length;
+  }
+
+  recycle(): void {
+    if (this.states.length === PAGE_ROWS) giveMemory(this.states.buffer);
   }
 
   bytesAt(row: number): Uint8Array {

@@ -61,14 +61,22 @@ export class RowBuffer {
     const tail = new RowBuffer(this.keys);
     if (first === this.rowCount) return tail;
     for (const [id, column] of this.columns) tail.columns.set(id, column.tail(first >>> PAGE_BITS));
-    tail.times = this.times.slice(first & ~PAGE_MASK, this.rowCount);
-    tail.rowCount = tail.times.length;
+    tail.rowCount = this.rowCount - (first & ~PAGE_MASK);
+    // Writes are still arriving, so it will probably fill as this one did.
+    tail.times = new Float64Array(this.rowCount);
+    tail.previous = new Uint32Array(this.rowCount);
+    tail.times.set(this.times.subarray(first & ~PAGE_MASK, this.rowCount));
 
     const rows = new Uint32Array(this.rowCount - first);
     for (let index = 0; index < rows.length; index++) rows[index] = first + index;
     tail.chain(first & PAGE_MASK, this.subtableIdsOf(rows));
     for (let id = 0; id < tail.subtableLimit; id++) if (this.lastRow(id) < 0) tail.forget(id);
     return tail;
+  }
+
+  /** Gives up the memory that `tail(first)` does not share. Nothing that was selected from it may be read again. */
+  recycle(first: number): void {
+    for (const column of this.columns.values()) column.recycle(first >>> PAGE_BITS);
   }
 
   /** The subtable's last row, or -1. */

@@ -5,5 +5,6 @@ export interface Edit {
   readonly statements: readonly Sql[];
   /** Leaves memory in a state that is right both with and without the change, for the queries that meet the commit. */
   beforeCommit?(): void;
-  afterCommit?(): void;
+  /** With `isUnread`, no query is running, so none can be reading what the change makes obsolete. */
+  afterCommit?(isUnread: boolean): void;
 }

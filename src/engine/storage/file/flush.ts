@@ -56,7 +56,7 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
     statements: [
       ...reshape(file, table),
       ...removeSubtables(file, table, supply),
-      ...merge(file, shapes.subtables, table.selectSubtables(), EMPTY, supply),
+      ...merge(file, shapes.subtables, table.selectSubtables(undefined), EMPTY, supply),
       ...merge(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
       ...replaceNewest(file, shapes.newest, newest, supply),
       putRecord(file, definition.id, { definition, nextSubtableId, runs }),
@@ -68,11 +68,13 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
         table.noteFiled(subtableId, time);
       });
     },
-    afterCommit() {
+    afterCommit(isUnread) {
+      const flushed = table.rows;
       table.filedDefinition = definition;
       table.runs = runs;
       table.droppedIds = table.droppedIds.slice(droppedIds.length);
-      table.rows = table.rows.tail(rowCount);
+      table.rows = flushed.tail(rowCount);
+      if (isUnread) flushed.recycle(rowCount);
       table.subtables = table.subtables.tail(subtableCount);
       if (table.isFiled && !contents.isDropped(table)) contents.changed.delete(table);
     },
