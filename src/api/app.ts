@@ -5,6 +5,7 @@ import { frontDoor } from './http/front-door.js';
 import type { Load } from './http/load.js';
 import { Refusal } from './http/refusal.js';
 import { influxdbRoutes } from './influxdb/routes.js';
+import { metricsRoutes } from './metrics/routes.js';
 import { opentsdbRoutes } from './opentsdb/routes.js';
 import { prometheusRoutes } from './prometheus/routes.js';
 import { answerFailure } from './rest/failure.js';
@@ -15,12 +16,13 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   const { options } = gateway;
   const app = new Hono<HttpEnv>({ strict: false });
 
-  app.use(frontDoor(load, options));
+  app.use(frontDoor(gateway, load));
   app.get('/-/ping', (c) => c.body(null));
   app.route('/rest', restRoutes(gateway));
   app.route('/influxdb/v1', influxdbRoutes(gateway));
   app.route('/opentsdb/v1', opentsdbRoutes(gateway));
   app.route('/prometheus/v1', prometheusRoutes(gateway));
+  app.route('/metrics', metricsRoutes(gateway, load));
   app.route('/', consoleRoutes(gateway));
 
   app.onError((error, c) => answerFailure(c, error, options));

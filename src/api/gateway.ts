@@ -3,6 +3,7 @@ import type { Context } from 'hono';
 import type { Backend } from '../core/backend.js';
 import type { Authenticator } from './http/authenticator.js';
 import type { RequestLog } from './http/request-log.js';
+import type { Traffic } from './metrics/traffic.js';
 import type { ApiOptions } from './options.js';
 
 /** What the routes of each protocol are given. */
@@ -10,6 +11,7 @@ export interface Gateway {
   readonly backend: Backend;
   readonly authenticator: Authenticator;
   readonly options: ApiOptions;
+  readonly traffic: Traffic;
 }
 
 export interface HttpEnv {

@@ -37,6 +37,7 @@ export interface ApiOptions {
   readonly boMaxHandles: number;
   readonly boMaxHandleMB: number;
 
+  readonly slowLogThreshold: number;
   readonly logDetail: LogDetail;
   readonly log: Log;
 }

@@ -9,6 +9,7 @@ import type { Gateway } from './gateway.js';
 import { Authenticator } from './http/authenticator.js';
 import { declineUpgrade } from './http/decline-upgrade.js';
 import { Load } from './http/load.js';
+import { Traffic } from './metrics/traffic.js';
 import type { ApiOptions } from './options.js';
 import { WebSockets } from './websocket/index.js';
 
@@ -33,7 +34,12 @@ const BACKLOG = 4096;
 
 export async function listen(backend: Backend, options: ApiOptions): Promise<HttpServer> {
   const load = new Load(options);
-  const gateway: Gateway = { backend, options, authenticator: new Authenticator(backend, options.log) };
+  const gateway: Gateway = {
+    backend,
+    options,
+    authenticator: new Authenticator(backend, options.log),
+    traffic: new Traffic(),
+  };
   const webSockets = new WebSockets(gateway, load);
   const listener = getRequestListener(createApp(gateway, load).fetch, { hostname: 'localhost' });
   const { tls, log } = options;

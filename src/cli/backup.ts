@@ -10,10 +10,20 @@ const BYTES_PER_MB = 1e6;
 const printProblem = (_details: object, message: string): void => console.error(`tidegate: ${message}`);
 const PROBLEMS_ONLY: Log = { debug: () => {}, info: () => {}, warn: printProblem, error: printProblem };
 
+const BACKUP_EXAMPLES = `
+Examples:
+  tidegate backup /backups/monday
+  tidegate backup /backups/monday --data-dir /var/lib/tidegate`;
+
+const RESTORE_EXAMPLES = `
+Examples:
+  tidegate restore /backups/monday --data-dir /var/lib/tidegate`;
+
 export function backupCommand(): Command {
   const command = new Command('backup')
     .description('copy dataDir as it is at one instant, while the server runs or not')
-    .argument('<folder>', 'a new or empty folder');
+    .argument('<folder>', 'a new or empty folder')
+    .addHelpText('after', BACKUP_EXAMPLES);
   return withDataDir(command).action(async (folder: string) => {
     const dataDir = dataDirOf(command);
     report(await explained(backUp(dataDir, folder, PROBLEMS_ONLY)), `Backed up ${dataDir} to ${resolve(folder)}`);
@@ -23,7 +33,8 @@ export function backupCommand(): Command {
 export function restoreCommand(): Command {
   const command = new Command('restore')
     .description('check a backup, and fill a new or empty dataDir from it')
-    .argument('<folder>', 'a folder that `tidegate backup` made');
+    .argument('<folder>', 'a folder that `tidegate backup` made')
+    .addHelpText('after', RESTORE_EXAMPLES);
   return withDataDir(command).action(async (folder: string) => {
     const dataDir = dataDirOf(command);
     report(await explained(restore(folder, dataDir)), `Restored ${resolve(folder)} to ${dataDir}`);

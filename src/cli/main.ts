@@ -3,14 +3,23 @@ import { Command } from 'commander';
 import { SettingsError } from '../config/settings.js';
 import { SqlError } from '../core/errors.js';
 import { backupCommand, restoreCommand } from './backup.js';
+import { demoCommand } from './demo.js';
 import { serveCommand } from './serve.js';
 
 const manifest: { description: string; version: string } = JSON.parse(
   readFileSync(new URL('../../package.json', import.meta.url), 'utf8'),
 );
 
+const EXAMPLES = `
+Examples:
+  tidegate serve          # then open http://127.0.0.1:6041
+  tidegate demo           # in another terminal
+  tidegate serve --help`;
+
 const program = new Command('tidegate').description(manifest.description).version(manifest.version);
+program.addHelpText('after', EXAMPLES);
 program.addCommand(serveCommand());
+program.addCommand(demoCommand());
 program.addCommand(backupCommand());
 program.addCommand(restoreCommand());
 

@@ -1,4 +1,4 @@
-import { integer, origins, text, timeZone, toggle, type ValueKind } from './values.js';
+import { integer, origins, seconds, text, timeZone, toggle, type ValueKind } from './values.js';
 
 export interface Setting<T, Default extends T | undefined = T | undefined> {
   readonly kind: ValueKind<T>;
@@ -38,6 +38,7 @@ export const SETTINGS = {
   httpDbNameMandatory: setting(toggle, false, 'refuse statements whose URL names no database'),
   httpEnableCompress: setting(toggle, false, 'gzip answers for clients that accept it'),
   httpDebugFlag: setting(integer(0, 255), 131, 'log detail: 131 problems, 135 every request, 143 statements too'),
+  slowLogThreshold: setting(seconds, 10, 'log a statement that takes this long'),
 
   httpMaxThreads: optional(integer(1, 1024), 'threads that run queries (default: one a core)'),
   httpMaxConnections: setting(integer(1, 1_000_000), 10_000, 'most open connections'),

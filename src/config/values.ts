@@ -24,6 +24,12 @@ export function integer(min: number, max: number): ValueKind<number> {
   };
 }
 
+export const seconds: ValueKind<number> = {
+  placeholder: '<seconds>',
+  expected: 'a number of seconds, such as 10 or 0.5',
+  parse: (value) => (/^\d+(?:\.\d+)?$/.test(value) ? Number(value) : undefined),
+};
+
 export const toggle: ValueKind<boolean> = {
   placeholder: '[0|1]',
   expected: '0, 1, false or true',

@@ -1,4 +1,5 @@
 import type { Batch } from './batch.js';
+import type { Metric } from './metrics.js';
 import type { Precision } from './time/precision.js';
 import type { Zone } from './time/zone.js';
 import type { DataType } from './types.js';
@@ -18,6 +19,8 @@ export interface Backend {
   follow(database: string, listener: WriteListener): () => void;
   /** Whether `run` takes what TDengine 3.3.5.8 does not: OVER, joins on any column, Lua. BigObject's API needs it. */
   readonly hasExtendedSql?: boolean;
+  /** What it adds to `/metrics`. */
+  metrics?(): Promise<Metric[]>;
   /** Waits for running work, and leaves everything on disk. */
   close(): Promise<void>;
 }

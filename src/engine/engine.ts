@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
 import { SqlError, withPosition } from '../core/errors.js';
 import { Followers } from '../core/followers.js';
+import { gauge, type Metric } from '../core/metrics.js';
 import { parseStatement } from '../sql/parse/statement.js';
 import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
@@ -81,6 +82,11 @@ class Engine implements Backend {
 
   follow(database: string, listener: WriteListener): () => void {
     return this.#followers.add(database, listener);
+  }
+
+  async metrics(): Promise<Metric[]> {
+    const help = 'Statements that are running or waiting; maxQueries bounds them.';
+    return [gauge('tidegate_queries_running', help, this.#queries.all().length), ...(await this.#store.metrics())];
   }
 
   async close(): Promise<void> {

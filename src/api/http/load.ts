@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { gauge, type Metric } from '../../core/metrics.js';
 import type { ApiOptions } from '../options.js';
 import { Refusal } from './refusal.js';
 
@@ -75,6 +76,13 @@ export class Load {
   /** Leaves it to another protocol to say when a connection is idle, and to close it. */
   handOver(socket: Socket, closeIfIdle: () => void): void {
     this.#handedOver.set(socket, closeIfIdle);
+  }
+
+  metrics(): Metric[] {
+    return [
+      gauge('tidegate_connections', 'Open connections; httpMaxConnections bounds them.', this.#connections.size),
+      gauge('tidegate_requests_running', 'Requests in progress; httpMaxRequests bounds them.', this.#requests),
+    ];
   }
 
   stopAdmitting(): void {

@@ -7,7 +7,7 @@ import { quoteName } from '../../sql/names.js';
 import { parseStatement } from '../../sql/parse/statement.js';
 import type { Gateway } from '../gateway.js';
 import { type BodyLimit, statementLimit } from '../http/body.js';
-import { loggableStatement } from '../http/request-log.js';
+import { isSlow, loggableStatement, logSlowStatement } from '../http/request-log.js';
 import type { ApiOptions } from '../options.js';
 import { Cursor } from './cursor.js';
 import { Handles } from './handles.js';
@@ -87,9 +87,10 @@ export class Client {
     if (statementBytes > this.#statementLimit.bytes) throw this.#statementLimit.exceeded();
   }
 
-  async run(statement: Buffer): Promise<RowsAffected | Query> {
+  async run(statement: Buffer, requestId?: bigint): Promise<RowsAffected | Query> {
     this.checkLength(statement.length);
-    this.#log(statement);
+    this.#log(statement, requestId);
+    const started = performance.now();
     const query = new AbortController();
     this.#starting.add(query);
     try {
@@ -99,6 +100,8 @@ export class Client {
       return outcome;
     } finally {
       this.#starting.delete(query);
+      const ms = Math.round(performance.now() - started);
+      if (isSlow(ms, this.options)) logSlowStatement(statement, { ...this.#details(requestId), ms }, this.options);
     }
   }
 
@@ -139,8 +142,12 @@ export class Client {
     if (use.kind === 'use') this.database = use.database.name;
   }
 
-  #log(statement: Buffer): void {
+  #log(statement: Buffer, requestId: bigint | undefined): void {
     if (this.options.logDetail !== 'statements') return;
-    this.options.log.debug({ route: '/ws', user: this.user, statement: loggableStatement(statement) }, 'Statement');
+    this.options.log.debug({ ...this.#details(requestId), statement: loggableStatement(statement) }, 'Statement');
+  }
+
+  #details(requestId: bigint | undefined): object {
+    return { req_id: requestId?.toString(), route: '/ws', user: this.user, client: this.#socket.remoteAddress };
   }
 }

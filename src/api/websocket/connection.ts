@@ -3,6 +3,7 @@ import type { WebSocket } from 'ws';
 import { SqlError } from '../../core/errors.js';
 import type { Gateway } from '../gateway.js';
 import type { Load } from '../http/load.js';
+import type { Traffic } from '../metrics/traffic.js';
 import { isAction, perform } from './actions/index.js';
 import { Client } from './client.js';
 import { encodeAnswer, encodeFailure } from './wire/answer.js';
@@ -23,6 +24,7 @@ export class Connection {
   readonly #webSocket: WebSocket;
   readonly #socket: Socket;
   readonly #load: Load;
+  readonly #traffic: Traffic;
   readonly #client: Client;
   readonly #pending = new Set<Promise<void>>();
 
@@ -30,6 +32,7 @@ export class Connection {
     this.#webSocket = webSocket;
     this.#socket = socket;
     this.#load = load;
+    this.#traffic = gateway.traffic;
     this.#client = new Client(gateway, socket);
 
     const limitStranger = (): void => {
@@ -82,9 +85,11 @@ export class Connection {
     if (answer !== undefined) await new Promise((resolve) => this.#webSocket.send(answer, resolve));
     release?.();
 
+    const ms = nanoseconds() / 1e6;
+    this.#traffic.record({ route: routeOf(request), code, ms });
     const { log, logDetail } = this.#client.options;
     if (logDetail === 'problems') return;
-    log.debug({ ...this.#details(request), code, ms: Math.round(nanoseconds() / 1e6) }, 'Request answered');
+    log.debug({ ...this.#details(request), code, ms: Math.round(ms) }, 'Request answered');
   }
 
   async #free(): Promise<void> {
@@ -107,9 +112,13 @@ export class Connection {
   #details(request: Request | undefined): { req_id: string; [detail: string]: unknown } {
     return {
       req_id: String(request?.requestId ?? 0),
-      route: request !== undefined && isAction(request.action) ? `/ws ${request.action}` : '/ws',
+      route: routeOf(request),
       user: this.#client.user,
       client: this.#socket.remoteAddress,
     };
   }
+}
+
+function routeOf(request: Request | undefined): string {
+  return request !== undefined && isAction(request.action) ? `/ws ${request.action}` : '/ws';
 }

@@ -26,7 +26,7 @@ const asWords = (words: Iterable<string>): string => [...words].join(' ').toLowe
 const TDENGINE = SQLDialect.define({
   keywords: asWords([...RESERVED_WORDS].filter((word) => !['NULL', 'TRUE', 'FALSE'].includes(word))),
   types: asWords(TYPES),
-  builtin: asWords([...FUNCTION_NAMES, ...PSEUDOCOLUMNS]),
+  builtin: asWords(FUNCTION_NAMES.filter((name) => !CLAUSES.includes(name.toUpperCase()))),
   identifierQuotes: '`',
   backslashEscapes: true,
   doubleQuotedStrings: true,

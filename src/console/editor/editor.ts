@@ -8,7 +8,7 @@ import { lastRun, type Run, runStatements } from '../state/runs.js';
 import { stored } from '../state/stored.js';
 import { complete } from './completion.js';
 import { dialect } from './dialect.js';
-import { lengthOfTokenAt, offsetOfFault, splitStatements, statementAt } from './statements.js';
+import { lengthOfTokenAt, offsetOfFault, splitStatements, statementAt, withoutPlace } from './statements.js';
 
 const draft = stored('draft', '', 'sessionStorage');
 
@@ -35,7 +35,12 @@ export const editor = new EditorView({
   ],
 });
 
-lastRun.subscribe((run) => editor.dispatch(setDiagnostics(editor.state, run === undefined ? [] : faultsOf(run))));
+lastRun.subscribe((run) => {
+  const faults = run === undefined ? [] : faultsOf(run);
+  editor.dispatch(setDiagnostics(editor.state, faults), {
+    effects: faults.map(({ from }) => EditorView.scrollIntoView(from)),
+  });
+});
 
 /** Runs what is selected or, with no selection, the statement at the cursor. */
 export function runAtCursor(): boolean {
@@ -91,5 +96,5 @@ function faultsOf({ failure, statement }: Run): Diagnostic[] {
   const offset = offsetOfFault(sql, failure.message);
   const start = from + (offset ?? 0);
   const end = offset === undefined ? to : start + lengthOfTokenAt(sql, offset);
-  return [{ from: start, to: end, severity: 'error', message: failure.message }];
+  return [{ from: start, to: end, severity: 'error', message: withoutPlace(failure.message) }];
 }

@@ -8,6 +8,7 @@ export interface Statement {
 const COMMENT = /--[^\n]*|\/\*(?!\+)[\s\S]*?(?:\*\/|$)/.source;
 const QUOTED = /'(?:[^'\\]|\\[\s\S])*'?|"(?:[^"\\]|\\[\s\S])*"?|`[^`]*`?|\/\*\+[\s\S]*?\*\//.source;
 const TOKEN = new RegExp(`(?<comment>${COMMENT})|${QUOTED}|\\w+|\\S`, 'g');
+const PLACE = / \(line (\d+), column (\d+)\)$/;
 
 /** Splits at the semicolons outside quotes and comments. A statement starts and ends with a token. */
 export function splitStatements(text: string, offset = 0): Statement[] {
@@ -35,9 +36,14 @@ export function statementAt(text: string, position: number): Statement | undefin
   return statements.findLast(({ from }) => from <= position) ?? statements[0];
 }
 
+/** The server counts lines from the start of the statement, so next to the editor's numbers they would mislead. */
+export function withoutPlace(message: string): string {
+  return message.replace(PLACE, '');
+}
+
 /** Where in a statement the server's message points. Its columns count characters, not UTF-16 units. */
 export function offsetOfFault(sql: string, message: string): number | undefined {
-  const place = /\(line (\d+), column (\d+)\)$/.exec(message);
+  const place = PLACE.exec(message);
   if (place !== null) {
     const lines = sql.split('\n').slice(0, Number(place[1]));
     const before = [...(lines.pop() ?? '')].slice(0, Number(place[2]) - 1).join('');

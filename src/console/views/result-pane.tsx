@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { withoutPlace } from '../editor/statements.js';
 import { counted } from '../results/cells.js';
 import { Chart } from '../results/chart.js';
 import { csvOf } from '../results/csv.js';
@@ -77,7 +78,7 @@ function Outcome({ run }: { run: Run }): JSX.Element {
     return (
       <p class="failure" role="alert">
         {failure.code !== undefined && <b>Error 0x{failure.code.toString(16).padStart(4, '0').toUpperCase()}</b>}
-        {failure.message}
+        {withoutPlace(failure.message)}
       </p>
     );
   }

@@ -15,6 +15,7 @@ import { flushEdits } from './file/flush.js';
 import { CREATE_RECORDS } from './file/records.js';
 import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
+import type { Totals } from './metrics.js';
 import type { TableData } from './table-data.js';
 import type { UnderWay } from './under-way.js';
 
@@ -30,6 +31,7 @@ export interface Surroundings {
   readonly backups: UnderWay;
   /** Merges can wait, and so take the memory and the threads of one at most. */
   readonly merges: Slots;
+  readonly totals: Totals;
   readonly log: Log;
 }
 
@@ -150,7 +152,7 @@ export class Database {
 
   private async flushNow(): Promise<void> {
     if (this.journal.lastSequence === this.flushedThrough) return;
-    const { duck } = this.surroundings;
+    const { duck, totals } = this.surroundings;
     this.file ??= await DataFile.create(duck, this.folder.path, 1, (draft) =>
       duck.run(sql`CREATE TABLE ${draft}.${CREATE_RECORDS}`),
     );
@@ -158,11 +160,12 @@ export class Database {
     const supply = new Supply();
     try {
       const sealed = this.journal.seal();
-      const edits = flushEdits(this.file.name, this.contents, sequence, supply);
+      const edits = flushEdits(this.file.name, this.contents, sequence, supply, totals);
       const afterCommit = (): void => {
         this.flushedThrough = sequence;
         this.unflushedBytes -= bytes;
         this.journal.noteFlushed(sequence);
+        totals.flushes++;
       };
       await sealed;
       await this.edit([...edits, { statements: [], afterCommit }]);
@@ -175,8 +178,10 @@ export class Database {
     if (edits.length === 0) return;
     const { duck, startingQueries, log } = this.surroundings;
     await duck.transaction(async (connection) => {
-      for (const { statements } of edits) {
-        if (statements.length > 0) await connection.run(join(statements, sql`;\n`));
+      for (const { statements, afterRun } of edits) {
+        if (statements.length === 0) continue;
+        const rowsChanged = await connection.run(join(statements, sql`;\n`));
+        afterRun?.(rowsChanged);
       }
       for (const edit of edits) edit.beforeCommit?.();
       await startingQueries.pass();

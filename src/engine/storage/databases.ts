@@ -24,7 +24,7 @@ export class Databases {
   }, TICK_MS).unref();
 
   constructor(
-    private readonly dataDir: string,
+    readonly dataDir: string,
     private readonly surroundings: Surroundings,
     recovered: Recovered,
   ) {

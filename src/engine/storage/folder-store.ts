@@ -1,4 +1,5 @@
 import type { Batch } from '../../core/batch.js';
+import type { Metric } from '../../core/metrics.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Connection } from '../duckdb/connection.js';
@@ -8,6 +9,7 @@ import { BatchStream } from '../duckdb/stream.js';
 import { Supply } from '../duckdb/supplied-rows.js';
 import type { Database, Surroundings } from './database.js';
 import type { Databases } from './databases.js';
+import { storeMetrics } from './metrics.js';
 import type { Reader } from './reader.js';
 import { SnapshotReader } from './snapshot-reader.js';
 import type { ChangePlan, DeletePlan, QueryPlan, Store } from './store.js';
@@ -36,6 +38,9 @@ export class FolderStore implements Store {
       await this.databases.record(planned.changes);
     } catch (error) {
       throw explain(error);
+    }
+    for (const change of planned.changes) {
+      if (change.kind === 'writeRows') this.surroundings.totals.rowsWritten += change.subtableIds.length;
     }
     this.onCommitted?.(planned.changes);
     return planned;
@@ -105,6 +110,10 @@ export class FolderStore implements Store {
       await database.flush();
       await database.removeExpiredRows();
     });
+  }
+
+  metrics(): Promise<Metric[]> {
+    return storeMetrics(this.databases, this.surroundings.totals);
   }
 
   /** Adds to `names` those of the databases that it reads. */

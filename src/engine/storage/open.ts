@@ -46,7 +46,15 @@ export async function openStore(options: StoreOptions): Promise<Store> {
     unlock = await lockFolder(dataDir, duck);
     if (!hasData) await writeFormat(dataDir);
     await remove(spillFolder);
-    const surroundings = { duck, startingQueries: new UnderWay(), backups: new UnderWay(), merges: new Slots(1), log };
+    const totals = { rowsWritten: 0, rowsOverwritten: 0, flushes: 0 };
+    const surroundings = {
+      duck,
+      startingQueries: new UnderWay(),
+      backups: new UnderWay(),
+      merges: new Slots(1),
+      totals,
+      log,
+    };
     const databases = new Databases(dataDir, surroundings, await recover(dataDir, surroundings));
     const hold = (released: Promise<unknown>) => holdFiles(dataDir, databases, surroundings.backups, released);
     const stopHolds = await serveHolds(dataDir, hold, log);

@@ -1,4 +1,5 @@
 import type { Batch } from '../../core/batch.js';
+import type { Metric } from '../../core/metrics.js';
 import type { DataType } from '../../core/types.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
@@ -47,5 +48,6 @@ export interface Store {
   compact(database: string): Promise<void>;
   /** Drops the rows past KEEP and the subtables past their TTL. It also runs by itself. */
   expire(database: string): Promise<void>;
+  metrics(): Promise<Metric[]>;
   close(): Promise<void>;
 }

@@ -6,7 +6,7 @@ import { type Actions, checkVersion } from './action.js';
 
 export const queryingActions: Actions = {
   text: {
-    query: ({ args }, client) => query(Buffer.from(args.text('sql')), client),
+    query: ({ args, requestId }, client) => query(Buffer.from(args.text('sql')), requestId, client),
 
     async fetch({ args }, client) {
       const id = args.id('id');
@@ -30,7 +30,7 @@ export const queryingActions: Actions = {
   binary: {
     binary_query(request, client) {
       checkVersion(request);
-      return query(request.body.bytes(request.body.u32()), client);
+      return query(request.body.bytes(request.body.u32()), request.requestId, client);
     },
 
     async fetch_raw_block(request, client) {
@@ -40,8 +40,8 @@ export const queryingActions: Actions = {
   },
 };
 
-async function query(statement: Buffer, client: Client): Promise<Answer> {
-  const outcome = await client.run(statement);
+async function query(statement: Buffer, requestId: bigint, client: Client): Promise<Answer> {
+  const outcome = await client.run(statement, requestId);
   if (outcome.kind === 'affected') {
     return json({ id: 0, is_update: true, affected_rows: outcome.rowCount, ...descriptionOf([], 'ms') });
   }

@@ -25,6 +25,11 @@ export class Selection {
     private readonly overwritten: ReadonlyMap<number, number>,
   ) {}
 
+  /** How many buffered rows a later one replaced. An overlay's two selections share the count. */
+  get overwrittenCount(): number {
+    return this.overwritten.size;
+  }
+
   get span(): RoughSpan {
     return { from: this.from, to: this.to };
   }

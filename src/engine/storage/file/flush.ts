@@ -4,6 +4,7 @@ import type { Supply } from '../../duckdb/supplied-rows.js';
 import type { Overlay } from '../buffer/select.js';
 import type { Contents } from '../contents.js';
 import { SUBTABLE_ID } from '../layout.js';
+import type { Totals } from '../metrics.js';
 import { completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
 import { declare, namesOf, type Shape, shapesOf, type TableShapes, without } from '../shapes.js';
 import type { TableData } from '../table-data.js';
@@ -15,11 +16,11 @@ import { DATABASE_RECORD, nextRunId, putRecord, RUN } from './records.js';
 const KINDS = ['rows', 'newest', 'subtables'] as const;
 
 /** The edits that bring the file up to what memory holds now, which is the journal through `sequence`. */
-export function flushEdits(file: Sql, contents: Contents, sequence: number, supply: Supply): Edit[] {
+export function flushEdits(file: Sql, contents: Contents, sequence: number, supply: Supply, totals: Totals): Edit[] {
   const { definition, nextTableId } = contents.catalog;
   const record = { sequence, definition, nextTableId, views: [...contents.catalog.views()] };
-  const edits = [...contents.changed].map((table) =>
-    contents.isDropped(table) ? dropTable(file, table, contents) : flushTable(file, table, contents, supply),
+  const edits = [...contents.changed].flatMap((table) =>
+    contents.isDropped(table) ? dropTable(file, table, contents) : flushTable(file, table, contents, supply, totals),
   );
   return [...edits, { statements: [putRecord(file, DATABASE_RECORD, record)] }];
 }
@@ -39,7 +40,7 @@ function dropTable(file: Sql, table: TableData, contents: Contents): Edit {
   };
 }
 
-function flushTable(file: Sql, table: TableData, contents: Contents, supply: Supply): Edit {
+function flushTable(file: Sql, table: TableData, contents: Contents, supply: Supply, totals: Totals): Edit[] {
   const { definition, shapes, droppedIds } = table;
   const [rowCount, subtableCount] = [table.rows.rowCount, table.subtables.rowCount];
   const nextSubtableId = contents.catalog.nextSubtableId(definition.id);
@@ -52,12 +53,24 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
   };
   const runs = run.rowCount > 0 ? [...table.runs, run] : table.runs;
 
-  return {
+  const subtables = table.selectSubtables(undefined);
+  let overwrittenInFile = 0;
+
+  const makeRoom: Edit = {
     statements: [
       ...reshape(file, table),
       ...removeSubtables(file, table, supply),
-      ...merge(file, shapes.subtables, table.selectSubtables(undefined), EMPTY, supply),
-      ...merge(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
+      ...displace(file, shapes.subtables, subtables, supply),
+      ...insert(file, shapes.subtables, subtables, EMPTY, supply),
+      ...displace(file, shapes.rows, rows, supply),
+    ],
+    afterRun(rowsChanged) {
+      if (rows.late.rowCount > 0) overwrittenInFile = rowsChanged;
+    },
+  };
+  const write: Edit = {
+    statements: [
+      ...insert(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
       ...replaceNewest(file, shapes.newest, newest, supply),
       putRecord(file, definition.id, { definition, nextSubtableId, runs }),
     ],
@@ -70,6 +83,7 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
     },
     afterCommit(isUnread) {
       const flushed = table.rows;
+      totals.rowsOverwritten += rows.late.overwrittenCount + overwrittenInFile;
       table.filedDefinition = definition;
       table.runs = runs;
       table.droppedIds = table.droppedIds.slice(droppedIds.length);
@@ -79,6 +93,7 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
       if (table.isFiled && !contents.isDropped(table)) contents.changed.delete(table);
     },
   };
+  return [makeRoom, write];
 }
 
 function reshape(file: Sql, { filedDefinition, shapes }: TableData): Sql[] {
@@ -98,23 +113,27 @@ function removeSubtables(file: Sql, { droppedIds, shapes }: TableData, supply: S
   return KINDS.map((kind) => sql`DELETE FROM ${file}.${shapes[kind].name} WHERE ${isAmong(droppedIds, supply)}`);
 }
 
-function merge(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: Sql, supply: Supply): Sql[] {
+/** Completes the late rows from those that they overwrite, and then deletes those. `insert` must follow. */
+function displace(file: Sql, shape: Shape, { late }: Overlay, supply: Supply): Sql[] {
+  if (late.rowCount === 0) return [];
   const target = sql`${file}.${shape.name}`;
-  const insert = (rows: Sql): Sql => sql`INSERT INTO ${target} BY NAME SELECT *${moreColumns} FROM (${rows})`;
+  const isOverwritten = sameKeys(shape.keys, sql`filed`, sql`late`);
+  const nearby = near(shape, late).map((condition) => sql` AND filed.${condition}`);
+  return [
+    sql`CREATE TEMP TABLE late AS ${completed(shape, sql`FROM ${target}`, late, supply)}`,
+    sql`DELETE FROM ${target} filed USING late WHERE ${isOverwritten}${join(nearby, EMPTY)}`,
+  ];
+}
+
+function insert(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: Sql, supply: Supply): Sql[] {
+  const copy = (rows: Sql): Sql => sql`INSERT INTO ${file}.${shape.name} BY NAME SELECT *${moreColumns} FROM (${rows})`;
   const statements: Sql[] = [];
   if (late.rowCount > 0) {
-    const isOverwritten = sameKeys(shape.keys, sql`filed`, sql`late`);
-    const nearby = near(shape, late).map((condition) => sql` AND filed.${condition}`);
-    statements.push(
-      sql`CREATE TEMP TABLE late AS ${completed(shape, sql`FROM ${target}`, late, supply)}`,
-      sql`DELETE FROM ${target} filed USING late WHERE ${isOverwritten}${join(nearby, EMPTY)}`,
-      sql`${insert(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`,
-      sql`DROP TABLE late`,
-    );
+    statements.push(sql`${copy(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`, sql`DROP TABLE late`);
   }
   if (fresh.rowCount > 0) {
     const source = supply.addInBlocks(fresh.source(shape.fields, []), ROW_GROUP_ROWS);
-    statements.push(inAnyOrder(insert(sql`FROM ${source}`)));
+    statements.push(inAnyOrder(copy(sql`FROM ${source}`)));
   }
   return statements;
 }
