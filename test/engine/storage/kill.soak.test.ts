@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { spawnTidegate, startProcess } from '../../support/process.js';
 import { seededRandom } from '../../support/random.js';
 import { IS_SOAK, rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
@@ -133,23 +133,27 @@ test('kill -9 loses nothing that was acknowledged, and half applies nothing', {
 }, async () => {
   const random = seededRandom(7);
   const writers = Array.from({ length: WRITERS }, (_, index) => new Writer(index));
+  const acknowledged = () => writers.reduce((total, writer) => total + writer.acknowledged, 0);
+  const startedAt = performance.now();
   let server = await startProcess();
+  const startMs = performance.now() - startedAt;
   const { dataDir } = server;
   await server.createDatabase('shared');
 
   for (let round = 0; round < rounds(2, 200); round++) {
-    const killed = sleep(50 + 700 * random()).then(() => server.kill());
+    const enough = acknowledged() + 20 + 130 * random();
+    const killed = vi
+      .waitUntil(() => acknowledged() >= enough, { interval: 7, timeout: SOAK_TIMEOUT_MS })
+      .then(() => server.kill());
     await Promise.all([killed, ...writers.map((writer) => writer.runUntilKilled(server))]);
     expect(server.process.output).not.toContain('"level":"error"');
     if (round % 4 === 3) {
       const recovering = spawnTidegate(['serve', `--dataDir=${dataDir}`, '--httpPort=0']);
-      await sleep(300 + 900 * random());
+      await sleep(startMs * (0.6 + 0.6 * random()));
       await recovering.kill();
     }
     server = await startProcess({ dataDir });
     for (const writer of writers) await writer.check(server);
   }
-  const acknowledged = writers.reduce((total, writer) => total + writer.acknowledged, 0);
-  expect(acknowledged).toBeGreaterThan(0);
-  if (IS_SOAK) console.log(`${acknowledged} statements were acknowledged`);
+  if (IS_SOAK) console.log(`${acknowledged()} statements were acknowledged`);
 });
