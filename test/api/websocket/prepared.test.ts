@@ -164,6 +164,20 @@ describe('stmt2', () => {
     ]);
   });
 
+  it('takes back all of a refused bind, and keeps what was bound before it', async () => {
+    await db.run('CREATE TABLE partly (ts TIMESTAMP, v INT) TAGS (site NCHAR(8))');
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO ? USING partly TAGS (?) VALUES (?, ?)');
+    const table = (name, site, ...values) => ({ name, tags: [[Type.NCHAR, site]], columns: readings(...values) });
+    succeeded(await bind(table('p1', 'first', 1)));
+    expect((await bind(table('p2', null, null, 9), table('p1', 'x', 9), table('a.b.c', 'x', 9))).code).toBe(0x2617);
+    succeeded(await bind(table('p2', 'second', 2)));
+    expect((await ask('exec')).affected).toBe(2);
+    expect(await db.rows('SELECT tbname, site, v FROM partly ORDER BY v')).toEqual([
+      ['p1', 'first', 1],
+      ['p2', 'second', 2],
+    ]);
+  });
+
   it("keeps a query's bound values as values", async () => {
     const { socket, prepared, ask, bind } = await prepare('stmt2_', "SELECT 1-?, '?', ?, ? -- ?");
     expect(prepared).toMatchObject({ is_insert: false, fields: null, fields_count: 3 });

@@ -112,7 +112,12 @@ async function close(request: Request, client: Client): Promise<Answer> {
   return json({ stmt_id: id });
 }
 
-async function bind(statement: Statement, bindings: Binding[], bytes: number, client: Client): Promise<undefined> {
+async function bind(
+  statement: Statement,
+  bindings: Iterable<Binding>,
+  bytes: number,
+  client: Client,
+): Promise<undefined> {
   const limit = client.options.wsMaxMessageSize;
   if (client.statements.all().reduce((sum, { boundBytes }) => sum + boundBytes, bytes) > limit) {
     const cause = `more than the ${limit} bytes that wsMaxMessageSize allows are bound on this connection`;

@@ -10,7 +10,7 @@ import type { Zone } from '../../../core/time/zone.js';
 import { INTEGER_RANGES, type IntegerRange, isFloating, isInteger, spellType } from '../../../core/types.js';
 import { quoteName } from '../../../sql/names.js';
 import { type BoundColumn, fixedColumn, fixedWidthOf, variableColumn } from '../wire/bound-column.js';
-import { valuesOf } from './vectors.js';
+import { valuesOf } from './column-buffer.js';
 
 /** How a time given as text is read. */
 export interface Clock {

@@ -6,12 +6,12 @@ import { quoteName } from '../../../sql/names.js';
 import type { Binding } from '../wire/bind-reader.js';
 import type { BoundColumn } from '../wire/bound-column.js';
 import { malformed } from '../wire/byte-reader.js';
+import { BoundBatch, type BoundRows } from './bound-batch.js';
 import { type Clock, columnOfTexts, conformed } from './conversion.js';
 import { describeTable, precisionOf } from './describe.js';
 import { type Field, fieldsOf, type InsertLayout } from './insert-layout.js';
 import { type InsertTemplate, PLACEHOLDER } from './insert-template.js';
 import { parseBoundName, type TableName } from './table-name.js';
-import { type BoundRows, tableWritesOf } from './table-writes.js';
 
 /** `INSERT INTO ? VALUES …` has a layout for each table. This bounds the fields of those that are kept. */
 const MAX_CACHED_FIELDS = 100_000;
@@ -28,7 +28,7 @@ export class PreparedInsert {
     maxSize: MAX_CACHED_FIELDS,
     sizeCalculation: ({ fields }) => fields.length,
   });
-  #bound: BoundRows[] = [];
+  #bound = new BoundBatch();
 
   constructor(template: InsertTemplate, backend: Backend, database: string | undefined) {
     if (!template.values.slots.includes(PLACEHOLDER)) {
@@ -58,19 +58,23 @@ export class PreparedInsert {
   }
 
   /** Adds rows for the next `execute`: all of them or, if one is refused, none. */
-  async bind(bindings: readonly Binding[], session: Session): Promise<void> {
+  async bind(bindings: Iterable<Binding>, session: Session): Promise<void> {
     const shared = this.dependsOnBoundName ? undefined : await this.layout(undefined, session);
-    const bound: BoundRows[] = [];
-    for (const binding of bindings) {
-      bound.push(this.#rowsOf(binding, shared ?? (await this.layout(binding.tableName, session))));
+    const takeBack = this.#bound.mark();
+    try {
+      for (const binding of bindings) {
+        this.#bound.add(this.#rowsOf(binding, shared ?? (await this.layout(binding.tableName, session))));
+      }
+    } catch (error) {
+      takeBack();
+      throw error;
     }
-    for (const rows of bound) this.#bound.push(rows);
   }
 
   async execute(session: Session): Promise<RowsAffected> {
-    if (this.#bound.length === 0) throw new SqlError('invalidOperation', 'no rows are bound to the statement');
-    const writes = tableWritesOf(this.#bound, this.#template.using?.ttlDays);
-    this.#bound = [];
+    if (this.#bound.isEmpty) throw new SqlError('invalidOperation', 'no rows are bound to the statement');
+    const writes = this.#bound.writes(this.#template.using?.ttlDays);
+    this.#bound = new BoundBatch();
     try {
       return { kind: 'affected', rowCount: await this.#backend.write(writes, session) };
     } catch (error) {

@@ -2,8 +2,8 @@ import { SqlError } from '../../../core/errors.js';
 import type { Token } from '../../../sql/syntax/tokens.js';
 import type { Binding } from '../wire/bind-reader.js';
 import { malformed } from '../wire/byte-reader.js';
+import { valuesOf } from './column-buffer.js';
 import { literalOf } from './literals.js';
-import { valuesOf } from './vectors.js';
 
 /** Any statement but an INSERT with placeholders. It runs as text, with a constant for each placeholder. */
 export class PreparedText {
@@ -21,10 +21,10 @@ export class PreparedText {
     return this.#pieces.length - 1;
   }
 
-  bind(bindings: readonly Binding[]): void {
+  bind([binding, another]: Iterable<Binding>): void {
     this.#literals = [];
-    const columns = bindings.at(0)?.columns ?? [];
-    const hasMore = bindings.length > 1 || bindings.some(({ tags, tableName }) => tags.length > 0 || tableName);
+    const columns = binding?.columns ?? [];
+    const hasMore = another !== undefined || binding?.tableName !== undefined || binding?.tags.length > 0;
     if (hasMore || columns.length !== this.placeholderCount || columns.some(({ rowCount }) => rowCount !== 1)) {
       throw malformed(`the statement takes one row of ${this.placeholderCount} values, and no table or tags`);
     }

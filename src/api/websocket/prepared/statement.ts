@@ -47,7 +47,7 @@ export class Statement {
     }
   }
 
-  async bind(bindings: readonly Binding[], messageBytes: number): Promise<void> {
+  async bind(bindings: Iterable<Binding>, messageBytes: number): Promise<void> {
     const { prepared } = this;
     if (prepared.kind === 'text') return prepared.bind(bindings);
     await prepared.bind(bindings, this.#client.session());

@@ -13,44 +13,43 @@ export interface Binding {
 
 const NOTHING: readonly BoundColumn[] = [];
 
-/** The payload of `stmt2_bind`: names, tags and columns, each for every table. */
-export function readBindings(payload: Buffer): Binding[] {
+/** The payload of `stmt2_bind` has a section each of names, tags and columns. They are read a table at a time. */
+export function* readBindings(payload: Buffer): Generator<Binding> {
   const header = new ByteReader(payload);
   const [, tableCount, tagCount, columnCount, namesAt, tagsAt, columnsAt] = Array.from({ length: 7 }, () =>
     header.u32(),
   );
-  const sectionAt = (offset: number): ByteReader => new ByteReader(payload.subarray(offset));
-  const names = namesAt === 0 ? [] : readNames(sectionAt(namesAt), tableCount);
-  const tags = tagsAt === 0 ? [] : readTables(sectionAt(tagsAt), tableCount, tagCount);
-  const columns = columnsAt === 0 ? [] : readTables(sectionAt(columnsAt), tableCount, columnCount);
-  return Array.from({ length: Math.max(names.length, tags.length, columns.length) }, (_, table) => ({
-    tableName: names[table] || undefined,
-    tags: tags[table] ?? NOTHING,
-    columns: columns[table] ?? NOTHING,
-  }));
+  /** A section starts with the size of each table's part, in so many bytes. */
+  const sectionAt = (offset: number, sizeBytes: number): ByteReader | undefined => {
+    if (offset === 0) return undefined;
+    const section = new ByteReader(payload.subarray(offset));
+    section.skip(sizeBytes * tableCount);
+    return section;
+  };
+  const [names, tags, columns] = [sectionAt(namesAt, 2), sectionAt(tagsAt, 4), sectionAt(columnsAt, 4)];
+  if ((names ?? tags ?? columns) === undefined) return;
+  for (let table = 0; table < tableCount; table++) {
+    yield {
+      tableName: names && readName(names, names.source.readUInt16LE(2 * table)),
+      tags: tags ? readRecords(tags, tagCount) : NOTHING,
+      columns: columns ? readRecords(columns, columnCount) : NOTHING,
+    };
+  }
 }
 
-function readNames(section: ByteReader, tableCount: number): string[] {
-  const lengths = new ByteReader(section.bytes(2 * tableCount));
-  return Array.from({ length: tableCount }, () => {
-    const length = lengths.u16();
-    const start = section.skip(length);
-    const name = section.source.toString('utf8', start, start + length);
-    if (name.includes('\ufffd') && !isUtf8(section.source.subarray(start, start + length))) {
-      throw new SqlError('invalidEncoding', "a table's name must be UTF-8");
-    }
-    return name.endsWith('\0') ? name.slice(0, -1) : name;
-  });
+function readName(section: ByteReader, length: number): string | undefined {
+  const start = section.skip(length);
+  const name = section.source.toString('utf8', start, start + length);
+  if (name.includes('\ufffd') && !isUtf8(section.source.subarray(start, start + length))) {
+    throw new SqlError('invalidEncoding', "a table's name must be UTF-8");
+  }
+  return (name.endsWith('\0') ? name.slice(0, -1) : name) || undefined;
 }
 
-function readTables(section: ByteReader, tableCount: number, fieldCount: number): BoundColumn[][] {
-  section.skip(4 * tableCount);
-  if (fieldCount === 0) return [];
-  return Array.from({ length: tableCount }, () => {
-    const records: BoundColumn[] = [];
-    while (records.length < fieldCount) records.push(readRecord(section));
-    return records;
-  });
+function readRecords(section: ByteReader, count: number): BoundColumn[] {
+  const records: BoundColumn[] = [];
+  while (records.length < count) records.push(readRecord(section));
+  return records;
 }
 
 function readRecord(reader: ByteReader): BoundColumn {

@@ -20,6 +20,8 @@ export interface BoundColumn {
   readonly dataBytes: number;
 }
 
+const FIXED_WIDTHS = new Map(Object.entries(FIXED_ARRAYS).map(([type, array]) => [type, array.BYTES_PER_ELEMENT]));
+
 export function boundTypeOf(code: number): TypeName {
   const type = typeNameOfCode(code);
   if (type === undefined) throw malformed(`${code} is not the number of a type`);
@@ -27,7 +29,7 @@ export function boundTypeOf(code: number): TypeName {
 }
 
 export function fixedWidthOf(type: TypeName): number | undefined {
-  return FIXED_ARRAYS[type]?.BYTES_PER_ELEMENT;
+  return FIXED_WIDTHS.get(type);
 }
 
 export function fixedColumn(type: TypeName, nulls: Uint8Array, data: Uint8Array): BoundColumn {
