@@ -70,7 +70,7 @@ class Engine implements Backend {
       throw new SqlError('statementTooLong', `${message}; send it in parts`);
     }
     if (!isScannedStatement(bytes)) return this.#parseAndRun(bytes, user, session);
-    return this.#queries.run({ user, session, statement: bytes }, async (signal) => {
+    return this.#queries.run({ user, session, statement: bytes, isStoppable: true }, async (signal) => {
       return { kind: 'affected', rowCount: await runScannedStatement(bytes, this.#contextOf(user, session, signal)) };
     });
   }
@@ -104,7 +104,10 @@ class Engine implements Backend {
       };
       if (!touchesRows(statement)) return await run(session.signal);
       this.#queries.requireRoom();
-      return await this.#queries.run({ user, session, statement: bytes }, run);
+      return await this.#queries.run(
+        { user, session, statement: bytes, isStoppable: statement.kind !== 'delete' },
+        run,
+      );
     } catch (error) {
       throw withPosition(error, text);
     }

@@ -14,6 +14,8 @@ export interface RunningQuery {
   readonly clientAddress: string;
   readonly statement: Buffer;
   readonly startedAt: number;
+  /** A DELETE is not: it is applied whole once it has begun. */
+  readonly isStoppable: boolean;
   stop(reason: unknown): void;
 }
 
@@ -40,7 +42,7 @@ export class RunningQueries {
 
   /** `work` gets a signal that aborts when the client leaves, the query is killed, or its time is up. */
   async run(
-    { user, session, statement }: { user: User; session: Session; statement: Buffer },
+    { session, ...started }: { session: Session } & Pick<RunningQuery, 'user' | 'statement' | 'isStoppable'>,
     work: (signal: AbortSignal) => Promise<Outcome>,
   ): Promise<Outcome> {
     session.signal.throwIfAborted();
@@ -51,6 +53,7 @@ export class RunningQueries {
       session.signal.removeEventListener('abort', onClientGone);
     };
     const stop = (reason: unknown): void => {
+      if (!started.isStoppable) return;
       finish();
       controller.abort(reason);
     };
@@ -60,7 +63,7 @@ export class RunningQueries {
 
     const id = ++this.#lastId;
     const { clientAddress } = session;
-    const query = { id, killId: `0:${id.toString(16)}`, user, clientAddress, statement, startedAt: Date.now(), stop };
+    const query = { ...started, id, killId: `0:${id.toString(16)}`, clientAddress, startedAt: Date.now(), stop };
     this.#running.add(query);
     try {
       const outcome = await work(controller.signal);
@@ -69,7 +72,7 @@ export class RunningQueries {
       return outcome;
     } catch (error) {
       finish();
-      throw error;
+      throw causeOf(error, controller.signal);
     }
   }
 
@@ -77,6 +80,11 @@ export class RunningQueries {
     const { maxQuerySeconds } = this.#limits;
     return new SqlError('queryKilled', `the query ran for more than the ${maxQuerySeconds} s of maxQuerySeconds`);
   }
+}
+
+/** The store knows only that it was interrupted, and the signal knows why. */
+function causeOf(error: unknown, signal: AbortSignal): unknown {
+  return signal.reason instanceof SqlError ? signal.reason : error;
 }
 
 /** Not a generator, whose `finally` would not run if it were closed before its first batch. */
@@ -95,7 +103,7 @@ function watched(batches: AsyncIterable<Batch>, signal: AbortSignal, finish: () 
       return step;
     } catch (error) {
       await close();
-      throw error;
+      throw causeOf(error, signal);
     }
   };
   return { [Symbol.asyncIterator]: () => ({ next, return: close }) };

@@ -11,7 +11,7 @@ import { compressionOf } from '../catalog/compression.js';
 import { spellOptions } from '../catalog/database-options.js';
 import type { TableDefinition } from '../catalog/definitions.js';
 import { join, sql } from '../duckdb/sql.js';
-import { SUBTABLE_COMMENT, SUBTABLE_ID, SUBTABLE_TTL_DAYS, storedName } from '../storage/layout.js';
+import { SUBTABLE_COMMENT, SUBTABLE_TTL_DAYS, storedName } from '../storage/layout.js';
 import { isSystemDatabase } from '../system/databases.js';
 import { answerOf, fetchRows } from './answer.js';
 import type { AdminContext } from './context.js';
@@ -64,7 +64,7 @@ async function spellTable(name: TableName, context: AdminContext): Promise<strin
     const wanted = join([SUBTABLE_COMMENT, SUBTABLE_TTL_DAYS, ...table.tags.map(storedName)]);
     return {
       table,
-      sql: sql`SELECT ${wanted} FROM (${reader.subtables({ database, table })}) WHERE ${SUBTABLE_ID} = ${subtableId}`,
+      sql: sql`SELECT ${wanted} FROM (${reader.subtables({ database, table }, [subtableId])})`,
       types: [varchar(0), INT, ...table.tags.map((tag) => tag.type)],
     };
   });

@@ -5,9 +5,7 @@ import type { Expression, Select, SelectItem, TableName } from '../../sql/parse/
 import type { StatementOf } from '../../sql/parse/statement-tree.js';
 import type { CatalogEntry } from '../catalog/catalog.js';
 import type { DatabaseDefinition } from '../catalog/definitions.js';
-import { sql } from '../duckdb/sql.js';
 import { runQuery } from '../query/index.js';
-import { SUBTABLE_ID } from '../storage/layout.js';
 import { INS_INDEXES, indexRows } from '../system/schemas.js';
 import { INS_TAGS, selectTags } from '../system/subtables.js';
 import { answerOf, fetchRows } from './answer.js';
@@ -22,8 +20,7 @@ export async function showTags({ table: name }: StatementOf<'showTags'>, context
   const { rows } = await fetchRows(context, (reader) => {
     const { database, entry } = tagged(name, context);
     const stored = { database, table: entry.table };
-    const isWanted = entry.kind === 'supertable' ? sql`false` : sql`${SUBTABLE_ID} = ${entry.subtableId}`;
-    const subtables = sql`SELECT * FROM (${reader.subtables(stored)}) WHERE ${isWanted}`;
+    const subtables = reader.subtables(stored, entry.kind === 'supertable' ? [] : [entry.subtableId]);
     return { sql: selectTags(stored, subtables), types: Object.values(INS_TAGS.columns) };
   });
   return answerOf(INS_TAGS.columns, rows);
