@@ -12,6 +12,11 @@ export function typeClass(description: string, includes: (type: DataType) => boo
   return { description, includes: (type) => type.name === 'NULL' || includes(type) };
 }
 
+/** The class without the bare NULL, which some of TDengine's functions refuse. */
+export function typed({ description, includes }: TypeClass): TypeClass {
+  return { description, includes: (type) => type.name !== 'NULL' && includes(type) };
+}
+
 export const ANY = typeClass('a value', () => true);
 export const NUMBER = typeClass('a number', isNumeric);
 export const INTEGER = typeClass('an integer', isInteger);

@@ -1,7 +1,6 @@
 import { SqlError } from '../../core/errors.js';
-import { BOOL, isBinary } from '../../core/types.js';
+import { BOOL } from '../../core/types.js';
 import { literal, type Sql, sql, text } from '../duckdb/sql.js';
-import { bytesAsText } from './conversion/convert.js';
 import type { Operand } from './definition.js';
 import { ANY_TEXT, rowFunction } from './row-function.js';
 import { literalCharacter, translatePosixRegex } from './text/posix-regex.js';
@@ -19,21 +18,17 @@ export function like(value: Operand, pattern: Operand): Sql {
   const isNchar = value.type.name === 'NCHAR';
   const known = pattern.constant?.value;
   if (typeof known !== 'string') {
-    return sql`regexp_full_match(${asText(value)}, ${LIKE_REGEX.call(asText(pattern), literal(isNchar, BOOL))})`;
+    return sql`regexp_full_match(${value.sql}, ${LIKE_REGEX.call(pattern.sql, literal(isNchar, BOOL))})`;
   }
-  if (!isPlain(known)) return sql`regexp_full_match(${asText(value)}, ${text(likeRegex(known, isNchar))})`;
-  const folded = /[a-z]/i.test(known) ? sql`lower(${asText(value)})` : asText(value);
+  if (!isPlain(known)) return sql`regexp_full_match(${value.sql}, ${text(likeRegex(known, isNchar))})`;
+  const folded = /[a-z]/i.test(known) ? sql`lower(${value.sql})` : value.sql;
   return sql`(${folded} LIKE ${text(known.toLowerCase())})`;
 }
 
 /** MATCH: whether a POSIX extended regular expression occurs in the text. An empty one never does. */
 export function match(value: Operand, pattern: string): Sql {
   if (pattern === '') return sql`if(${value.sql} IS NULL, NULL, false)`;
-  return sql`regexp_matches(${asText(value)}, ${text(translatePosixRegex(pattern).source)})`;
-}
-
-function asText(value: Operand): Sql {
-  return isBinary(value.type) ? bytesAsText(value).sql : value.sql;
+  return sql`regexp_matches(${value.sql}, ${text(translatePosixRegex(pattern).source)})`;
 }
 
 /** ASCII with `%` at its ends at most. DuckDB's LIKE turns that into one search, and would backtrack on others. */

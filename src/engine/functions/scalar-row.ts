@@ -1,8 +1,7 @@
 import { literal, type Sql } from '../duckdb/sql.js';
-import type { CallContext, Operand, ScalarFunction } from './definition.js';
+import type { CallContext, Operand, Row, ScalarFunction } from './definition.js';
 
-/** A row of a family's table, where its key is its name. */
-export type ScalarRow = Omit<ScalarFunction, 'name'>;
+export type ScalarRow = Row<ScalarFunction>;
 
 type Fields = Omit<ScalarRow, 'kind'>;
 

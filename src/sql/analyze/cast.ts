@@ -1,5 +1,5 @@
 import { SqlError } from '../../core/errors.js';
-import { type DataType, hasDeclaredLength, isText, spellType } from '../../core/types.js';
+import { type DataType, hasDeclaredLength, isBinary, isText, spellType } from '../../core/types.js';
 
 const MAX_BYTES = 65_517;
 const MAX_NCHAR_LENGTH = Math.floor(MAX_BYTES / 4);
@@ -14,7 +14,8 @@ export function checkCast(from: DataType, to: DataType): void {
 }
 
 function isCastable(from: DataType, to: DataType): boolean {
-  if (to.name === 'JSON' || from.name === 'JSON') return false;
+  if (to.name === 'JSON') return false;
+  if (from.name === 'JSON') return !isBinary(to);
   if (from.name === 'NULL' || from.name === to.name) return true;
   switch (to.name) {
     case 'VARBINARY':

@@ -1,6 +1,5 @@
-import { type DataType, nchar } from '../../../core/types.js';
+import type { DataType } from '../../../core/types.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
-import { leadingFloat } from '../../functions/conversion/numbers.js';
 
 // A JSON value is held as its text, and JSON's null as NULL.
 
@@ -24,10 +23,6 @@ const asText = (value: Sql): Sql =>
 export function jsonAs(value: Sql, type: DataType): Sql {
   if (type.name === 'BOOL') return asBool(value);
   return type.name === 'DOUBLE' ? asNumber(value) : asText(value);
-}
-
-export function jsonNumber(value: Sql): Sql {
-  return sql`coalesce(${asNumber(value)}, ${asBool(value)}::DOUBLE, ${leadingFloat(asText(value), nchar(0))})`;
 }
 
 export function compareJson(comparator: Sql, a: Sql, b: Sql): Sql {

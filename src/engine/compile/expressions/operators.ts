@@ -1,13 +1,14 @@
 import { DOUBLE, isFloating } from '../../../core/types.js';
 import type { Comparator } from '../../../sql/parse/query-tree.js';
 import type { Operation, Operator } from '../../../sql/plan/expr.js';
-import { join, literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
+import { join, literal, type Sql, sql } from '../../duckdb/sql.js';
 import { convert } from '../../functions/conversion/convert.js';
 import type { Operand } from '../../functions/definition.js';
 import { addMonths, fromLocal, toLocal } from '../../functions/local-time.js';
 import { like, match } from '../../functions/patterns.js';
 import type { Compiler } from '../compiler.js';
-import { compareJson, jsonAs, jsonContains, jsonKey, jsonNumber } from './json.js';
+import { arithmetic } from './arithmetic.js';
+import { compareJson, jsonAs, jsonContains, jsonKey } from './json.js';
 import { withOperands } from './operands.js';
 import { compileCondition, compileValue } from './values.js';
 
@@ -18,13 +19,6 @@ export const COMPARATORS: Readonly<Record<Comparator, Sql>> = {
   '<=': sql`<=`,
   '>': sql`>`,
   '>=': sql`>=`,
-};
-const SIGNS: Readonly<Partial<Record<Operator, Sql>>> = {
-  '+': sql`+`,
-  '-': sql`-`,
-  '*': sql`*`,
-  '&': sql`&`,
-  '|': sql`|`,
 };
 const OTHER_TESTS: ReadonlySet<Operator> = new Set(['and', 'or', 'not', 'isNull', 'in', 'like', 'match', 'contains']);
 
@@ -70,9 +64,10 @@ export function compare(operator: Comparator, a: Operand, b: Operand): Sql {
   return sql`${a.sql} ${COMPARATORS[operator]} ${operator === '<' || operator === '>=' ? low : high}`;
 }
 
-/** Unlike `=`, IN has no tolerance: it looks a value up in the operand's own type. */
+/** A look-up cannot have the tolerance of `=`, so floating-point numbers are looked up to six decimals. */
 function isIn(operand: Operand, list: readonly Operand[]): Sql {
-  return sql`${operand.sql} IN (${join(list.map((value) => value.sql))})`;
+  const key = ({ sql: value }: Operand): Sql => (isFloating(operand.type) ? sql`round(${value}::DOUBLE, 6)` : value);
+  return sql`${key(operand)} IN (${join(list.map(key))})`;
 }
 
 export function compileOperation(expr: Operation, compiler: Compiler): Sql {
@@ -90,7 +85,7 @@ export function compileOperation(expr: Operation, compiler: Compiler): Sql {
     const list = join(operands.map((operand) => operand.sql));
     switch (operator) {
       case 'cast':
-        return a.type.name === 'JSON' ? jsonNumber(a.sql) : convert(a, type, environment);
+        return convert(a, type, environment);
       case 'coalesce':
         return sql`coalesce(${list})`;
       case 'least':
@@ -106,17 +101,7 @@ export function compileOperation(expr: Operation, compiler: Compiler): Sql {
       case 'jsonAs':
         return jsonAs(a.sql, type);
       default:
-        return arithmetic(expr, a.sql, b.sql);
+        return arithmetic(operator, a, b, type, environment);
     }
   });
-}
-
-function arithmetic({ operator, type }: Operation, a: Sql, b: Sql): Sql {
-  if (operator === '/') return sql`${a} / nullif(${b}, 0)`;
-  if (operator === '%') return sql`${a} % nullif(${b}, 0)`;
-  const sign = SIGNS[operator] as Sql;
-  if (type.name === 'DOUBLE' || operator === '&' || operator === '|') return sql`${a} ${sign} ${b}`;
-  if (type.name === 'DECIMAL') return sql`(${a} ${sign} ${b})::${physicalType(type)}`;
-  // A time beyond 64 bits is NULL, where DuckDB would fail the statement.
-  return sql`TRY_CAST(${a}::HUGEINT ${sign} ${b} AS BIGINT)`;
 }

@@ -5,8 +5,8 @@ import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import { sql, text } from '../../duckdb/sql.js';
 import type { Clock } from '../clock.js';
 import type { CallContext, Operand } from '../definition.js';
-import { always, fixed, INTEGER, oneOf, optional, parameter, TEXT, typeClass } from '../parameters.js';
-import { scalar, strict } from '../scalar-row.js';
+import { always, fixed, INTEGER, oneOf, optional, parameter, TEXT, typeClass, typed } from '../parameters.js';
+import { scalar } from '../scalar-row.js';
 import { formatReader } from '../time/format-reader.js';
 import { formatTime, readTime } from '../time/formats.js';
 import { isOffset, zoneArgument } from '../time/zones.js';
@@ -14,8 +14,9 @@ import { convert, readTimestamp, timestampIn } from './convert.js';
 
 const TIME = typeClass('a timestamp', (type) => type.name === 'TIMESTAMP');
 const TICKS = typeClass('a timestamp or an integer', (type) => type.name === 'TIMESTAMP' || isInteger(type));
-const FORMAT = parameter('format', TEXT);
-const ZONE = optional(fixed('zone', TEXT));
+const VALUE = parameter('text', typed(TEXT));
+const FORMAT = parameter('format', typed(TEXT));
+const ZONE = optional(fixed('zone', typed(TEXT)));
 
 function clockIn(zone: Operand | undefined, call: CallContext): Clock {
   return zone ? { precision: call.precision, zone: zoneArgument(String(zone.constant?.value)) } : call;
@@ -26,15 +27,15 @@ function knownText(arg: Expr): string | undefined {
 }
 
 export const CONVERSION_FUNCTIONS = {
-  to_char: strict({
+  to_char: scalar({
     summary: "The timestamp written in a [format](#time-formats), in the session's zone unless one is given.",
-    takes: [parameter('time', TIME), FORMAT, ZONE],
+    takes: [parameter('time', typed(TIME)), FORMAT, ZONE],
     returns: always(varchar(4094)),
     sql: ([time, format, zone], call) => formatTime(time.sql, format.sql, clockIn(zone, call)),
   }),
-  to_timestamp: strict({
+  to_timestamp: scalar({
     summary: 'Reads a text in a [format](#time-formats). A text that does not fit fails the statement.',
-    takes: [parameter('text', TEXT), FORMAT],
+    takes: [VALUE, FORMAT],
     returns: always(TIMESTAMP),
     fold(args, environment) {
       const [value, format] = args.map(knownText);
@@ -42,9 +43,9 @@ export const CONVERSION_FUNCTIONS = {
     },
     sql: ([value, format], call) => readTime(value.sql, format.sql, call),
   }),
-  to_iso8601: strict({
+  to_iso8601: scalar({
     summary: 'The time as `2024-05-01T13:45:00.250+0200`. `zone` is `Z`, an offset such as `+08:00`, or an IANA name.',
-    takes: [parameter('time', TICKS), ZONE],
+    takes: [parameter('time', typed(TICKS)), ZONE],
     returns: always(varchar(62)),
     sql([time, zone], call) {
       const written = String(zone?.constant?.value);
@@ -54,10 +55,10 @@ export const CONVERSION_FUNCTIONS = {
       return sql`regexp_replace(${formatTime(ticks, text(`${dateAndTime}TZ`), clock)}, ':(..)$', '\\1')`;
     },
   }),
-  to_unixtimestamp: strict({
+  to_unixtimestamp: scalar({
     summary:
       'The ticks of an ISO 8601 text, as a BIGINT, or as a TIMESTAMP if `as_timestamp` is 1. NULL for other text.',
-    takes: [parameter('text', TEXT), optional(fixed('as_timestamp', INTEGER))],
+    takes: [VALUE, optional(fixed('as_timestamp', typed(INTEGER)))],
     returns: ([, flag]) => (flag && oneOf(flag, 'as_timestamp', ['0', '1']) === '1' ? TIMESTAMP : BIGINT),
     fold([value], environment) {
       const known = knownText(value);
@@ -67,7 +68,7 @@ export const CONVERSION_FUNCTIONS = {
   }),
   to_json: scalar({
     summary: 'A flat object as JSON, like a JSON tag. NULL for any other text.',
-    takes: [fixed('text', TEXT)],
+    takes: [fixed('text', typed(TEXT))],
     returns: always(JSON_TYPE),
     fold([value]) {
       try {

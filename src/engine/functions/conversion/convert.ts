@@ -16,7 +16,7 @@ import { raise } from '../../duckdb/raised-errors.js';
 import { literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
 import { type Clock, clockId, clockOf } from '../clock.js';
 import type { Operand } from '../definition.js';
-import { ANY_TEXT, rowFunction } from '../row-function.js';
+import { ANY_BYTES, ANY_TEXT, rowFunction } from '../row-function.js';
 import {
   leadingDigits,
   leadingFloat,
@@ -28,6 +28,8 @@ import {
 } from './numbers.js';
 
 const MAX_CHARACTER_BYTES = 4;
+/** A literal may be looser, since TDengine refuses those. For other text it answers NULL or 0, and so must we. */
+const ISO_TIMESTAMP = /^\s*\d+-\d+-\d+(?:(?:T| +)\d+:\d+:\d+(?:\.\d+)?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/;
 
 const READ_TIMESTAMP = rowFunction(sql`read_timestamp`, [ANY_TEXT, INT], TIMESTAMP, (text: string, clock: number) =>
   timestampIn(text, clockOf(clock)),
@@ -37,13 +39,16 @@ const CUT_TEXT = rowFunction(sql`cut_text`, [ANY_TEXT, INT], ANY_TEXT, (text: st
   text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(byteCount)).read),
 );
 
-export const CONVERT_HOST_FUNCTIONS = [READ_TIMESTAMP, CUT_TEXT];
+const DECODE_TEXT = rowFunction(sql`decode_text`, [ANY_BYTES], ANY_TEXT, (bytes: Buffer) => bytes.toString());
+
+export const CONVERT_HOST_FUNCTIONS = [READ_TIMESTAMP, CUT_TEXT, DECODE_TEXT];
 
 /** TDengine's CAST. Only a value too large for a DECIMAL fails the statement. */
 export function convert(value: Operand, to: DataType, clock: Clock): Sql {
   if (value.type.name === 'NULL') return literal(null, to);
   if (isBinary(to)) return toBytes(value, to);
-  if (isBinary(value.type)) return convert(bytesAsText(value), to, clock);
+  if (isBinary(value.type))
+    return convert({ sql: bytesAsText(value.sql), type: varchar(value.type.length) }, to, clock);
   if (value.type.name === 'JSON') return to.name === 'JSON' ? value.sql : fromJson(value, to, clock);
   if (isInteger(to)) return toInteger(value, to);
   if (isFloating(to)) return toFloat(value, to);
@@ -61,7 +66,7 @@ export function readTimestamp({ sql: value, constant }: Operand, clock: Clock): 
 
 /** NULL also for a date that the precision cannot reach. */
 export function timestampIn(text: string, { precision, zone }: Clock): bigint | null {
-  const ticks = parseTimestamp(text, precision, zone);
+  const ticks = ISO_TIMESTAMP.test(text) ? parseTimestamp(text, precision, zone) : undefined;
   return ticks !== undefined && BigInt.asIntN(64, ticks) === ticks ? ticks : null;
 }
 
@@ -118,9 +123,9 @@ function toBytes({ sql: value, type }: Operand, to: DataType): Sql {
   return to.name === 'GEOMETRY' ? bytes : sql`array_slice(${bytes}, 1, ${to.length})`;
 }
 
-/** Each byte that is not UTF-8 becomes a question mark. */
-export function bytesAsText({ sql: value, type }: Operand): Operand {
-  return { sql: sql`decode(${value}, 'replace')`, type: varchar(type.length) };
+/** What is not UTF-8 becomes U+FFFD, as it does for a client that reads it from TDengine. */
+export function bytesAsText(bytes: Sql): Sql {
+  return DECODE_TEXT.call(bytes);
 }
 
 /** A string loses its quotes, and true and false count as 1 and 0 where a number is wanted. */

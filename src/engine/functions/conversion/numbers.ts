@@ -42,7 +42,7 @@ const SPACES = '^[[:space:]]*';
 const INTEGER_PREFIX = text(`${SPACES}([+-]?[0-9]+)`);
 const DECIMAL_PREFIX = text(`${SPACES}([+-]?(?:[0-9]+\\.?[0-9]*|\\.[0-9]+)(?:[eE][+-]?[0-9]+)?)`);
 const FLOAT_PREFIX = text(`(?i)${SPACES}([+-]?(?:(?:[0-9]+\\.?[0-9]*|\\.[0-9]+)(?:e[+-]?[0-9]+)?|inf|nan))`);
-const HEX_PREFIX = text(`(?i)${SPACES}\\+?(0x[0-9a-f]+)`);
+const HEX_PREFIX = text(`(?i)${SPACES}[+-]?(0x[0-9a-f]+)`);
 
 /** The integer that a text starts with, or 0, as `strtoll` reads it: too many digits give the nearest limit. */
 export function leadingInteger(value: Sql, type: DataType): Sql {
@@ -64,7 +64,7 @@ export function leadingFloat(value: Sql, type: DataType): Sql {
   // A hexadecimal number reads as 0 at first, so only zeros pay for the second look.
   const decimal = sql`TRY_CAST(${digits} AS ${physicalType(type)})`;
   const zero = sql`if(${value} IS NULL, NULL, ${literal(0, type)})`;
-  return sql`coalesce(nullif(${decimal}, 0), ${hex}, ${decimal}, ${zero})`;
+  return sql`coalesce(nullif(${decimal}, 0), if(signbit(${decimal}), -${hex}, ${hex}), ${decimal}, ${zero})`;
 }
 
 /** The digits that a text starts with, or '0'. */

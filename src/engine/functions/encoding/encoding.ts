@@ -5,7 +5,7 @@ import { type DataType, isBinary, isText, UINT, varchar } from '../../../core/ty
 import { type Sql, sql, text } from '../../duckdb/sql.js';
 import { convert } from '../conversion/convert.js';
 import type { CallContext, Operand } from '../definition.js';
-import { always, fixed, INTEGER, oneOf, parameter, TEXT, typeClass } from '../parameters.js';
+import { always, fixed, INTEGER, oneOf, parameter, TEXT, typeClass, typed } from '../parameters.js';
 import { ANY_BYTES, ANY_TEXT, rowFunction } from '../row-function.js';
 import { strict } from '../scalar-row.js';
 import { maxBytesOf, sameText } from '../text/lengths.js';
@@ -51,7 +51,7 @@ function base64Type(type: DataType): DataType {
 export const ENCODING_FUNCTIONS = {
   md5: strict({
     summary: 'The MD5 digest, in hexadecimal.',
-    takes: [VALUE],
+    takes: [parameter('text', typed(TEXT))],
     returns: always(varchar(32)),
     sql: ([value]) => sql`md5(${value.sql})`,
   }),

@@ -10,7 +10,7 @@ const factory = new GeometryFactory();
 
 const coordinateOf = ([x, y]: Position): Coordinate => new Coordinate(x, y);
 const pointOf = (position: Position): Geometry =>
-  factory.createPoint(position.length > 0 ? coordinateOf(position) : null);
+  position.length > 0 ? factory.createPoint(coordinateOf(position)) : factory.createPoint();
 const lineOf = (positions: readonly Position[]): Geometry => factory.createLineString(positions.map(coordinateOf));
 
 function polygonOf(rings: readonly (readonly Position[])[]): Geometry {

@@ -92,7 +92,7 @@ export const MATH_FUNCTIONS = {
   acos: real('The arc cosine in radians; NULL outside -1 to 1.', (x) => sql`acos(${withinOne(x)})`),
   atan: real('The arc tangent in radians.', (x) => sql`atan(${x})`),
   degrees: real('Radians in degrees.', (x) => sql`(${x} * 180 / pi())`),
-  radians: real('Degrees in radians.', (x) => sql`(${x} * pi() / 180)`),
+  radians: real('Degrees in radians.', (x) => sql`(${x} / 180 * pi())`),
   pi: scalar({ summary: 'π.', takes: [], returns: always(DOUBLE), fold: () => Math.PI }),
   rand: scalar({
     summary:

@@ -4,10 +4,18 @@ import { SqlError } from '../../../core/errors.js';
 const MAX_REPEATS = 1000;
 /** Bound the translator's recursion, and the program that RE2 compiles. */
 const MAX_NESTING = 100;
-const MAX_EXPANDED_ATOMS = 20_000;
+const MAX_EXPANDED_ATOMS = 5_000;
 
 const CLASS_NAMES = /^(alnum|alpha|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit)$/;
-const CLASS_ESCAPES: Readonly<Record<string, string>> = { w: '\\w', W: '\\W', s: '[[:space:]]', S: '[^[:space:]]' };
+/** The blocks of Unicode that are mostly letters. RE2's exact `\p{L}` compiles to a thousand instructions each time. */
+const LETTERS = 'A-Za-z\\x{c0}-\\x{d6}\\x{d8}-\\x{f6}\\x{f8}-\\x{1fff}\\x{3040}-\\x{d7ff}';
+const WIDER_CLASSES: Readonly<Record<string, string>> = { alpha: LETTERS, alnum: `0-9${LETTERS}` };
+const CLASS_ESCAPES: Readonly<Record<string, string>> = {
+  w: `[0-9_${LETTERS}]`,
+  W: `[^0-9_${LETTERS}]`,
+  s: '[[:space:]]',
+  S: '[^[:space:]]',
+};
 const ANCHOR_ESCAPES: Readonly<Record<string, string>> = {
   b: '\\b',
   B: '\\B',
@@ -127,7 +135,8 @@ class Translator {
 
   #member(): string {
     const named = this.#take(/\[:([^:]*):\]/y);
-    if (named) return CLASS_NAMES.test(named[1]) ? named[0] : this.#refuse(`there is no class ${named[0]}`);
+    if (named && !CLASS_NAMES.test(named[1])) this.#refuse(`there is no class ${named[0]}`);
+    if (named) return WIDER_CLASSES[named[1]] ?? named[0];
     const first = this.#bracketCharacter();
     if (!this.#take(/-(?!\])/y)) return literalCharacter(first);
     const last = this.#bracketCharacter();

@@ -1,7 +1,18 @@
 import { BIGINT, isNumeric, isText, UINT, UTINYINT, varchar } from '../../../core/types.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
-import { convert } from '../conversion/convert.js';
-import { always, fixed, INTEGER, many, optional, parameter, sameAsFirst, TEXT, typeClass } from '../parameters.js';
+import { bytesAsText, convert } from '../conversion/convert.js';
+import {
+  always,
+  fixed,
+  INTEGER,
+  many,
+  optional,
+  parameter,
+  sameAsFirst,
+  TEXT,
+  typeClass,
+  typed,
+} from '../parameters.js';
 import { type ScalarRow, scalar, strict } from '../scalar-row.js';
 import {
   concatenatedType,
@@ -15,8 +26,7 @@ import {
 import { bounded, changeCase, type Side, substring, substringIndex, trimmed, unlessTooLong } from './pieces.js';
 
 const VALUE = parameter('text', TEXT);
-/** TDengine's oldest text functions refuse a bare NULL. */
-const TYPED_VALUE = parameter('text', { description: 'text', includes: isText });
+const TYPED_VALUE = parameter('text', typed(TEXT));
 const TEXT_OR_BYTES = typeClass(
   'text or bytes',
   (type) => isText(type) || type.name === 'VARBINARY' || type.name === 'BLOB',
@@ -142,12 +152,13 @@ export const TEXT_FUNCTIONS = {
     sql: ([value]) => sql`('0x0' || left(hex(left(${value.sql}, 1)), 2))::UTINYINT`,
   }),
   char: scalar({
-    summary: 'The text with these bytes. A code above 255 gives several, NULL none, and a byte that is not UTF-8 `?`.',
+    summary:
+      'The text with these bytes. A code above 255 gives several, NULL none, and a byte that is not UTF-8 U+FFFD.',
     takes: [many(parameter('code', CHARACTER_CODE))],
     returns: (codes) => varchar(codes.length * MAX_CHARACTER_CODE_BYTES),
     sql(codes, call) {
       const bytes = codes.map((code) => sql`coalesce(unhex(hex(${convert(code, UINT, call)})), ''::BLOB)`);
-      return sql`decode(${concatenated(bytes)}, 'replace')`;
+      return bytesAsText(concatenated(bytes));
     },
   }),
 };

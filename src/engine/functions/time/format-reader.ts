@@ -10,8 +10,20 @@ const WIDTHS: Readonly<Partial<Record<Field, number>>> = {
   ...{ HH24: 2, HH12: 2, HH: 2, MI: 2, SS: 2, MS: 3, US: 6, NS: 9, TZH: 2 },
 };
 
+const RANGES: Readonly<Partial<Record<Field, readonly [number, number]>>> = {
+  DD: [1, 31],
+  D: [0, 7],
+  HH24: [0, 23],
+  MI: [0, 59],
+  SS: [0, 60],
+};
+/** Nine digits, as in NS. */
+const MAX_OTHER_VALUE = 999_999_999;
+
 const SEPARATOR = /[!-/:-@[-`{-~]/;
+const NEXT_SEPARATOR = new RegExp(SEPARATOR, 'y');
 const SPACE = /[ \t-\r]/;
+const SPACES = /[ \t-\r]*/y;
 
 /** Reads texts as TO_TIMESTAMP does: a missing field has its value of 1970-01-01, and separators need not agree. */
 export function formatReader(format: string): (text: string, clock: Clock) => bigint {
@@ -35,8 +47,7 @@ function fullYear(year: number): number {
 class Reading {
   #at = 0;
   readonly #parts = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, MS: 0, US: 0, NS: 0 };
-  #isTwelveHour = false;
-  #isAfternoon = false;
+  #isAfternoon: boolean | undefined;
   #secondsEast: number | undefined;
 
   constructor(
@@ -56,11 +67,8 @@ class Reading {
   ticks({ precision, zone }: Clock): bigint {
     const { year, month, day, minute, second, MS, US, NS } = this.#parts;
     const hour = this.#hourOfDay();
-    const firstOfMonth = daysSinceEpoch(year, month, 1);
+    const firstOfMonth = daysSinceEpoch(year, month, 1) ?? this.#refuseTime();
     const nanoseconds = MS * 1e6 + US * 1e3 + NS;
-    const isValid =
-      year <= 9999 && day >= 1 && day <= 31 && hour < 24 && minute < 60 && second < 60 && nanoseconds < 1e9;
-    if (firstOfMonth === undefined || !isValid) this.#refuseTime();
 
     // A day past the end of its month runs into the next.
     const local = (firstOfMonth + day - 1) * SECONDS_PER_DAY + hour * 3600 + minute * 60 + second;
@@ -72,27 +80,24 @@ class Reading {
 
   #hourOfDay(): number {
     const { hour } = this.#parts;
-    if (!this.#isTwelveHour) return hour;
-    if (hour < 1 || hour > 12) this.#refuseFormat('with AM or PM, the hour must be from 1 to 12');
+    if (this.#isAfternoon === undefined || hour < 1 || hour > 12) return hour;
     return (hour % 12) + (this.#isAfternoon ? 12 : 0);
   }
 
+  /** A separator in the format takes any one separator of the text, and any other character takes any character. */
   #skip(character: string, isQuoted: boolean): void {
-    if (!isQuoted && (SPACE.test(character) || SEPARATOR.test(character))) {
-      this.#take(/[ \t-\r]|[!-/:-@[-`{-~]/y);
-    } else if (!SPACE.test(character)) {
-      this.#take(/[ \t-\r]*./suy);
-    }
+    if (SPACE.test(character)) return;
+    this.#take(SPACES);
+    this.#take(!isQuoted && SEPARATOR.test(character) ? NEXT_SEPARATOR : /./suy);
   }
 
   #readField(field: Field, isRunOn: boolean): void {
-    this.#take(/[ \t-\r]*/y);
+    this.#take(SPACES);
     switch (field) {
       case 'A.M.':
       case 'P.M.':
       case 'AM':
       case 'PM':
-        this.#isTwelveHour = true;
         this.#isAfternoon = this.#oneOf(field.includes('.') ? ['a.m.', 'p.m.'] : ['am', 'pm'], field) === 1;
         return;
       case 'MONTH':
@@ -114,22 +119,29 @@ class Reading {
 
   #store(field: Field, digits: string): void {
     const value = Number(digits);
+    const [least, most] = RANGES[field] ?? [0, MAX_OTHER_VALUE];
+    if ((field === 'HH' || field === 'HH12') && (value < 1 || value > 12)) {
+      this.#refuseFormat(`${field} is an hour from 1 to 12, and HH24 one from 0 to 23`);
+    }
+    if (value < least || value > most) this.#refuseTime();
+
     if (field.startsWith('Y')) this.#parts.year = field === 'YYYY' ? value : fullYear(value);
     else if (field.startsWith('HH')) this.#parts.hour = value;
     else if (field === 'MM') this.#parts.month = value;
     else if (field === 'DD') this.#parts.day = value;
     else if (field === 'MI') this.#parts.minute = value;
     else if (field === 'SS') this.#parts.second = value;
-    else if (field === 'MS' || field === 'US' || field === 'NS')
+    else if (field === 'MS' || field === 'US' || field === 'NS') {
       this.#parts[field] = Number(digits.padEnd(WIDTHS[field] ?? 0, '0'));
-    else if (field === 'DDD')
+    } else if (field === 'DDD') {
       throw new SqlError('timeFormatUnsupported', 'TO_TIMESTAMP does not read DDD: use MM and DD');
+    }
   }
 
   #readOffset(field: Field): void {
     // A separator in the format may have taken the sign.
     const isAfterMinus = this.text[this.#at - 1] === '-';
-    const offset = this.#take(field === 'TZ' ? /([+-]?)(\d{1,2})(?::?(\d\d))?/y : /([+-]?)(\d{1,2})/y);
+    const offset = this.#take(field === 'TZ' ? /([+-]?)(\d{1,2})(?::?(\d\d))?/y : /([+-]?)(\d+)/y);
     if (offset === null) this.#refuseFormat(`${field} needs an offset such as +08`);
     const [, sign, hours, minutes = 0] = offset;
     if (Number(hours) > 14) this.#refuseTime();
@@ -138,7 +150,7 @@ class Reading {
   }
 
   #digits(field: Field, isRunOn: boolean): string {
-    const digits = this.#take(isRunOn ? new RegExp(`\\+?(\\d{1,${WIDTHS[field]}})`, 'y') : /\+?(\d+)/y);
+    const digits = this.#take(isRunOn ? new RegExp(`\\+?(-?\\d{1,${WIDTHS[field]}})`, 'y') : /\+?(-?\d+)/y);
     return digits?.[1] ?? this.#refuseFormat(`${field} needs digits`);
   }
 

@@ -24,13 +24,13 @@ const SPELLINGS = FIELDS.flatMap((field) => [
   ...CAPITALIZED.filter((name) => name.toUpperCase() === field),
 ]);
 const FIELD = SPELLINGS.join('|').replaceAll('.', '\\.');
-const TOKEN = new RegExp(`(?<spelling>${FIELD})|"(?<quoted>(?:\\\\.|[^"])*)"?|\\\\(?<quote>")|.`, 'gsu');
+const TOKEN = new RegExp(`(?<spelling>${FIELD})|"(?<quoted>(?:\\\\.|[^"])*)"?|\\\\(?<escaped>.)|.`, 'gsu');
 
 export function formatTokens(format: string): FormatToken[] {
   return [...format.matchAll(TOKEN)].flatMap((match): FormatToken[] => {
-    const { spelling, quoted, quote } = match.groups ?? {};
+    const { spelling, quoted, escaped } = match.groups ?? {};
     if (spelling) return [{ field: spelling.toUpperCase() as Field, spelling }];
-    if (quoted === undefined) return [{ character: quote ?? match[0], isQuoted: false }];
+    if (quoted === undefined) return [{ character: escaped ?? match[0], isQuoted: false }];
     return [...quoted.replace(/\\(.)/gsu, '$1')].map((character) => ({ character, isQuoted: true }));
   });
 }

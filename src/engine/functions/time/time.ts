@@ -5,13 +5,13 @@ import { Zone } from '../../../core/time/zone.js';
 import { BIGINT, isInteger, isText, TIMESTAMP, varchar } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import type { Environment } from '../../../sql/plan/signature.js';
-import { type Sql, sql } from '../../duckdb/sql.js';
+import { join, type Sql, sql } from '../../duckdb/sql.js';
 import type { Clock } from '../clock.js';
 import { convert, readTimestamp } from '../conversion/convert.js';
 import { lowBits } from '../conversion/numbers.js';
 import type { CallContext, Operand } from '../definition.js';
 import { dateOf, floorDivide, fromLocal, monthOf, startOfMonth, ticksPerDay, toLocal } from '../local-time.js';
-import { always, fixed, INTEGER, oneOf, optional, parameter, timeUnit, typeClass } from '../parameters.js';
+import { always, fixed, INTEGER, oneOf, optional, parameter, timeUnit, typeClass, typed } from '../parameters.js';
 import { scalar, strict } from '../scalar-row.js';
 import { zoneArgument } from './zones.js';
 
@@ -20,7 +20,6 @@ const MOMENT = typeClass(
   (type) => type.name === 'TIMESTAMP' || isInteger(type) || isText(type),
 );
 const TIME = parameter('time', MOMENT);
-const UNIT = fixed('unit', INTEGER);
 const FLAG_OR_ZONE = typeClass('0, 1 or a time zone', (type) => isInteger(type) || isText(type));
 const WEEK_MODES = ['0', '1', '2', '3', '4', '5', '6', '7'];
 const ISO_WEEK_MODE = 3;
@@ -49,6 +48,13 @@ function weekOf(date: Sql, mode: number): Sql {
   const hasWeekZero = [0, 1, 4, 5].includes(mode);
   const day = hasWeekZero ? sql`dayofyear(${date}) + ${toDecidingDay}` : sql`dayofyear(${date} + ${toDecidingDay})`;
   return sql`((${day} + 6) // 7)`;
+}
+
+/** A NULL mode is 0. One in a column counts by its three low bits. */
+function weekIn(date: Sql, mode: Operand | undefined): Sql {
+  if (mode === undefined || mode.constant) return weekOf(date, Number(mode?.constant?.value ?? 0));
+  const branches = WEEK_MODES.map(Number).map((each) => sql`WHEN ${each} THEN ${weekOf(date, each)}`);
+  return sql`CASE coalesce(${mode.sql} & 7, 0) ${join(branches, sql` `)} END`;
 }
 
 /** The months in 1n and 1y. */
@@ -122,7 +128,7 @@ export const TIME_FUNCTIONS = {
   }),
   timediff: scalar({
     summary: '`time` minus `earlier`, in ticks or in whole units: `1b`, `1u`, `1a`, `1s`, `1m`, `1h`, `1d` or `1w`.',
-    takes: [TIME, parameter('earlier', MOMENT), optional(UNIT)],
+    takes: [TIME, parameter('earlier', MOMENT), optional(fixed('unit', INTEGER))],
     returns([, , unit], environment) {
       differenceUnit(unit, environment);
       return BIGINT;
@@ -132,10 +138,14 @@ export const TIME_FUNCTIONS = {
       return lowBits(sql`(${difference} // ${differenceUnit(unit?.constant, call)})`, BIGINT);
     },
   }),
-  timetruncate: strict({
+  timetruncate: scalar({
     summary:
       "The start of the time's unit, one of TIMEDIFF's or `1n` or `1y`. Weeks start on Thursday. Days and longer units are those of the session's zone, of UTC if `zone` is 0, or of a named zone.",
-    takes: [TIME, UNIT, optional(fixed('zone', FLAG_OR_ZONE))],
+    takes: [
+      parameter('time', typed(MOMENT)),
+      fixed('unit', typed(INTEGER)),
+      optional(fixed('zone', typed(FLAG_OR_ZONE))),
+    ],
     keepsTimeline: true,
     returns([, unit, zone], environment) {
       if (calendarUnit(unit as Constant) === undefined) timeUnit(unit as Constant, environment.precision);
@@ -152,15 +162,15 @@ export const TIME_FUNCTIONS = {
     returns: always(varchar(10)),
     sql: ([time], call) => sql`${localDateOf(time, call)}::VARCHAR`,
   }),
-  week: strict({
+  week: scalar({
     summary:
       'The week of the year. Weeks start on Monday in the odd modes, else on Sunday. Week 1 is the first full one in modes 0, 2, 5 and 7, else the first with four days. Days before it are week 0 in modes 0, 1, 4 and 5. `mode` is 0 unless given.',
-    takes: [TIME, optional(fixed('mode', INTEGER))],
+    takes: [TIME, optional(parameter('mode', INTEGER))],
     returns([, mode]) {
-      if (mode && mode.type.name !== 'NULL') oneOf(mode, 'mode', WEEK_MODES);
+      if (mode?.kind === 'constant' && mode.value !== null) oneOf(mode, 'mode', WEEK_MODES);
       return BIGINT;
     },
-    sql: ([time, mode], call) => weekOf(localDateOf(time, call), Number(mode?.constant?.value ?? 0)),
+    sql: ([time, mode], call) => weekIn(localDateOf(time, call), mode),
   }),
   weekofyear: strict({
     summary: 'The ISO 8601 week: WEEK in mode 3.',

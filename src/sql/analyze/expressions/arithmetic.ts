@@ -15,7 +15,9 @@ const isTimestamp = (value: Expr): boolean => value.type.name === 'TIMESTAMP';
 const isWhole = ({ type }: Expr): boolean => isInteger(type) || type.name === 'BOOL' || type.name === 'NULL';
 
 export function negation(operand: Expr): Expr {
-  if (isText(operand.type) || types.isBinary(operand.type)) throw refusal(`a ${spellType(operand.type)} has no sign`);
+  if (isText(operand.type) || types.isBinary(operand.type) || operand.type.name === 'JSON') {
+    throw refusal(`a ${spellType(operand.type)} has no sign`);
+  }
   if (operand.type.name === 'DECIMAL') return operation('negate', [operand], operand.type);
   return operation('negate', [asDouble(operand)], DOUBLE);
 }
@@ -65,7 +67,7 @@ const CALCULATIONS: Readonly<Partial<Record<ArithmeticOperator, (a: number, b: n
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
   '/': (a, b) => a / b,
-  '%': (a, b) => a % b,
+  '%': (a, b) => a - Math.trunc(a / b) * b,
 };
 
 function doubleArithmetic(operator: ArithmeticOperator, left: Expr, right: Expr): Expr {

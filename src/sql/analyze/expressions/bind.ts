@@ -7,7 +7,7 @@ import { bindCall } from './calls.js';
 import { castTo } from './common-type.js';
 import { comparison, isIn } from './comparison.js';
 import { caseOf } from './conditionals.js';
-import { jsonContains, jsonKey } from './json.js';
+import { checkNotWholeJson, jsonContains, jsonKey } from './json.js';
 import { literalOf } from './literals.js';
 import { asCondition, isNull, logical, not, unless } from './logic.js';
 import { patternTest } from './patterns.js';
@@ -79,6 +79,7 @@ function bindParts(expression: Expression, scope: Scope): Expr {
     }
     case 'cast': {
       const operand = part(expression.operand);
+      checkNotWholeJson(operand);
       checkCast(operand.type, expression.type);
       return castTo(operand, expression.type);
     }

@@ -7,6 +7,8 @@ const SIGNED_INTEGERS = [types.TINYINT, types.SMALLINT, types.INT, types.BIGINT]
 /** The lengths that TDengine leaves for a number among texts. */
 const NUMBER_AS_VARCHAR = 63;
 const NUMBER_AS_NCHAR = 64;
+const SHORTEST_VARCHAR = 2;
+const NCHAR_BYTES = 4;
 
 export function isSameType(a: DataType, b: DataType): boolean {
   return a.name === b.name && a.length === b.length && a.digits === b.digits && a.scale === b.scale;
@@ -20,7 +22,8 @@ export function castTo(value: Expr, type: DataType): Expr {
 /** The type of a CASE whose branches have these. */
 export function commonType(all: readonly DataType[]): DataType {
   const known = all.filter((type) => type.name !== 'NULL');
-  return known.length === 0 ? types.NULL_TYPE : known.reduce(merge);
+  const type = known.length === 0 ? types.NULL_TYPE : known.reduce(merge);
+  return type.name === 'VARCHAR' ? types.varchar(Math.max(type.length, SHORTEST_VARCHAR)) : type;
 }
 
 /** The DECIMAL that holds every value of an integer or a DECIMAL. */
@@ -31,7 +34,7 @@ export function asDecimal(type: DataType): { readonly digits: number; readonly s
 
 function merge(a: DataType, b: DataType): DataType {
   if (isSameType(a, b)) return a;
-  if (a.name === b.name && types.hasDeclaredLength(a)) return { ...a, length: Math.max(a.length, b.length, 2) };
+  if (a.name === b.name && types.hasDeclaredLength(a)) return { ...a, length: Math.max(a.length, b.length) };
   if ([a, b].some((type) => types.isBinary(type) || type.name === 'JSON')) {
     throw new SqlError(
       'cannotConvert',
@@ -39,7 +42,8 @@ function merge(a: DataType, b: DataType): DataType {
     );
   }
   if (isText(a) || isText(b)) return isText(a) ? mergeText(a, b) : mergeText(b, a);
-  if (a.name === 'BOOL' || b.name === 'BOOL') return a.name === 'BOOL' ? b : a;
+  const other = a.name === 'BOOL' ? b : a;
+  if ((a.name === 'BOOL' || b.name === 'BOOL') && other.name !== 'TIMESTAMP') return other;
   if (isFloating(a) || isFloating(b)) return types.DOUBLE;
   if (a.name === 'DECIMAL' || b.name === 'DECIMAL') return mergeDecimals(a, b);
   if (a.name === 'TIMESTAMP' || b.name === 'TIMESTAMP') return types.BIGINT;
@@ -51,7 +55,7 @@ function merge(a: DataType, b: DataType): DataType {
 function mergeText(text: DataType, other: DataType): DataType {
   if (isText(other)) {
     const [wide, narrow] = text.name === 'NCHAR' ? [text, other] : [other, text];
-    return types.nchar(Math.max(wide.length, narrow.length));
+    return types.nchar(Math.max(wide.length, Math.floor(narrow.length / NCHAR_BYTES)));
   }
   return { ...text, length: Math.max(text.length, text.name === 'NCHAR' ? NUMBER_AS_NCHAR : NUMBER_AS_VARCHAR) };
 }

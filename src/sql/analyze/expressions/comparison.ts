@@ -4,12 +4,13 @@ import { encodeWkb } from '../../../core/geometry/wkb.js';
 import { parseWkt } from '../../../core/geometry/wkt.js';
 import * as types from '../../../core/types.js';
 import { BIGINT, BOOL, type DataType, FLOAT, isBinary, isFloating, isText, spellType } from '../../../core/types.js';
+import { bytesOfString } from '../../insert/values.js';
 import type { Comparator } from '../../parse/query-tree.js';
 import { constant, type Expr, isNullConstant, operation } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 import { isRowless } from '../../plan/traverse.js';
 import { asDouble } from './arithmetic.js';
-import { castTo } from './common-type.js';
+import { castTo, commonType } from './common-type.js';
 import { checkNotWholeJson, jsonAs } from './json.js';
 import { FALSE, timestampConstant } from './literals.js';
 import { anyOf, unless } from './logic.js';
@@ -73,11 +74,12 @@ function converted(high: Expr, low: Expr, environment: Environment): readonly [E
   const { type } = high;
   if (type.name === 'JSON') return low.type.name === 'JSON' ? [high, low] : jsonAs(high, low);
   if (isBinary(type)) return [high, asBytes(low, type)];
+  if (type.name === 'DECIMAL') return withDecimal(high, low);
   if (isText(type) || type.name === low.type.name) return [high, low];
   if (type.name === 'TIMESTAMP' && isText(low.type)) return [high, asTimestamp(low, environment)];
-  if (type.name === 'DECIMAL') return withDecimal(high, low);
   if (isFloating(type) || isFloating(low.type)) return withFloat(high, low);
-  if (type.name === 'BOOL') return [high, castTo(low, BOOL)];
+  if (type.name === 'BOOL') return [castTo(high, BIGINT), castTo(low, BIGINT)];
+  if (type.name === 'BIGINT UNSIGNED' && isText(low.type)) return [asDouble(high), asDouble(low)];
   return [high, types.isInteger(low.type) ? low : castTo(low, BIGINT)];
 }
 
@@ -99,13 +101,17 @@ function withFloat(a: Expr, b: Expr): readonly [Expr, Expr] {
   return [asDouble(a), asDouble(b)];
 }
 
+/** Exact where one DECIMAL can hold both. */
 function withDecimal(exact: Expr, other: Expr): readonly [Expr, Expr] {
-  if (types.isInteger(other.type)) return [exact, other];
-  const written = other.kind === 'constant' ? (other.digits ?? String(other.value)) : '';
+  const partner = other.kind === 'constant' ? writtenDecimal(other.digits ?? String(other.value)) : other;
+  const isExact = partner && types.isNumeric(partner.type) && commonType([exact.type, partner.type]).name === 'DECIMAL';
+  return isExact ? [exact, partner] : [asDouble(exact), asDouble(other)];
+}
+
+function writtenDecimal(written: string): Expr | undefined {
   const [, whole, fraction = ''] = /^-?(\d+)(?:\.(\d+))?$/.exec(written) ?? [];
-  if (whole === undefined || whole.length + fraction.length > types.MAX_DECIMAL_DIGITS)
-    return [asDouble(exact), asDouble(other)];
-  return [exact, constant(written, types.decimal(whole.length + fraction.length, fraction.length))];
+  if (whole === undefined || whole.length + fraction.length > types.MAX_DECIMAL_DIGITS) return undefined;
+  return constant(written, types.decimal(whole.length + fraction.length, fraction.length));
 }
 
 function asTimestamp(text: Expr, environment: Environment): Expr {
@@ -123,6 +129,9 @@ function asBytes(value: Expr, type: DataType): Expr {
     return constant(geometryOf(value.value as string), type);
   }
   if (type.name !== 'GEOMETRY' && isBinary(value.type)) return value;
+  if (type.name !== 'GEOMETRY' && value.kind === 'constant' && isText(value.type)) {
+    return constant(bytesOfString(value.value as string), type);
+  }
   if (type.name !== 'GEOMETRY' && isText(value.type)) return castTo(value, types.varbinary(4 * value.type.length + 1));
   throw new SqlError('cannotConvert', `a ${type.name} and a ${value.type.name} do not compare`);
 }

@@ -1,4 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
+import { type DataType, isText } from '../../../core/types.js';
 import { type Expr, operation } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 import { castTo, commonType } from './common-type.js';
@@ -10,8 +11,13 @@ type Branch = readonly [condition: Expr, result: Expr];
 
 export function caseOf(branches: readonly Branch[], otherwise: Expr = NULL): Expr {
   const type = commonType([...branches.map(([, result]) => result.type), otherwise.type]);
-  const args = branches.flatMap(([condition, result]) => [condition, castTo(result, type)]);
-  return operation('case', [...args, castTo(otherwise, type)], type);
+  const args = branches.flatMap(([condition, result]) => [condition, widened(result, type)]);
+  return operation('case', [...args, widened(otherwise, type)], type);
+}
+
+/** TDengine may declare an NCHAR shorter than a VARCHAR among the results. The text is not cut to that. */
+function widened(result: Expr, type: DataType): Expr {
+  return isText(result.type) && isText(type) ? result : castTo(result, type);
 }
 
 interface Conditional {
@@ -25,7 +31,7 @@ function firstKnown(args: readonly Expr[]): Expr {
   const type = commonType(args.map((arg) => arg.type));
   return operation(
     'coalesce',
-    args.map((arg) => castTo(arg, type)),
+    args.map((arg) => widened(arg, type)),
     type,
   );
 }

@@ -45,7 +45,7 @@ export function checkNotWholeJson(value: Expr): void {
 
 function checkLookUp(operator: string, tag: Expr, key: Expr): void {
   if (tag.type.name !== 'JSON')
-    throw new SqlError('jsonNotAllowed', `${operator} takes a JSON tag, not a ${tag.type.name}`);
+    throw new SqlError('invalidOperation', `${operator} takes a JSON tag, not a ${tag.type.name}`);
   if (key.kind !== 'constant' || !isText(key.type))
     throw new SqlError('invalidOperation', `${operator} takes a key in quotes`);
 }
