@@ -11,7 +11,7 @@ const SWAGGER_UI = 'node_modules/swagger-ui-dist';
 
 const { metafile } = await build({
   absWorkingDir: ROOT,
-  entryPoints: [join(SOURCE, 'main.tsx')],
+  entryPoints: [join(SOURCE, 'main.tsx'), join(SOURCE, 'swagger.ts')],
   outdir: OUTPUT,
   bundle: true,
   format: 'esm',

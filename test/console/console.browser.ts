@@ -267,3 +267,18 @@ test('fits a phone', async () => {
   await ui.screenshot('phone');
   expect(await ui.page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
 });
+
+test('Swagger UI is served locally, and runs a statement', async () => {
+  const ui = await open(`${server.url}/swagger`);
+  await ui.button('Authorize').click();
+  await ui.page.getByLabel('auth-basic-username').fill('root');
+  await ui.page.getByLabel('auth-basic-password').fill('taosdata');
+  await ui.button('Apply credentials').first().click();
+  await ui.button('Close').first().click();
+  await ui.screenshot('swagger');
+
+  await ui.page.getByText('Run a statement, in a database').click();
+  await ui.button('Try it out').click();
+  await ui.button('Execute').click();
+  await expect.poll(async () => (await ui.text('.live-responses-table')).join()).toContain('"rows": 3');
+});

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { affected, serveScript } from '../../support/scripted-backend.js';
@@ -71,4 +72,12 @@ test('a slow statement is logged with its req_id and without its password, over 
     { ...slow, req_id: '77', statement: 'ALTER USER…' },
     { ...slow, req_id: '78', statement: 'SELECT 2' },
   ]);
+});
+
+test('docs/operations.md names every metric of ours, and no other', async () => {
+  const server = await startServer();
+  const served = await (await fetch(`${server.url}/metrics`)).text();
+  const namesIn = (text) => new Set(text.match(/\btidegate_\w+/g));
+  const docs = readFileSync(new URL('../../../docs/operations.md', import.meta.url), 'utf8');
+  expect(namesIn(docs)).toEqual(namesIn(served));
 });
