@@ -8,6 +8,7 @@ import { ErrorCode, SqlError } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { openEngine } from '../engine/engine.js';
 import { apiOptionsOf } from './api-options.js';
+import { openCluster } from './cluster-backend.js';
 import { variablesOf } from './variables.js';
 
 /** A running server: the protocols, wired to a backend. */
@@ -23,7 +24,10 @@ const DEFAULT_ROOT = { user: 'root', password: 'taosdata' };
 export async function startTidegate(settings: Settings, log: Log): Promise<Tidegate> {
   const options = apiOptionsOf(settings, log);
   const dataDir = resolve(settings.dataDir);
-  const backend = await openEngine({ ...settings, dataDir, variables: variablesOf(settings), log });
+  const backend =
+    settings.upstream.length > 0
+      ? openCluster(settings, options.timezone, log)
+      : await openEngine({ ...settings, dataDir, variables: variablesOf(settings), log });
   try {
     await refuseDefaultPasswordInPublic(backend, settings.httpHost);
     const server = await listenOrExplain(backend, options);
@@ -44,7 +48,7 @@ async function refuseDefaultPasswordInPublic(backend: Backend, host: string): Pr
   }
   throw new SettingsError(
     `root still has the default password, so the server will not listen on ${host}, where others can reach it. ` +
-      'Set one with TAOS_ROOT_PASSWORD or with rootPassword in taos.cfg, ' +
+      'Set one with TAOS_ROOT_PASSWORD or with rootPassword in taos.cfg (for the embedded store), ' +
       "or start on 127.0.0.1 and run ALTER USER root PASS '…'",
   );
 }

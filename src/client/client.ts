@@ -6,7 +6,7 @@ import type { Zone } from '../core/time/zone.js';
 import { insertsOf } from './inserts.js';
 import { quoteString } from './literals.js';
 import { outcomeOf, rowsIn } from './outcome.js';
-import type { Request, Send } from './request.js';
+import type { Answer, Request, Send } from './request.js';
 import { descriptionIn, isMissingTable, qualifiedName, type TableDescription } from './schema.js';
 
 /** What goes with each statement. */
@@ -39,6 +39,18 @@ export class Client {
   /** A client on the same connections, with part of the session changed. */
   with(changes: Partial<ClientSession>): Client {
     return new Client(this.#send, { ...this.session, ...changes });
+  }
+
+  /** A client whose failures say which server they came from, for work that has several. */
+  called(name: string): Client {
+    const send = this.#send;
+    return new Client(async function* (request: Request): Answer {
+      try {
+        return yield* send(request);
+      } catch (error) {
+        throw error instanceof SqlError ? new SqlError(error.code, `${name}: ${error.message}`) : error;
+      }
+    }, this.session);
   }
 
   run(statement: string | Buffer): Promise<Outcome> {

@@ -1,4 +1,4 @@
-import { integer, origins, seconds, text, timeZone, toggle, type ValueKind } from './values.js';
+import { integer, origins, seconds, serverUrls, text, timeZone, toggle, type ValueKind } from './values.js';
 
 export interface Setting<T, Default extends T | undefined = T | undefined> {
   readonly kind: ValueKind<T>;
@@ -24,6 +24,14 @@ export const SETTINGS = {
   dataDir: setting(text('folder'), 'data', 'folder that holds all data'),
   timezone: optional(timeZone, "zone of timestamps written without one (default: the system's)"),
   rootPassword: optional(text('password'), 'password that root gets at every start'),
+
+  upstream: setting(serverUrls, [], 'taosAdapters of a TDengine cluster to forward to, in place of the embedded store'),
+  upstreamCaFile: optional(text('file'), 'PEM certificates to trust for https upstreams'),
+  upstreamCheckMs: setting(
+    integer(50, 600_000),
+    2000,
+    'time between health checks of an upstream, and allowed for one',
+  ),
 
   serverPort: setting(integer(1, 65_524), 6030, "TDengine's native port; HTTP is served on this plus 11"),
   httpPort: optional(integer(0, 65_535), 'port to serve on, or 0 for any free one (default: serverPort + 11)'),

@@ -10,6 +10,11 @@ export interface Backend {
   authenticate(credentials: Credentials): Promise<void>;
   /** Runs one statement, given as UTF-8, for a session whose credentials were accepted. */
   run(statement: Buffer, session: Session): Promise<Outcome>;
+  /**
+   * Runs a statement as `run` does, for a backend that gets its answers as the JSON of TDengine 3's REST API: all pieces
+   * but the last are yielded, and the last is returned. Undefined, with nothing run, if it cannot be printed that way.
+   */
+  relay?(statement: Buffer, session: Session, printing: Printing): AsyncIterator<Buffer, Buffer> | undefined;
   /** Stores rows that are already in columns, in order and as INSERT would. Resolves to the number of rows. */
   write(writes: readonly TableWrite[], session: Session): Promise<number>;
   /**
@@ -41,6 +46,12 @@ export interface Session {
   readonly clientAddress: string;
   /** Aborted when the client is gone. */
   readonly signal: AbortSignal;
+}
+
+export interface Printing {
+  readonly zone: Zone;
+  /** `{"name":value}` in place of `[value]`. */
+  readonly rowsAsObjects: boolean;
 }
 
 export type Outcome = RowsAffected | ResultSet;

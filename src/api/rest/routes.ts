@@ -42,7 +42,7 @@ async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit):
   refuseBlank(statement);
   requestLog.statement(statement);
 
-  const outcome = await backend.run(statement, sessionOf(c, credentials, database, sessionZone));
+  const session = sessionOf(c, credentials, database, sessionZone);
   const layout = {
     shape,
     rowsAsObjects,
@@ -53,6 +53,11 @@ async function runStatement(c: HttpContext, gateway: Gateway, limit: BodyLimit):
     mayCompress: options.httpEnableCompress,
     describeFailure: (failure: SqlError) => `\n${shape.failure(failure)}\n`,
   };
+  const mayRelay = shape.version === 3 && options.restfulRowLimit === undefined;
+  const relayed = mayRelay ? backend.relay?.(statement, session, layout) : undefined;
+  if (relayed !== undefined) return sendPieces(c, relayed, delivery);
+
+  const outcome = await backend.run(statement, session);
   if (outcome.kind === 'rows') return sendPieces(c, resultAnswer(outcome, layout), delivery);
   return sendWhole(c, affectedRowsAnswer(statement, outcome.rowCount, layout), delivery);
 }

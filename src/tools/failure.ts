@@ -1,0 +1,2 @@
+/** A reason that a command cannot go on, which its user can put right. It is shown without a stack. */
+export class ToolFailure extends Error {}
