@@ -1,6 +1,7 @@
 import { notSupported } from '../../core/errors.js';
 import { Dialect } from '../syntax/dialect.js';
 import type { Node } from '../syntax/node.js';
+import { withAdvice } from './advice.js';
 import { DATABASE_READERS } from './databases.js';
 import { readExpression } from './expressions.js';
 import { readQuery } from './query.js';
@@ -24,9 +25,17 @@ function tdengine(): Dialect {
 /** Any statement but INSERT and CREATE TABLE … USING. */
 export function parseStatement(text: string): Statement {
   const { columns, rest } = takeLeadingColumns(text, tdengine());
-  const command = tdengine().parse(rest, 'statement').child('command').alternative;
+  const command = matchStatement(rest).child('command').alternative;
   const statement = READERS[command.rule](command);
   return statement.kind === 'createTable' ? { ...statement, columns: [...columns, ...statement.columns] } : statement;
+}
+
+function matchStatement(text: string): Node {
+  try {
+    return tdengine().parse(text, 'statement');
+  } catch (error) {
+    throw withAdvice(error, text);
+  }
 }
 
 export function parseQuery(text: string): Query {
