@@ -107,6 +107,14 @@ describe('stmt2', () => {
     expect((await ask('exec')).code).toBe(0xffff);
   });
 
+  it('writes every type through a gateway to a cluster', async () => {
+    const gateway = await startServer({ upstream: server.url });
+    const { socket, ask, bind } = await prepare('stmt2_', INTO_EVERY, gateway.with({ database: 'wsp' }));
+    succeeded(await bind({ name: 'relayed', tags: TAGS, columns: BOUND }));
+    expect(await ask('exec')).toMatchObject({ code: 0, affected: 3 });
+    expect(await socket.rows("SELECT * FROM typed WHERE tbname = 'relayed' ORDER BY ts")).toEqual(withTags);
+  });
+
   it("lists fields in the order of their placeholders, with the database's precision", async () => {
     const fine = await server.createDatabase('wsp_us', "PRECISION 'us' KEEP 36500");
     await fine.run('CREATE TABLE st (ts TIMESTAMP, v INT) TAGS (j JSON)');
