@@ -53,8 +53,9 @@ export class MemoryCatalog implements DatabaseCatalog {
     yield* this.subtables.keys();
   }
 
-  *tables(): Iterable<TableDefinition> {
-    for (const table of this.tablesById.values()) yield table.definition;
+  /** In the order of their creation, which is not that in which they are loaded. */
+  tables(): Iterable<TableDefinition> {
+    return Array.from(this.tablesById.values(), (table) => table.definition).sort((a, b) => a.id - b.id);
   }
 
   views(): Iterable<ViewDefinition> {

@@ -1,15 +1,22 @@
+import type { TableSchema } from '../../core/schema.js';
 import { convertPrecision } from '../../core/time/precision.js';
 import type { Change } from '../catalog/changes.js';
+import type { TableDefinition } from '../catalog/definitions.js';
 import type { MemoryCatalog } from '../catalog/memory-catalog.js';
+import { familyName, newFamily } from './family.js';
+import { type Home, MemberHome, SupertableHome } from './homes.js';
 import { TableData } from './table-data.js';
 
 const MS_PER_MINUTE = 60_000;
 
 /** What memory holds of one database. A statement changes only this and the journal; a flush brings the file up. */
 export class Contents {
+  /** The supertables and the families of normal tables, by id. */
   readonly tables = new Map<number, TableData>();
-  /** The tables that differ from the file, dropped ones included. */
+  /** Those that differ from the file, dropped ones included. */
   readonly changed = new Set<TableData>();
+  private readonly families = new Map<string, TableData>();
+  private readonly homes = new Map<number, Home>();
 
   constructor(readonly catalog: MemoryCatalog) {}
 
@@ -19,10 +26,10 @@ export class Contents {
     return convertPrecision(BigInt(Date.now() - keepMinutes * MS_PER_MINUTE), 'ms', precision);
   }
 
-  table(tableId: number): TableData {
-    const table = this.tables.get(tableId);
-    if (table === undefined) throw new Error(`Database ${this.catalog.definition.name} has no table ${tableId}`);
-    return table;
+  home(tableId: number): Home {
+    const home = this.homes.get(tableId);
+    if (home === undefined) throw new Error(`Database ${this.catalog.definition.name} has no table ${tableId}`);
+    return home;
   }
 
   isDropped(table: TableData): boolean {
@@ -35,6 +42,20 @@ export class Contents {
       if (table.filedDefinition && (table.droppedIds.length > 0 || this.isDropped(table))) return true;
     }
     return false;
+  }
+
+  /** Adds a supertable or a family. */
+  addData(definition: TableSchema): TableData {
+    const data = new TableData(definition);
+    this.tables.set(definition.id, data);
+    if (definition.kind === 'normal') this.families.set(definition.name, data);
+    return data;
+  }
+
+  addTable(table: TableDefinition, data: TableData): void {
+    const isNormal = table.kind === 'normal';
+    this.homes.set(table.id, isNormal ? new MemberHome(data, table) : new SupertableHome(data));
+    this.catalog.defineTable(table, isNormal ? 0 : data.subtableLimit);
   }
 
   /** Returns by how many bytes the buffers grew. */
@@ -52,42 +73,61 @@ export class Contents {
       case 'dropView':
         catalog.dropView(change.name);
         return 0;
-      case 'defineTable': {
-        const table = this.tables.get(change.table.id) ?? new TableData(change.table);
-        table.definition = change.table;
-        catalog.defineTable(change.table);
-        this.tables.set(change.table.id, table);
-        this.changed.add(table);
-        return 0;
-      }
+      case 'defineTable':
+        return this.defineTable(change.table);
       default: {
-        const table = this.table(change.tableId);
-        this.changed.add(table);
-        return this.applyToTable(table, change);
+        const home = this.home(change.tableId);
+        this.changed.add(home.data);
+        return this.applyToTable(home, change);
       }
     }
   }
 
-  private applyToTable(table: TableData, change: Extract<Change, { tableId: number }>): number {
+  private defineTable(table: TableDefinition): number {
+    const home = this.homes.get(table.id);
+    if (home) {
+      this.changed.add(home.data);
+      this.catalog.defineTable(table);
+      return home.define(table);
+    }
+    const data =
+      table.kind === 'normal'
+        ? (this.families.get(familyName(table)) ?? this.addData(newFamily(table)))
+        : this.addData(table);
+    this.changed.add(data);
+    this.addTable(table, data);
+    return 0;
+  }
+
+  private applyToTable(home: Home, change: Extract<Change, { tableId: number }>): number {
     const { catalog } = this;
     switch (change.kind) {
       case 'writeRows':
-        return table.writeRows(change);
+        return home.writeRows(change);
       case 'createSubtables':
         change.subtables.forEach((subtable, index) => {
           catalog.addSubtable(change.tableId, change.firstId + index, subtable);
         });
-        return table.createSubtables(change);
+        return home.createSubtables(change);
       case 'alterSubtable':
         catalog.alterSubtable(change.tableId, change.subtableId, change);
-        return table.alterSubtable(change);
+        return home.alterSubtable(change);
       case 'dropSubtables':
         catalog.dropSubtables(change.tableId, change.subtableIds);
-        return table.dropSubtables(change.subtableIds);
+        return home.data.dropSubtables(home.storedIds(change.subtableIds) ?? []);
       case 'dropTable':
         catalog.dropTable(change.tableId);
-        this.tables.delete(change.tableId);
-        return 0;
+        this.homes.delete(change.tableId);
+        return this.dropData(home);
     }
+  }
+
+  private dropData(home: Home): number {
+    const { data } = home;
+    const members = home.storedIds(undefined);
+    if (members && data.subtableCount > members.length) return data.dropSubtables(members);
+    this.tables.delete(data.definition.id);
+    if (members) this.families.delete(data.definition.name);
+    return 0;
   }
 }

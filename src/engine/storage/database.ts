@@ -12,7 +12,7 @@ import { DataFile } from './file/data-file.js';
 import { deleteEdit, expiryEdit } from './file/delete.js';
 import type { Edit } from './file/edit.js';
 import { flushEdits } from './file/flush.js';
-import { CREATE_RECORDS } from './file/records.js';
+import { CREATE_RECORDS, putRecords } from './file/records.js';
 import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
 import type { Totals } from './metrics.js';
@@ -71,11 +71,10 @@ export class Database {
   }
 
   /** Deletes the rows whose keys are in the DuckDB table `keys`. */
-  deleteRows(tableId: number, keys: Sql): Promise<void> {
+  deleteRows(table: TableData, keys: Sql): Promise<void> {
     return this.inTurn(async () => {
       await this.flushNow();
-      const table = this.contents.tables.get(tableId);
-      if (table && this.file) await this.edit([deleteEdit(this.file.name, table, keys)]);
+      if (this.file && !this.contents.isDropped(table)) await this.edit([deleteEdit(this.file.name, table, keys)]);
     });
   }
 
@@ -90,9 +89,9 @@ export class Database {
 
   /** Merges runs until none are worth it. Flushes take their turns between its steps. */
   async mergeRuns(isThorough: boolean): Promise<void> {
-    for (const [id, table] of this.contents.tables) {
+    for (const table of this.contents.tables.values()) {
       while (!this.isClosed) {
-        const steps = planMerge(table, this.contents.catalog.subtableCount(id), isThorough);
+        const steps = planMerge(table, isThorough);
         if (steps.length === 0) break;
         for (const step of steps) await this.surroundings.merges.run(() => this.mergeStep(table, step));
       }
@@ -175,10 +174,12 @@ export class Database {
   }
 
   private async edit(edits: readonly Edit[]): Promise<void> {
-    if (edits.length === 0) return;
+    if (edits.length === 0 || this.file === undefined) return;
     const { duck, startingQueries, log } = this.surroundings;
+    const records = edits.flatMap(({ record }) => (record ? [record] : []));
+    const lastEdit: Edit = { statements: putRecords(this.file.name, records) };
     await duck.transaction(async (connection) => {
-      for (const { statements, afterRun } of edits) {
+      for (const { statements, afterRun } of [...edits, lastEdit]) {
         if (statements.length === 0) continue;
         const rowsChanged = await connection.run(join(statements, sql`;\n`));
         afterRun?.(rowsChanged);

@@ -77,10 +77,11 @@ export class FolderStore implements Store {
     try {
       const planned = plan(this.reader(supply, names));
       const database = this.databases.require(planned.table.database.name);
-      const connection = await this.prepare(sql`CREATE TABLE ${keys} AS ${planned.keys}`);
+      const home = database.contents.home(planned.table.table.id);
+      const connection = await this.prepare(sql`CREATE TABLE ${keys} AS ${home.storedKeys(planned.keys)}`);
       const rowCount = await duck.querySlots.run(() => duck.commit(connection, () => connection.executeCount()));
       try {
-        if (rowCount > 0) await database.deleteRows(planned.table.table.id, keys);
+        if (rowCount > 0) await database.deleteRows(home.data, keys);
       } finally {
         await duck.run(sql`DROP TABLE ${keys}`);
       }

@@ -18,6 +18,13 @@ import { shapesOf, type TableShapes, without } from './shapes.js';
 import type { TableData } from './table-data.js';
 import { ALL_TIME, overlaps, roughly, surely, type TimeSpan } from './time-span.js';
 
+/** Some or all of the subtables of a supertable or a family. */
+interface Place {
+  readonly database: Database;
+  readonly data: TableData;
+  readonly subtableIds: readonly number[] | undefined;
+}
+
 /** Builds SELECTs from the state of memory at this moment. They are right until the next commit to a file. */
 export class SnapshotReader implements Reader {
   constructor(
@@ -26,48 +33,49 @@ export class SnapshotReader implements Reader {
   ) {}
 
   rows(stored: StoredTable, range: RowRange): Sql {
-    const table = this.dataOf(stored);
-    const shape = table.shapes.rows;
-    const subtableIds = ascending(range.subtableIds);
-    const times = { from: this.earliest(stored, range.from), to: range.to };
-    const span = roughly(times);
-    if (subtableIds?.length === 0 || !overlaps(span, table.span)) return noRows(shape);
-    const overlay = table.selectRows({ subtableIds, span, newestOnly: false });
-    const inRange = within(shape, times);
-    const rows = overlaid(shape, this.filed(stored, 'rows', subtableIds, inRange), overlay, this.supply);
-    // The buffer picks its rows by their rough times.
-    return overlay.fresh.rowCount + overlay.late.rowCount > 0 ? where(rows, inRange) : rows;
+    return this.select(stored, 'rows', range.subtableIds, (place) => {
+      const { data, subtableIds } = place;
+      const shape = data.shapes.rows;
+      const times = { from: earliest(place, range.from), to: range.to };
+      const span = roughly(times);
+      if (!overlaps(span, data.span)) return noRows(shape);
+      const overlay = data.selectRows({ subtableIds, span, newestOnly: false });
+      const inRange = within(shape, times);
+      const rows = overlaid(shape, this.filed(place, 'rows', inRange), overlay, this.supply);
+      // The buffer picks its rows by their rough times.
+      return overlay.fresh.rowCount + overlay.late.rowCount > 0 ? where(rows, inRange) : rows;
+    });
   }
 
   newestRows(stored: StoredTable, wantedIds?: readonly number[]): Sql {
-    const table = this.dataOf(stored);
-    const shape = table.shapes.newest;
-    const subtableIds = ascending(wantedIds);
-    if (subtableIds?.length === 0) return noRows(shape);
-    const filed = this.filed(stored, 'newest', subtableIds);
-    const overlay = table.selectRows({ subtableIds, span: ALL_TIME, newestOnly: true });
-    const newer = newerThanFiled(shape, filed, overlay, this.supply);
-    const rows = newer ? unionAll([sql`FROM (${filed}) ANTI JOIN (${newer}) USING (${SUBTABLE_ID})`, newer]) : filed;
-    return where(rows, within(shape, { from: this.earliest(stored, undefined) }));
+    return this.select(stored, 'newest', wantedIds, (place) => {
+      const { data, subtableIds } = place;
+      const shape = data.shapes.newest;
+      const filed = this.filed(place, 'newest');
+      const overlay = data.selectRows({ subtableIds, span: ALL_TIME, newestOnly: true });
+      const newer = newerThanFiled(shape, filed, overlay, this.supply);
+      const rows = newer ? unionAll([sql`FROM (${filed}) ANTI JOIN (${newer}) USING (${SUBTABLE_ID})`, newer]) : filed;
+      return where(rows, within(shape, { from: earliest(place, undefined) }));
+    });
   }
 
-  timeBounds(stored: StoredTable, subtableIds?: readonly number[]): TimeSpan | undefined {
-    const table = this.dataOf(stored);
-    let { from, to } = table.span;
+  timeBounds({ database, table }: StoredTable, wantedIds?: readonly number[]): TimeSpan | undefined {
+    const home = this.databaseNamed(database.name).contents.home(table.id);
+    const [data, subtableIds] = [home.data, home.storedIds(wantedIds)];
+    let { from, to } = data.span;
     if (subtableIds) {
-      const { fresh } = table.selectRows({ subtableIds: ascending(subtableIds), span: ALL_TIME, newestOnly: true });
-      const newest = subtableIds.reduce((latest, id) => Math.max(latest, table.filedThrough(id)), fresh.span.to);
+      const { fresh } = data.selectRows({ subtableIds, span: ALL_TIME, newestOnly: true });
+      const newest = subtableIds.reduce((latest, id) => Math.max(latest, data.filedThrough(id)), fresh.span.to);
       to = Math.min(to, newest);
     }
     return from <= to ? surely({ from, to }) : undefined;
   }
 
   subtables(stored: StoredTable, wantedIds?: readonly number[]): Sql {
-    const table = this.dataOf(stored);
-    const subtableIds = ascending(wantedIds);
-    if (subtableIds?.length === 0) return noRows(table.shapes.subtables);
-    const filed = this.filed(stored, 'subtables', subtableIds);
-    return overlaid(table.shapes.subtables, filed, table.selectSubtables(subtableIds), this.supply);
+    return this.select(stored, 'subtables', wantedIds, (place) => {
+      const overlay = place.data.selectSubtables(place.subtableIds);
+      return overlaid(place.data.shapes.subtables, this.filed(place, 'subtables'), overlay, this.supply);
+    });
   }
 
   subtableId({ database, table }: StoredTable, name: string): number | undefined {
@@ -75,37 +83,39 @@ export class SnapshotReader implements Reader {
     return entry && 'subtableId' in entry && entry.table.id === table.id ? entry.subtableId : undefined;
   }
 
-  private dataOf({ database, table }: StoredTable): TableData {
-    return this.databaseNamed(database.name).contents.table(table.id);
-  }
-
-  /** Rows past KEEP are hidden at once, though they are removed only now and then. */
-  private earliest(stored: StoredTable, from: bigint | undefined): bigint | undefined {
-    const oldestKept = this.databaseNamed(stored.database.name).contents.oldestKept();
-    if (this.dataOf(stored).span.from > Number(oldestKept)) return from;
-    return from === undefined || from < oldestKept ? oldestKept : from;
+  private select(
+    stored: StoredTable,
+    kind: keyof TableShapes,
+    wantedIds: readonly number[] | undefined,
+    build: (place: Place) => Sql,
+  ): Sql {
+    const database = this.databaseNamed(stored.database.name);
+    const home = database.contents.home(stored.table.id);
+    const [data, subtableIds] = [home.data, home.storedIds(wantedIds)];
+    return home.present(
+      subtableIds?.length === 0 ? noRows(data.shapes[kind]) : build({ database, data, subtableIds }),
+      kind,
+    );
   }
 
   /** What the file has, in the table's present shape. It is one SELECT, since planning costs by the level. */
-  private filed(
-    stored: StoredTable,
-    kind: keyof TableShapes,
-    subtableIds: readonly number[] | undefined,
-    otherConditions: readonly Sql[] = [],
-  ): Sql {
-    const { file } = this.databaseNamed(stored.database.name);
-    const { shapes, filedDefinition, droppedIds } = this.dataOf(stored);
+  private filed(place: Place, kind: keyof TableShapes, otherConditions: readonly Sql[] = []): Sql {
+    const { file } = place.database;
+    const { shapes, filedDefinition, droppedIds } = place.data;
     const shape = shapes[kind];
     if (file === undefined || filedDefinition === undefined) return noRows(shape);
     const added = new Set(without(shape.fields, shapesOf(filedDefinition)[kind].fields));
     const columns = shape.fields.map((field) => (added.has(field) ? asNull(field) : field.name));
     const conditions = [...otherConditions];
-    if (subtableIds) conditions.push(isAmong(subtableIds, this.supply));
+    if (place.subtableIds) conditions.push(isAmong(place.subtableIds, this.supply));
     if (droppedIds.length > 0) conditions.push(sql`NOT (${isAmong(droppedIds, this.supply)})`);
     return sql`SELECT ${join(columns)} FROM ${file.name}.${shape.name}${whereClause(conditions)}`;
   }
 }
 
-function ascending(ids: readonly number[] | undefined): readonly number[] | undefined {
-  return ids && [...new Set(ids)].sort((a, b) => a - b);
+/** Rows past KEEP are hidden at once, though they are removed only now and then. */
+function earliest({ database, data }: Place, from: bigint | undefined): bigint | undefined {
+  const oldestKept = database.contents.oldestKept();
+  if (data.span.from > Number(oldestKept)) return from;
+  return from === undefined || from < oldestKept ? oldestKept : from;
 }

@@ -1,6 +1,6 @@
 import { type Value, type Vector, vectorOf } from '../../core/batch.js';
+import type { TableSchema } from '../../core/schema.js';
 import type { AlterSubtable, CreateSubtables, WriteRows } from '../catalog/changes.js';
-import type { TableDefinition } from '../catalog/definitions.js';
 import { grown } from './buffer/grow.js';
 import { RowBuffer } from './buffer/row-buffer.js';
 import { type Overlay, select, type Wanted } from './buffer/select.js';
@@ -8,15 +8,18 @@ import type { Run } from './file/records.js';
 import { COMMENT_FIELD, CREATED_AT_FIELD, NAME_FIELD, shapesOf, type TableShapes, TTL_FIELD } from './shapes.js';
 import { ALL_TIME, cover, NO_TIME, type RoughSpan } from './time-span.js';
 
-/** Where the rows and the subtables of one table lie: what is buffered, and what is known of the file. */
+/** Where the rows and the subtables of a supertable or a family lie: what is buffered, and what is known of the file. */
 export class TableData {
   rows: RowBuffer;
   subtables: RowBuffer;
+  subtableCount = 0;
+  /** Above the id of every subtable that there ever was. */
+  subtableLimit = 0;
   /** Subtables that are dropped, but may still be in the file. */
   droppedIds: readonly number[] = [];
 
   /** The table's definition in the file, if it is there yet. */
-  filedDefinition: TableDefinition | undefined;
+  filedDefinition: TableSchema | undefined;
   /** No subtable in the file has this id or a greater one. */
   filedSubtableLimit = 0;
   private filedRuns: readonly Run[] = [];
@@ -24,7 +27,7 @@ export class TableData {
   /** By subtable: a rough time that none of its rows in the file is after. */
   private filedTimes = new Float64Array(0);
 
-  constructor(public definition: TableDefinition) {
+  constructor(public definition: TableSchema) {
     this.rows = new RowBuffer(this.shapes.rows.keys);
     this.subtables = new RowBuffer(this.shapes.subtables.keys);
   }
@@ -75,11 +78,13 @@ export class TableData {
 
   // Each of these returns how many bytes of memory it took.
 
-  writeRows({ subtableIds, columns }: WriteRows): number {
+  writeRows({ subtableIds, columns }: Pick<WriteRows, 'subtableIds' | 'columns'>): number {
     return this.rows.append(this.shapes.rows, subtableIds, columns);
   }
 
-  createSubtables({ firstId, subtables, tags }: CreateSubtables): number {
+  createSubtables({ firstId, subtables, tags }: Omit<CreateSubtables, 'kind' | 'tableId'>): number {
+    this.subtableCount += subtables.length;
+    this.subtableLimit = firstId + subtables.length;
     const vectors = new Map(tags);
     for (const [field, key] of DEFINITION_FIELDS) {
       const cells = subtables.map((subtable) => subtable[key]);
@@ -89,7 +94,7 @@ export class TableData {
     return this.subtables.append(this.shapes.subtables, ids, vectors);
   }
 
-  alterSubtable({ subtableId, tags, ttlDays, comment }: AlterSubtable): number {
+  alterSubtable({ subtableId, tags, ttlDays, comment }: Omit<AlterSubtable, 'kind' | 'tableId'>): number {
     const cells = new Map<number, Value | undefined>(tags).set(TTL_FIELD.id, ttlDays).set(COMMENT_FIELD.id, comment);
     const vectors = new Map<number, Vector>();
     for (const { id, type } of this.shapes.subtables.values) {
@@ -104,6 +109,7 @@ export class TableData {
       this.rows.forget(id);
       this.subtables.forget(id);
     }
+    this.subtableCount -= subtableIds.length;
     this.droppedIds = this.droppedIds.concat(subtableIds);
     return Float64Array.BYTES_PER_ELEMENT * subtableIds.length;
   }

@@ -3,7 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { vectorOf } from '../../../src/core/batch.js';
 import { BIGINT, decimal, INT, TIMESTAMP, varchar } from '../../../src/core/types.js';
 import { DATABASE, dump, EPOCH, read, run, tableDefinition } from './model.js';
-import { createModelDatabase, filesOf, JOURNALS, open } from './stores.js';
+import { createModelDatabase, filesOf, JOURNALS, open, overwrite } from './stores.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -114,6 +114,21 @@ test('subtables past their TTL go by themselves, with their rows', async () => {
   const [[, subtables, rows]] = await dump(await open(store.dataDir));
   expect([subtables.length, rows.length]).toEqual([200, 400]);
 });
+
+test('a block that fails its checksum fails the queries that read it, naming the database', async () => {
+  const { store, write } = await storeWithTable();
+  await write(0, 30_000);
+  await store.close();
+  const [file] = filesOf(store.dataDir, /\.duckdb$/);
+  const bytes = fs.readFileSync(file);
+  // The DECIMAL column is the one that is stored uncompressed.
+  const cell = Buffer.from(BigInt64Array.of(1_234_550n, 0n).buffer);
+  overwrite(file, bytes.indexOf(cell), Buffer.from('!'));
+
+  const reopened = await open(store.dataDir);
+  await expect(readAll(reopened)).rejects.toThrow(/^The file of database plant is damaged/);
+  expect(await read(reopened, [], (reader) => reader.subtables(stored))).toHaveLength(SUBTABLES);
+}, 60_000);
 
 test('a sort larger than the memory limit spills to disk', async () => {
   const store = await open(undefined, { maxMemoryMB: 64, threads: 1 });

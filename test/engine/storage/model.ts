@@ -57,12 +57,16 @@ export class Model {
   next({ mayDelete = true } = {}) {
     const table = this.pick(this.tables.values());
     const draw = this.below(100);
-    if (table === undefined || (draw < 3 && this.tables.size < 3)) return this.statement(this.createTable());
-    if (table.subtables.size === 0 || draw < 10) return this.statement(this.createSubtables(table), this.write(table));
-    if (draw < 11) return this.statement(this.dropTable(table));
-    if (draw < 14) return this.statement(this.dropSubtable(table));
+    if (table === undefined || (draw < 6 && this.tables.size < 4)) {
+      return this.statement(...(this.below(2) ? [this.createTable()] : this.createNormalTable()));
+    }
+    const isSupertable = table.definition.kind === 'supertable';
+    if (isSupertable && (table.subtables.size === 0 || draw < 10))
+      return this.statement(this.createSubtables(table), this.write(table));
+    if (draw === 10) return this.statement(this.dropTable(table));
+    if (draw < 14 && isSupertable) return this.statement(this.dropSubtable(table));
     if (draw < 20) return this.statement(this.alterTable(table));
-    if (draw < 26) return this.statement(this.setTag(table));
+    if (draw < 26 && isSupertable) return this.statement(this.setTag(table));
     if (draw < 32 && mayDelete) return this.deleteRange(table);
     return this.statement(this.write(table), this.write(table));
   }
@@ -79,6 +83,16 @@ export class Model {
     return { kind: 'defineTable', table: definition };
   }
 
+  /** These are alike at first, so they are stored together. */
+  createNormalTable() {
+    const hasCompositeKey = this.below(4) === 0;
+    const columnTypes = [types.INT, types.DOUBLE, types.varchar(200)];
+    const definition = { ...tableDefinition(this.nextTableId++, columnTypes, [], hasCompositeKey), kind: 'normal' };
+    const table = { definition, nextSubtableId: 0, subtables: new Map() };
+    this.tables.set(definition.id, table);
+    return [{ kind: 'defineTable', table: definition }, this.createSubtables(table, 1)];
+  }
+
   dropTable({ definition }) {
     this.tables.delete(definition.id);
     return { kind: 'dropTable', tableId: definition.id };
@@ -86,7 +100,7 @@ export class Model {
 
   alterTable(table) {
     const old = table.definition;
-    const list = this.pick(['columns', 'tags']);
+    const list = old.kind === 'normal' ? 'columns' : this.pick(['columns', 'tags']);
     const added = { id: old.nextColumnId, name: `f${old.nextColumnId}`, type: this.pick(VALUES)[0] };
     const fields =
       old[list].length > 2 && this.below(2)
@@ -96,10 +110,10 @@ export class Model {
     return { kind: 'defineTable', table: table.definition };
   }
 
-  createSubtables(table) {
+  createSubtables(table, count = 1 + this.below(2)) {
     const { id: tableId, tags } = table.definition;
     const firstId = table.nextSubtableId;
-    const ids = Array.from({ length: 1 + this.below(2) }, () => table.nextSubtableId++);
+    const ids = Array.from({ length: count }, () => table.nextSubtableId++);
     for (const id of ids) {
       table.subtables.set(id, { tags: new Map(tags.map((tag) => [tag.id, this.value(tag.type)])), rows: new Map() });
     }
@@ -218,7 +232,7 @@ export async function read(store, fields, selectOf) {
   const columnTypes = [types.UINT, ...fields.map((field) => field.type)];
   const names = fields.map(({ id, type }) => (type.name === 'DECIMAL' ? `c${id}::VARCHAR` : `c${id}`));
   const plan = (reader) => ({
-    sql: `SELECT sid, ${names} FROM (${selectOf(reader)}) ORDER BY ALL`,
+    sql: `SELECT ${['sid', ...names]} FROM (${selectOf(reader)}) ORDER BY ALL`,
     types: columnTypes,
   });
   const { batches } = await store.query(plan, new AbortController().signal);

@@ -4,7 +4,7 @@ import { namesOf, shapesOf } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { cover, NO_TIME, type RoughSpan } from '../time-span.js';
 import type { Edit } from './edit.js';
-import { putRecord, RUN, type Run } from './records.js';
+import { RUN, type Run } from './records.js';
 
 /** Longer stretches of one subtable compress no better, and a query of a short time has more to skip. */
 const MAX_ROWS_PER_SUBTABLE = 8192;
@@ -25,8 +25,8 @@ export interface MergeStep {
 }
 
 /** The steps that make one run of neighbours, if some are worth it. With `isThorough`, any are that fit in one. */
-export function planMerge(table: TableData, subtableCount: number, isThorough: boolean): MergeStep[] {
-  const runs = runsToMerge(table.runs, Math.min(MAX_RUN_ROWS, MAX_ROWS_PER_SUBTABLE * subtableCount), isThorough);
+export function planMerge(table: TableData, isThorough: boolean): MergeStep[] {
+  const runs = runsToMerge(table.runs, Math.min(MAX_RUN_ROWS, MAX_ROWS_PER_SUBTABLE * table.subtableCount), isThorough);
   if (runs.length === 0) return [];
   const limit = table.filedSubtableLimit;
   const cells = rowCountOf(runs) * table.shapes.rows.fields.length;
@@ -71,8 +71,8 @@ export function mergeEdit(file: Sql, table: TableData, step: MergeStep): Edit {
       // The new rows follow all the old ones.
       sql`DELETE FROM ${rows} WHERE ${isMerged} AND rowid <= (FROM merged)`,
       sql`DROP TABLE merged`,
-      putRecord(file, definition.id, { definition, nextSubtableId: table.filedSubtableLimit, runs }),
     ],
+    record: [definition.id, { definition, nextSubtableId: table.filedSubtableLimit, runs }],
     afterCommit() {
       table.runs = runs;
     },

@@ -5,7 +5,6 @@ import { namesOf, shapesOf, timeOf } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { surely } from '../time-span.js';
 import type { Edit } from './edit.js';
-import { putRecord } from './records.js';
 
 /** Deletes the filed rows whose keys are in the table `keys`, and finds the newest of those that are left. */
 export function deleteEdit(file: Sql, table: TableData, keys: Sql): Edit {
@@ -43,8 +42,8 @@ export function expiryEdit(file: Sql, table: TableData, oldestKept: bigint): Edi
       ...[rows, newest].map(
         (shape) => sql`DELETE FROM ${file}.${shape.name} WHERE ${timeOf(shape).name} < ${oldestKept}`,
       ),
-      putRecord(file, definition.id, { definition, nextSubtableId: table.filedSubtableLimit, runs }),
     ],
+    record: [definition.id, { definition, nextSubtableId: table.filedSubtableLimit, runs }],
     afterCommit() {
       table.runs = runs;
     },

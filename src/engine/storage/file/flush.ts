@@ -5,13 +5,13 @@ import type { Overlay } from '../buffer/select.js';
 import type { Contents } from '../contents.js';
 import { SUBTABLE_ID } from '../layout.js';
 import type { Totals } from '../metrics.js';
-import { completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
+import { buffered, completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
 import { declare, namesOf, type Shape, shapesOf, type TableShapes, without } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { ALL_TIME, cover } from '../time-span.js';
 import { ROW_GROUP_ROWS } from './data-file.js';
 import type { Edit } from './edit.js';
-import { DATABASE_RECORD, nextRunId, putRecord, RUN } from './records.js';
+import { DATABASE_RECORD, nextRunId, RUN } from './records.js';
 
 const KINDS = ['rows', 'newest', 'subtables'] as const;
 
@@ -22,7 +22,7 @@ export function flushEdits(file: Sql, contents: Contents, sequence: number, supp
   const edits = [...contents.changed].flatMap((table) =>
     contents.isDropped(table) ? dropTable(file, table, contents) : flushTable(file, table, contents, supply, totals),
   );
-  return [...edits, { statements: [putRecord(file, DATABASE_RECORD, record)] }];
+  return [...edits, { statements: [], record: [DATABASE_RECORD, record] }];
 }
 
 export function createTables(file: Sql, shapes: TableShapes): Sql[] {
@@ -35,7 +35,8 @@ export function createTables(file: Sql, shapes: TableShapes): Sql[] {
 function dropTable(file: Sql, table: TableData, contents: Contents): Edit {
   const drops = KINDS.map((kind) => sql`DROP TABLE IF EXISTS ${file}.${table.shapes[kind].name}`);
   return {
-    statements: [...drops, putRecord(file, table.definition.id, undefined)],
+    statements: drops,
+    record: [table.definition.id, undefined],
     afterCommit: () => contents.changed.delete(table),
   };
 }
@@ -43,7 +44,7 @@ function dropTable(file: Sql, table: TableData, contents: Contents): Edit {
 function flushTable(file: Sql, table: TableData, contents: Contents, supply: Supply, totals: Totals): Edit[] {
   const { definition, shapes, droppedIds } = table;
   const [rowCount, subtableCount] = [table.rows.rowCount, table.subtables.rowCount];
-  const nextSubtableId = contents.catalog.nextSubtableId(definition.id);
+  const nextSubtableId = table.subtableLimit;
   const rows = table.selectRows({ subtableIds: undefined, span: ALL_TIME, newestOnly: false });
   const newest = table.selectRows({ subtableIds: undefined, span: ALL_TIME, newestOnly: true });
   const run = {
@@ -72,8 +73,8 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
     statements: [
       ...insert(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
       ...replaceNewest(file, shapes.newest, newest, supply),
-      putRecord(file, definition.id, { definition, nextSubtableId, runs }),
     ],
+    record: [definition.id, { definition, nextSubtableId, runs }],
     // Read as late, the flushed rows overwrite their own copies in the file, so they appear once either way.
     beforeCommit() {
       table.filedSubtableLimit = nextSubtableId;
@@ -131,9 +132,11 @@ function insert(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: 
   if (late.rowCount > 0) {
     statements.push(sql`${copy(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`, sql`DROP TABLE late`);
   }
-  if (fresh.rowCount > 0) {
+  if (fresh.rowCount > ROW_GROUP_ROWS) {
     const source = supply.addInBlocks(fresh.source(shape.fields, []), ROW_GROUP_ROWS);
     statements.push(inAnyOrder(copy(sql`FROM ${source}`)));
+  } else if (fresh.rowCount > 0) {
+    statements.push(copy(buffered(shape.fields, fresh, supply)));
   }
   return statements;
 }
@@ -142,10 +145,11 @@ function replaceNewest(file: Sql, shape: Shape, newest: Overlay, supply: Supply)
   const target = sql`${file}.${shape.name}`;
   const newer = newerThanFiled(shape, sql`FROM ${target}`, newest, supply);
   if (newer === undefined) return [];
-  return [
-    sql`CREATE TEMP TABLE newer AS ${newer}`,
-    sql`DELETE FROM ${target} WHERE ${SUBTABLE_ID} IN (SELECT ${SUBTABLE_ID} FROM newer)`,
-    sql`INSERT INTO ${target} BY NAME FROM newer`,
-    sql`DROP TABLE newer`,
+  const replace = (rows: Sql): Sql[] => [
+    sql`DELETE FROM ${target} WHERE ${SUBTABLE_ID} IN (SELECT ${SUBTABLE_ID} FROM ${rows})`,
+    sql`INSERT INTO ${target} BY NAME FROM ${rows}`,
   ];
+  if (newest.late.rowCount === 0) return replace(sql`(${newer})`);
+  // Late rows are compared with the very rows that they replace, so they are put aside first.
+  return [sql`CREATE TEMP TABLE newer AS ${newer}`, ...replace(sql`newer`), sql`DROP TABLE newer`];
 }

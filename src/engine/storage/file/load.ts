@@ -1,13 +1,16 @@
 import { type Batch, valueAt } from '../../../core/batch.js';
-import { BIGINT, DOUBLE, varchar } from '../../../core/types.js';
+import { NORMAL_TABLE_SUBTABLE } from '../../../core/schema.js';
+import { BIGINT, DOUBLE, INT, varchar } from '../../../core/types.js';
+import type { TableDefinition } from '../../catalog/definitions.js';
 import { MemoryCatalog } from '../../catalog/memory-catalog.js';
 import type { DuckDb } from '../../duckdb/instance.js';
 import { type Sql, sql } from '../../duckdb/sql.js';
 import { Contents } from '../contents.js';
-import { SUBTABLE_ID } from '../layout.js';
+import { DEFINITION_TAG } from '../family.js';
+import { SUBTABLE_ID, storedName } from '../layout.js';
 import { unionAll } from '../overlay-sql.js';
 import { COMMENT_FIELD, CREATED_AT_FIELD, ID_FIELD, NAME_FIELD, TTL_FIELD, timeOf } from '../shapes.js';
-import { TableData } from '../table-data.js';
+import type { TableData } from '../table-data.js';
 import { DATABASE_RECORD, type DatabaseRecord, type TableRecord } from './records.js';
 
 /** A statement costs more than a small table does, so this many tables are read by one. */
@@ -29,17 +32,17 @@ export async function load(duck: DuckDb, file: Sql): Promise<Loaded | undefined>
   const contents = new Contents(new MemoryCatalog(database.definition, database.nextTableId));
   for (const view of database.views) contents.catalog.defineView(view);
   for (const { definition, nextSubtableId, runs } of records.values() as Iterable<TableRecord>) {
-    const table = new TableData(definition);
+    const table = contents.addData(definition);
     table.filedDefinition = definition;
+    table.subtableLimit = nextSubtableId;
     table.filedSubtableLimit = nextSubtableId;
     table.runs = runs;
-    contents.tables.set(definition.id, table);
-    contents.catalog.defineTable(definition, nextSubtableId);
+    if (definition.kind === 'supertable') contents.addTable(definition as TableDefinition, table);
   }
   const tables = [...contents.tables.values()];
   for (let first = 0; first < tables.length; first += TABLES_PER_STATEMENT) {
     const some = tables.slice(first, first + TABLES_PER_STATEMENT);
-    await Promise.all([readSubtables(duck, file, some, contents), readNewestTimes(duck, file, some, contents)]);
+    await Promise.all([readSubtables(duck, file, some, contents), readNewestTimes(duck, file, some)]);
   }
   return { contents, sequence: database.sequence };
 }
@@ -54,32 +57,44 @@ async function readRecords(duck: DuckDb, file: Sql): Promise<Map<number, unknown
   return records;
 }
 
-function readSubtables(duck: DuckDb, file: Sql, tables: readonly TableData[], { catalog }: Contents): Promise<void> {
-  const selects = tables.map(
-    ({ definition, shapes }) => sql`SELECT ${definition.id}::DOUBLE, ${SUBTABLE_ID}, ${NAME_FIELD.name},
-      ${CREATED_AT_FIELD.name}::DOUBLE, ${TTL_FIELD.name}, ${COMMENT_FIELD.name} FROM ${file}.${shapes.subtables.name}`,
-  );
-  const types = [DOUBLE, ID_FIELD.type, NAME_FIELD.type, DOUBLE, TTL_FIELD.type, COMMENT_FIELD.type];
+// Each row of these statements starts with the place of its table among `tables`.
+
+function readSubtables(duck: DuckDb, file: Sql, tables: readonly TableData[], contents: Contents): Promise<void> {
+  const selects = tables.map(({ definition, shapes }, place) => {
+    const member = definition.kind === 'normal' ? storedName(DEFINITION_TAG) : sql`NULL::VARCHAR`;
+    return sql`SELECT ${place}, ${SUBTABLE_ID}, ${NAME_FIELD.name}, ${CREATED_AT_FIELD.name}::DOUBLE,
+      ${TTL_FIELD.name}, ${COMMENT_FIELD.name}, ${member} FROM ${file}.${shapes.subtables.name}`;
+  });
+  const types = [INT, ID_FIELD.type, NAME_FIELD.type, DOUBLE, TTL_FIELD.type, COMMENT_FIELD.type, JSON_TEXT];
   return duck.select(unionAll(selects), types, (batch) => {
     for (let row = 0; row < batch.rowCount; row++) {
-      catalog.addSubtable(numberAt(batch, 0, row), numberAt(batch, 1, row), {
+      const [table, id] = [tables[numberAt(batch, 0, row)], numberAt(batch, 1, row)];
+      const subtable = {
         name: textAt(batch, 2, row) as string,
         createdAt: numberAt(batch, 3, row),
         ttlDays: numberAt(batch, 4, row),
         comment: textAt(batch, 5, row),
-      });
+      };
+      const member = textAt(batch, 6, row);
+      table.subtableCount++;
+      if (member === null) {
+        contents.catalog.addSubtable(table.definition.id, id, subtable);
+      } else {
+        contents.addTable(JSON.parse(member), table);
+        contents.catalog.addSubtable(id, NORMAL_TABLE_SUBTABLE, subtable);
+      }
     }
   });
 }
 
-function readNewestTimes(duck: DuckDb, file: Sql, tables: readonly TableData[], contents: Contents): Promise<void> {
+function readNewestTimes(duck: DuckDb, file: Sql, tables: readonly TableData[]): Promise<void> {
   const selects = tables.map(
-    ({ definition, shapes: { newest } }) =>
-      sql`SELECT ${definition.id}::DOUBLE, ${SUBTABLE_ID}, ${timeOf(newest).name} FROM ${file}.${newest.name}`,
+    ({ shapes: { newest } }, place) =>
+      sql`SELECT ${place}, ${SUBTABLE_ID}, ${timeOf(newest).name} FROM ${file}.${newest.name}`,
   );
-  return duck.select(unionAll(selects), [DOUBLE, ID_FIELD.type, BIGINT], (batch) => {
+  return duck.select(unionAll(selects), [INT, ID_FIELD.type, BIGINT], (batch) => {
     for (let row = 0; row < batch.rowCount; row++) {
-      contents.table(numberAt(batch, 0, row)).noteFiled(numberAt(batch, 1, row), numberAt(batch, 2, row));
+      tables[numberAt(batch, 0, row)].noteFiled(numberAt(batch, 1, row), numberAt(batch, 2, row));
     }
   });
 }

@@ -1,5 +1,6 @@
-import type { DatabaseDefinition, TableDefinition, ViewDefinition } from '../../catalog/definitions.js';
-import { type Sql, sql, text } from '../../duckdb/sql.js';
+import type { TableSchema } from '../../../core/schema.js';
+import type { DatabaseDefinition, ViewDefinition } from '../../catalog/definitions.js';
+import { join, type Sql, sql, text } from '../../duckdb/sql.js';
 import type { RoughSpan } from '../time-span.js';
 
 // What a database's file says of itself, as JSON in its table `records`. All of this is part of the stored format.
@@ -17,9 +18,10 @@ export interface DatabaseRecord {
   readonly views: readonly ViewDefinition[];
 }
 
-/** Stored under the table's id. */
+/** Stored under the id of a supertable or a family. */
 export interface TableRecord {
-  readonly definition: TableDefinition;
+  /** A supertable's is its whole `TableDefinition`. */
+  readonly definition: TableSchema;
   readonly nextSubtableId: number;
   /** In the order of their ids. */
   readonly runs: readonly Run[];
@@ -36,10 +38,13 @@ export const RUN = sql`run`;
 
 export const nextRunId = (runs: readonly Run[]): number => (runs.at(-1)?.id ?? 0) + 1;
 
-/** Replaces a record, or removes it. */
-export function putRecord(file: Sql, id: number, record: DatabaseRecord | TableRecord | undefined): Sql {
+/** A record that replaces the one of its id, or its removal. */
+export type RecordChange = readonly [id: number, record: DatabaseRecord | TableRecord | undefined];
+
+export function putRecords(file: Sql, changes: readonly RecordChange[]): Sql[] {
+  if (changes.length === 0) return [];
   // Never UPDATE: DuckDB will not checkpoint after one until every older query has ended.
-  const removal = sql`DELETE FROM ${file}.records WHERE id = ${id}`;
-  if (record === undefined) return removal;
-  return sql`${removal}; INSERT INTO ${file}.records VALUES (${id}, ${text(JSON.stringify(record))})`;
+  const removal = sql`DELETE FROM ${file}.records WHERE id IN (${join(changes.map(([id]) => sql`${id}`))})`;
+  const rows = changes.flatMap(([id, record]) => (record ? [sql`(${id}, ${text(JSON.stringify(record))})`] : []));
+  return rows.length === 0 ? [removal] : [removal, sql`INSERT INTO ${file}.records VALUES ${join(rows)}`];
 }
