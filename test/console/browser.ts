@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { createServer, request } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
@@ -41,6 +43,21 @@ export function useBrowser() {
     await page.goto(url);
     return new ConsolePage(page);
   };
+}
+
+/** A reverse proxy that serves `target` below `path`, and nothing elsewhere. Resolves to that URL. */
+export async function proxyBelow(path, target) {
+  const proxy = createServer((incoming, outgoing) => {
+    const { url, method, headers } = incoming;
+    if (!url.startsWith(`${path}/`)) return outgoing.writeHead(404).end();
+    const forwarded = request(target + url.slice(path.length), { method, headers }, (answer) => {
+      answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers));
+    });
+    incoming.pipe(forwarded.on('error', () => outgoing.destroy()));
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => proxy.close().closeAllConnections());
+  return `http://127.0.0.1:${proxy.address().port}${path}`;
 }
 
 class ConsolePage {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sampleStatements } from '../../src/sample/meters.js';
 import { startServer, useServer } from '../support/server.js';
-import { useBrowser } from './browser.js';
+import { proxyBelow, useBrowser } from './browser.js';
 
 const open = useBrowser();
 const server = useServer();
@@ -156,6 +156,11 @@ describe('the grid', () => {
     const rows = await ui.rows();
     expect(rows.at(-1)[0]).toBe('d1010');
     expect(rows.length).toBeLessThan(60);
+
+    await ui.page.keyboard.press('ControlOrMeta+c');
+    await ui.write('');
+    await ui.editor.press('ControlOrMeta+v');
+    expect(await ui.editor.textContent()).toBe('2026-03-08T00:00:00.000Z');
   });
 
   test('shows stored text as text and every digit of a number, and so does the CSV', async () => {
@@ -209,6 +214,8 @@ describe('the chart', () => {
     await ui.run('SELECT _wstart, groupid, AVG(voltage) FROM meters PARTITION BY groupid INTERVAL(1d)');
     await ui.button('Chart').click();
     await expect.poll(() => ui.lineLabels()).toEqual(['1', '2', '3']);
+    await ui.button('2').press('Enter');
+    await expect.poll(() => ui.text('.u-off .u-label')).toEqual(['2']);
     await ui.page.getByLabel('Use of groupid').selectOption('ignore');
     await expect.poll(() => ui.text('.notice')).toEqual([expect.stringContaining('16 rows not drawn')]);
   });
@@ -259,6 +266,16 @@ test('live refresh shows new rows, and never repeats a write', async () => {
   await ui.page.clock.runFor(5000);
   await ui.run('SELECT v FROM live.t');
   expect(await ui.rows()).toEqual([['1'], ['2']]);
+});
+
+test('works in front of a cluster, and below a path of a reverse proxy', async () => {
+  const gateway = await startServer({ upstream: server.url });
+  const ui = await open(`${await proxyBelow('/data/base', gateway.url)}/`);
+  await ui.signIn();
+  await ui.button('Show rows of meters').click();
+  await expect.poll(async () => (await ui.rows())[0]?.[1]).toBe('2026-03-08 00:00:00.000');
+  await ui.run('SELECT ts FROM meters UNION ALL SELECT ts FROM meters UNION ALL SELECT ts FROM meters');
+  expect(await ui.text('.notice')).toEqual([expect.stringContaining('the first 250,000 rows')]);
 });
 
 test('fits a phone', async () => {

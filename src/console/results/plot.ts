@@ -2,8 +2,20 @@ import uPlot from 'uplot';
 import type { Line } from './lines.js';
 
 /** Each is legible on both themes. After the last, they repeat with dashes. */
-const COLOURS = ['#0e9aa7', '#e8833a', '#7c6fe8', '#d94f7e', '#58a83c', '#3b82e6', '#c2a011', '#9a7b66'];
+const COLOURS = [
+  '#0e9aa7',
+  '#e8833a',
+  '#7c6fe8',
+  '#d94f7e',
+  '#58a83c',
+  '#3b82e6',
+  '#c2a011',
+  '#9a7b66',
+  '#c653d6',
+  '#7f8fa0',
+];
 const DASHES = [[], [8, 4], [2, 4]];
+const MARKER_STYLES = ['solid', 'dashed', 'dotted'];
 const AXIS_FONT = '12px system-ui, sans-serif';
 const AXIS_CHARACTER_WIDTH = 7;
 
@@ -58,7 +70,10 @@ export function createPlot(element: HTMLElement, { lines, zone, legend, hidden, 
       { label: 'time', value: (_, time) => (time === null ? '' : LEGEND_TIME(inZone(time))) },
       ...lines.map(({ label }, index) => seriesOf(label, index, !hidden.has(label))),
     ],
-    legend: { mount: (_, table) => legend.replaceChildren(table) },
+    legend: {
+      mount: (_, table) => legend.replaceChildren(table),
+      markers: { dash: (_, index) => MARKER_STYLES[styleOf(index - 1)] },
+    },
     cursor: { y: false, drag: { setScale: false }, bind: { dblclick: () => null } },
     hooks: {
       setSelect: [(plot) => zoomToSelection(plot, onZoom)],
@@ -71,7 +86,22 @@ export function createPlot(element: HTMLElement, { lines, zone, legend, hidden, 
       ],
     },
   };
-  return new uPlot(options, uPlot.join(lines.map(({ times, values }) => [times, values])), element);
+  const plot = new uPlot(options, uPlot.join(lines.map(({ times, values }) => [times, values])), element);
+  for (const label of legend.querySelectorAll<HTMLElement>('.u-series:not(:first-child) th')) makeKeyable(label);
+  return plot;
+}
+
+/** uPlot's legend hides a line only at a click. */
+function makeKeyable(label: HTMLElement): void {
+  label.tabIndex = 0;
+  label.role = 'button';
+  label.addEventListener('keydown', ({ key }) => {
+    if (key === 'Enter' || key === ' ') label.click();
+  });
+}
+
+function styleOf(index: number): number {
+  return Math.floor(index / COLOURS.length) % DASHES.length;
 }
 
 function seriesOf(label: string, index: number, show: boolean): uPlot.Series {
@@ -79,7 +109,7 @@ function seriesOf(label: string, index: number, show: boolean): uPlot.Series {
     label,
     show,
     stroke: COLOURS[index % COLOURS.length],
-    dash: DASHES[Math.floor(index / COLOURS.length) % DASHES.length],
+    dash: DASHES[styleOf(index)],
     width: 1.5,
     value: (_, value) => String(value ?? ''),
   };

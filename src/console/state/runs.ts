@@ -23,7 +23,7 @@ export type Run = Attempt & {
   readonly milliseconds: number;
 } & ({ readonly result: Result; readonly failure?: never } | { readonly failure: Failure; readonly result?: never });
 
-const ONLY_READS = /^[\s(]*(?:select|with|show|describe|desc|explain)\b/i;
+const ONLY_READS = /^[\s(]*(?:select|with|show|describe|desc|explain(?!.*\b(?:insert|delete)\b))\b/is;
 const USE = new RegExp(`^use\\s+(${NAME})$`, 'iu');
 
 export const lastRun = signal<Run | undefined>(undefined);
