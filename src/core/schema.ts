@@ -45,6 +45,8 @@ export interface SystemRelation {
   readonly database: DatabaseSchema;
   readonly name: string;
   readonly columns: readonly ColumnSchema[];
+  /** By column name, the only values that the query keeps. Rows with others need not be made. */
+  readonly wanted?: ReadonlyMap<string, readonly string[]>;
 }
 
 export interface ViewRelation {

@@ -118,7 +118,7 @@ export class UserRelations implements Relations {
   systemRows(relation: SystemRelation, reader: Reader): Sql {
     const table = systemTable(relation.database.name, relation.name);
     if (table === undefined) throw new Error(`${relation.name} is not a system table`);
-    return selectRows(table, this.#state, reader);
+    return selectRows(table, this.#state, reader, relation.wanted);
   }
 
   #namesToSuggest(name: TableName): Iterable<string> {

@@ -1,7 +1,7 @@
 import { type Value, valueAt, vectorOf } from '../../core/batch.js';
 import { decodeWkb } from '../../core/geometry/wkb.js';
 import { formatWkt } from '../../core/geometry/wkt.js';
-import type { ColumnSchema } from '../../core/schema.js';
+import type { ColumnSchema, SystemRelation } from '../../core/schema.js';
 import { BIGINT, type DataType, geometry, INT, isText, spellType, TIMESTAMP, varchar } from '../../core/types.js';
 import { declaredBytes } from '../catalog/table-rules.js';
 import type { HostFunction } from '../duckdb/host-function.js';
@@ -11,10 +11,12 @@ import type { StoredTable } from '../storage/reader.js';
 import { uidOf, vgroupIdOf } from './ids.js';
 import {
   type SelectedTable,
+  type SystemState,
   type TableInDatabase,
   valuesOf,
   visibleSystemTables,
   visibleTables,
+  type Wanted,
 } from './system-table.js';
 
 // The system tables that have rows for every subtable.
@@ -34,8 +36,8 @@ export const INS_TABLES: SelectedTable = {
     table_comment: varchar(1024),
     type: varchar(21),
   },
-  selects: (state, reader) => {
-    const tables = visibleTables(state);
+  selects: (state, reader, wanted) => {
+    const tables = wantedTables(state, wanted);
     const normalRows = tables.flatMap((stored) => {
       const { database, table } = stored;
       const normal = state.store.catalog.database(database.name)?.normalTable(table.id);
@@ -49,9 +51,9 @@ export const INS_TABLES: SelectedTable = {
         SELECT ${layout.SUBTABLE_NAME}, ${text(database.name)}, ${layout.SUBTABLE_CREATED_AT}, ${table.columns.length},
           ${text(table.name)}, ${uidOf(stored) + 1n}::BIGINT + ${layout.SUBTABLE_ID}, ${vgroupIdOf(database)},
           ${layout.SUBTABLE_TTL_DAYS}, ${layout.SUBTABLE_COMMENT}, 'CHILD_TABLE'
-        FROM (${reader.subtables(stored)})`;
+        FROM (${reader.subtables(stored, stored.subtableIds)})`;
     });
-    const systemRows = visibleSystemTables(state).map(({ name, database, columns }) => {
+    const systemRows = wantedSystemTables(state, wanted).map(({ name, database, columns }) => {
       return [name, database.name, null, columns.length, null, null, null, null, null, 'SYSTEM_TABLE'];
     });
     return [...valuesOf([...systemRows, ...normalRows]), ...ofSubtables];
@@ -67,10 +69,10 @@ export const INS_TAGS: SelectedTable = {
     tag_type: varchar(32),
     tag_value: TAG_TEXT,
   },
-  selects: (state, reader) => {
-    return visibleTables(state)
+  selects: (state, reader, wanted) => {
+    return wantedTables(state, wanted)
       .filter(isSupertable)
-      .map((stored) => selectTags(stored, reader.subtables(stored)));
+      .map((stored) => selectTags(stored, reader.subtables(stored, stored.subtableIds)));
   },
 };
 
@@ -95,8 +97,8 @@ export const INS_COLUMNS: SelectedTable = {
     col_scale: INT,
     col_nullable: INT,
   },
-  selects: (state, reader) => {
-    const tables = visibleTables(state);
+  selects: (state, reader, wanted) => {
+    const tables = wantedTables(state, wanted);
     const ownRows = tables.flatMap(({ database, table }) => {
       const type = table.kind === 'normal' ? 'NORMAL_TABLE' : 'SUPER_TABLE';
       return table.columns.map((column) => [table.name, database.name, type, ...describeColumn(column)]);
@@ -105,9 +107,9 @@ export const INS_COLUMNS: SelectedTable = {
       const [columns] = valuesOf(stored.table.columns.map(describeColumn));
       return sql`
         SELECT ${layout.SUBTABLE_NAME}, ${text(stored.database.name)}, 'CHILD_TABLE', described.*
-        FROM (${reader.subtables(stored)}), (${columns}) AS described`;
+        FROM (${reader.subtables(stored, stored.subtableIds)}), (${columns}) AS described`;
     });
-    const systemRows = visibleSystemTables(state).flatMap(({ name, database, columns }) => {
+    const systemRows = wantedSystemTables(state, wanted).flatMap(({ name, database, columns }) => {
       return columns.map((column) => [name, database.name, 'SYSTEM_TABLE', ...describeColumn(column)]);
     });
     return [...valuesOf([...systemRows, ...ownRows]), ...ofSubtables];
@@ -126,6 +128,32 @@ export const GEOMETRY_TAG_TEXT: HostFunction = {
     return vectorOf(TAG_TEXT, texts);
   },
 };
+
+/** DuckDB takes milliseconds over each supertable in a statement, so those that cannot match are left out. */
+function wantedTables(state: SystemState, wanted: Wanted): (TableInDatabase & { subtableIds?: number[] })[] {
+  return visibleTables(state).flatMap((stored) => {
+    const { database, table } = stored;
+    if (!admits(wanted, 'db_name', database.name) || !admits(wanted, 'stable_name', table.name)) return [];
+    const names = wanted?.get('table_name');
+    if (names === undefined) return [stored];
+    const catalog = state.store.catalog.database(database.name);
+    const subtableIds = [...new Set(names)].flatMap((name) => {
+      const entry = catalog?.find(name);
+      return entry?.kind === 'subtable' && entry.table.id === table.id ? [entry.subtableId] : [];
+    });
+    return subtableIds.length > 0 || names.includes(table.name) ? [{ ...stored, subtableIds }] : [];
+  });
+}
+
+function wantedSystemTables(state: SystemState, wanted: Wanted): SystemRelation[] {
+  return visibleSystemTables(state).filter(({ database, name }) => {
+    return admits(wanted, 'db_name', database.name) && admits(wanted, 'table_name', name);
+  });
+}
+
+function admits(wanted: Wanted, column: string, value: string): boolean {
+  return wanted?.get(column)?.includes(value) ?? true;
+}
 
 function isSupertable({ table }: TableInDatabase): boolean {
   return table.kind === 'supertable';

@@ -38,8 +38,10 @@ export interface ListedTable extends Described {
 /** A table with rows for every subtable, which DuckDB makes from the stored tags. */
 export interface SelectedTable extends Described {
   /** The rows of these SELECTs, one after another. */
-  selects(state: SystemState, reader: Reader): Sql[];
+  selects(state: SystemState, reader: Reader, wanted: Wanted): Sql[];
 }
+
+export type Wanted = SystemRelation['wanted'];
 
 export type SystemTable = ListedTable | SelectedTable;
 
@@ -55,9 +57,9 @@ export function relationOf(database: string, name: string, table: SystemTable): 
   return { kind: 'system', database: { name: database, precision: 'ms' }, name, columns: columnsOf(table) };
 }
 
-export function selectRows(table: SystemTable, state: SystemState, reader: Reader): Sql {
+export function selectRows(table: SystemTable, state: SystemState, reader: Reader, wanted: Wanted): Sql {
   const columns = columnsOf(table);
-  const selects = 'rows' in table ? valuesOf(table.rows(state)) : table.selects(state, reader);
+  const selects = 'rows' in table ? valuesOf(table.rows(state)) : table.selects(state, reader, wanted);
   const noRows = sql`SELECT ${join(columns.map(({ type }) => literal(null, type)))} WHERE false`;
   const typed = columns.map(
     (column) => sql`${storedName(column)}::${physicalType(column.type)} AS ${storedName(column)}`,

@@ -53,7 +53,8 @@ export function withAdvice(error: unknown, text: string): unknown {
   const [first, second, third] = tokens;
   const mistyped = (token: Token | undefined, known: readonly string[]): SqlError | undefined => {
     if (token?.kind !== 'word' || known.includes(token.text.toLowerCase())) return undefined;
-    const guess = didYouMean(token.text, known);
+    const shuffled = known.find((word) => lettersOf(word) === lettersOf(token.text));
+    const guess = didYouMean(shuffled ?? token.text, known);
     return guess === ''
       ? undefined
       : new SqlError(error.code, `syntax error near "${token.text}"${guess}`, token.start);
@@ -61,4 +62,8 @@ export function withAdvice(error: unknown, text: string): unknown {
   const failedEarly = third === undefined || (error.offset ?? 0) <= third.start;
   if (!failedEarly) return error;
   return mistyped(first, FIRST_WORDS) ?? mistyped(second, SECOND_WORDS.get(first?.text.toLowerCase()) ?? []) ?? error;
+}
+
+function lettersOf(word: string): string {
+  return [...word.toLowerCase()].sort().join('');
 }

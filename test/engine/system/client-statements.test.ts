@@ -51,6 +51,20 @@ test("SQLAlchemy's reflection finds tables and indexes by position", async () =>
   expect([index[0], index[5]]).toEqual(['site_pumps', 'site']);
 });
 
+test.each([
+  "table_name IN ('p1', 'p1', 'pumps', 'notes', 'ins_users', 'none')",
+  "db_name = 'mill' AND (table_name = 'p1' OR table_name = 'notes')",
+  "db_name = 'performance_schema' OR table_name = 'p1'",
+])('a filter on names changes no answer: %s', async (filter) => {
+  const opaque = filter.replace(/\w+_name/g, "concat($&, '')");
+  for (const table of ['ins_tables', 'ins_tags', 'ins_columns']) {
+    const rowsOf = async (where) =>
+      (await server.rows(`SELECT * FROM information_schema.${table} WHERE ${where}`)).sort();
+    expect(await rowsOf(filter)).not.toEqual([]);
+    expect(await rowsOf(filter)).toEqual(await rowsOf(opaque));
+  }
+});
+
 test('the cluster is one ready node, with a vgroup for the database', async () => {
   expect(await records('SHOW CLUSTER ALIVE')).toEqual([{ status: 1 }]);
   expect(await records('SHOW DNODES')).toMatchObject([{ id: 1, status: 'ready', vnodes: 1 }]);

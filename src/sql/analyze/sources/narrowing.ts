@@ -24,6 +24,7 @@ export function scanOf(plan: Plan): Scan | undefined {
 }
 
 function narrow(plan: Plan, conditions: readonly Expr[]): Narrowed<Plan> {
+  if (plan.kind === 'system') return { plan: narrowSystem(plan, conditions), rest: conditions };
   if (plan.kind === 'withTags' && plan.input.kind === 'scan') {
     const scan = narrowScan(plan.input, conditions);
     return { plan: { ...plan, input: scan.plan }, rest: scan.rest };
@@ -35,6 +36,15 @@ function narrow(plan: Plan, conditions: readonly Expr[]): Narrowed<Plan> {
   if (plan.kind !== 'join' || plan.type !== 'inner') return { plan: { ...plan, left: left.plan }, rest: left.rest };
   const right = narrowSide(plan.right, left.rest);
   return { plan: { ...plan, left: left.plan, right: right.plan }, rest: right.rest };
+}
+
+function narrowSystem(plan: Extract<Plan, { kind: 'system' }>, conditions: readonly Expr[]): Plan {
+  const wanted = new Map(plan.relation.wanted);
+  for (const { column, schema } of plan.columns) {
+    const names = conditions.map((condition) => namesIn(condition, column)).find((list) => list !== undefined);
+    if (names !== undefined) wanted.set(schema.name, names);
+  }
+  return { ...plan, relation: { ...plan.relation, wanted } };
 }
 
 function narrowSide(side: JoinSide, conditions: readonly Expr[]): Narrowed<JoinSide> {
@@ -77,7 +87,7 @@ function constantPart({ from, to }: TimeRange): TimeRange {
   return { from: from?.kind === 'constant' ? from : undefined, to: to?.kind === 'constant' ? to : undefined };
 }
 
-/** The names that a condition lists, when all that it does is list the subtables' names. */
+/** The names that a condition lists, when all that it does is list values of that column. */
 function namesIn(condition: Expr, name: Column): string[] | undefined {
   if (isOperation(condition, 'or')) {
     const lists = condition.args.map((part) => namesIn(part, name));
