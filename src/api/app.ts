@@ -7,6 +7,7 @@ import { Refusal } from './http/refusal.js';
 import { influxdbRoutes } from './influxdb/routes.js';
 import { metricsRoutes } from './metrics/routes.js';
 import { openApiRoutes } from './openapi/routes.js';
+import { nsdbRoutes } from './nsdb/routes.js';
 import { opentsdbRoutes } from './opentsdb/routes.js';
 import { prometheusRoutes } from './prometheus/routes.js';
 import { answerFailure } from './rest/failure.js';
@@ -25,6 +26,7 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   app.route('/prometheus/v1', prometheusRoutes(gateway));
   app.route('/metrics', metricsRoutes(gateway, load));
   app.route('/', openApiRoutes());
+  app.route('/', nsdbRoutes(gateway));
   app.route('/', consoleRoutes(gateway));
 
   app.onError((error, c) => answerFailure(c, error, options));

@@ -1,5 +1,6 @@
 import type { Log } from '../core/log.js';
 import type { Zone } from '../core/time/zone.js';
+import type { AuthorizationProvider } from './nsdb/authorization.js';
 
 export type LogDetail = 'problems' | 'requests' | 'statements';
 
@@ -33,6 +34,7 @@ export interface ApiOptions {
 
   readonly anonymousUser: string | undefined;
   readonly anonymousPassword: string | undefined;
+  readonly authorizationProvider?: AuthorizationProvider;
   readonly boGcTimer: number;
   readonly boMaxHandles: number;
   readonly boMaxHandleMB: number;

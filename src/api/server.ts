@@ -10,6 +10,7 @@ import { Authenticator } from './http/authenticator.js';
 import { declineUpgrade } from './http/decline-upgrade.js';
 import { Load } from './http/load.js';
 import { Traffic } from './metrics/traffic.js';
+import { LiveQueries } from './nsdb/live/index.js';
 import type { ApiOptions } from './options.js';
 import { WebSockets } from './websocket/index.js';
 
@@ -41,13 +42,15 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
     traffic: new Traffic(),
   };
   const webSockets = new WebSockets(gateway, load);
+  const liveQueries = new LiveQueries(gateway, load);
   const listener = getRequestListener(createApp(gateway, load).fetch, { hostname: 'localhost' });
   const { tls, log } = options;
   const server = tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
   load.watch(server);
   server.on('upgrade', (request, _socket, head) => {
-    if (request.headers.upgrade?.toLowerCase() === 'websocket') webSockets.upgrade(request, head);
-    else declineUpgrade(server, request, head);
+    if (request.headers.upgrade?.toLowerCase() !== 'websocket') declineUpgrade(server, request, head);
+    else if (LiveQueries.serves(request)) liveQueries.upgrade(request, head);
+    else webSockets.upgrade(request, head);
   });
 
   server.listen({ host: options.httpHost, port: options.httpPort, backlog: BACKLOG });
@@ -57,7 +60,10 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   const { address, family, port } = server.address() as AddressInfo;
   return {
     url: `${tls ? 'https' : 'http'}://${family === 'IPv6' ? `[${address}]` : address}:${port}`,
-    close: () => drain(server, load).then(() => webSockets.finished()),
+    async close() {
+ await drain(server, load);
+ await Promise.all([webSockets.finished(), liveQueries.finished()]);
+},
   };
 }
 

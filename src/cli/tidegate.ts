@@ -9,6 +9,7 @@ import type { Log } from '../core/log.js';
 import { openEngine } from '../engine/engine.js';
 import { apiOptionsOf } from './api-options.js';
 import { openCluster } from './cluster-backend.js';
+import { loadAuthProvider } from './auth-provider.js';
 import { variablesOf } from './variables.js';
 
 /** A running server: the protocols, wired to a backend. */
@@ -22,7 +23,8 @@ export interface Tidegate {
 const DEFAULT_ROOT = { user: 'root', password: 'taosdata' };
 
 export async function startTidegate(settings: Settings, log: Log): Promise<Tidegate> {
-  const options = apiOptionsOf(settings, log);
+  const authorizationProvider = await loadAuthProvider(settings.nsdbAuthProvider);
+  const options = { ...apiOptionsOf(settings, log), authorizationProvider };
   const dataDir = resolve(settings.dataDir);
   const backend =
     settings.upstream.length > 0

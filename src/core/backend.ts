@@ -110,7 +110,7 @@ export interface NamedBatch extends Batch {
 /** Is called while the write waits, so it does next to nothing, and never throws. */
 export type WriteListener = (written: WrittenRows) => void;
 
-/** Rows that were stored, with the columns that their write gave. A listener may keep them: they do not change. */
+/** Rows that were stored, with the columns that their write gave. The vectors are good only during the call. */
 export interface WrittenRows {
   /** Undefined where the backend knows only the subtables' names. */
   readonly supertable: string | undefined;

@@ -32,6 +32,7 @@ export const ErrorCode = {
   tagNotFound: 0x036a,
   columnExists: 0x036b,
   columnNotFound: 0x036c,
+  functionExists: 0x0373,
   functionNotFound: 0x0374,
   databaseExists: 0x0381,
   invalidDatabaseOptions: 0x0382,

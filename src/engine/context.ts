@@ -3,6 +3,7 @@ import type { Relation, SystemRelation, TableSchema } from '../core/schema.js';
 import type { TableName } from '../sql/parse/query-tree.js';
 import type { DatabaseCatalog } from './catalog/catalog.js';
 import type { Sql } from './duckdb/sql.js';
+import type { StoredFunctions } from './lua/stored-functions.js';
 import type { EngineOptions } from './options.js';
 import type { Reader } from './storage/reader.js';
 import type { Store } from './storage/store.js';
@@ -11,6 +12,7 @@ import type { Store } from './storage/store.js';
 export interface StatementContext {
   readonly store: Store;
   readonly session: Session;
+  readonly functions: StoredFunctions;
   readonly options: EngineOptions;
   readonly relations: Relations;
 }

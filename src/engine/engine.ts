@@ -8,6 +8,9 @@ import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
 import { Users } from './access/users.js';
 import { isScannedStatement, runScannedStatement, writeTables } from './insert/index.js';
+import { luaHostFunctions } from './lua/calls.js';
+import { StoredFunctions } from './lua/stored-functions.js';
+import { Workers } from './lua/workers.js';
 import type { EngineOptions } from './options.js';
 import { HOST_FUNCTIONS } from './query/index.js';
 import { UserRelations } from './relations.js';
@@ -26,15 +29,17 @@ const MAX_STATEMENT_BYTES = 1024 * 1024;
 /** Opens the embedded backend on its data folder. */
 export async function openEngine(options: EngineOptions): Promise<Backend> {
   const { dataDir, log, maxMemoryMB, httpMaxThreads: threads } = options;
+  const luaWorkers = new Workers(options);
   const store = await openStore({
     dataDir,
     log,
     maxMemoryMB,
     threads,
-    hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT],
+    hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT, ...luaHostFunctions(luaWorkers)],
   });
   try {
-    return new Engine(store, await Users.open(dataDir, options.rootPassword), options);
+    const functions = await StoredFunctions.open(dataDir, luaWorkers);
+    return new Engine(store, await Users.open(dataDir, options.rootPassword), functions, options);
   } catch (error) {
     await store.close();
     throw error;
@@ -46,13 +51,15 @@ class Engine implements Backend {
   readonly #followers = new Followers();
   readonly #store: Store;
   readonly #users: Users;
+  readonly #functions: StoredFunctions;
   readonly #options: EngineOptions;
   readonly #queries: RunningQueries;
   readonly #startedAt = Date.now();
 
-  constructor(store: Store, users: Users, options: EngineOptions) {
+  constructor(store: Store, users: Users, functions: StoredFunctions, options: EngineOptions) {
     this.#store = store;
     this.#users = users;
+    this.#functions = functions;
     this.#options = options;
     this.#queries = new RunningQueries(options);
     store.afterCommit((changes) => announceWrites(changes, store.catalog, this.#followers));
@@ -91,6 +98,7 @@ class Engine implements Backend {
 
   async close(): Promise<void> {
     await this.#users.close();
+    await this.#functions.close();
     await this.#store.close();
   }
 
@@ -117,6 +125,7 @@ class Engine implements Backend {
     const state = {
       store: this.#store,
       users: this.#users,
+      functions: this.#functions,
       queries: this.#queries,
       options: this.#options,
       startedAt: this.#startedAt,

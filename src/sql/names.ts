@@ -22,3 +22,8 @@ export function checkName(kind: NameKind, name: string, offset?: number): void {
 export function quoteName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
+
+/** The text as a statement spells it, whatever its characters. */
+export function quoteString(text: string): string {
+  return `'${text.replace(/['\\]/g, '\\$&')}'`;
+}

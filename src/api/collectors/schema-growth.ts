@@ -33,15 +33,18 @@ export interface Growth {
   readonly writes: readonly TableWrite[];
 }
 
-/** Works out what the supertables lack. Every conflict is found here, before anything is changed. */
-export async function planGrowth(writes: readonly TableWrite[], destination: Destination): Promise<Growth> {
+/**
+ * Works out what the supertables lack. Every conflict is found here, before anything is changed.
+ * `key` is the column, if any, that a new supertable has as its second key.
+ */
+export async function planGrowth(writes: readonly TableWrite[], destination: Destination, key?: string): Promise<Growth> {
   const statements: string[] = [];
   const timestampNames = new Map<string, string>();
   for (const [table, [timestamp, ...needs]] of needsOf(writes)) {
     const name = qualifiedName(destination, table);
     const columns = await describe(name, destination);
     timestampNames.set(table, (columns?.[0] ?? timestamp).name);
-    if (columns === undefined) statements.push(creation(name, [timestamp, ...needs]));
+    if (columns === undefined) statements.push(creation(name, [timestamp, ...needs], key));
     else statements.push(...needs.flatMap((need) => alteration(name, table, need, columns) ?? []));
   }
   const renamed = writes.map((write) => {
@@ -94,10 +97,10 @@ async function describe(name: string, destination: Destination): Promise<Column[
   }
 }
 
-function creation(name: string, needs: readonly Need[]): string {
+function creation(name: string, needs: readonly Need[], key: string | undefined): string {
   const list = (role: Role): string => {
     const ofRole = needs.filter((need) => need.role === role);
-    return ofRole.map(definitionOf).join(', ');
+    return ofRole.map((need) => definitionOf(need) + (need.name === key ? ' PRIMARY KEY' : '')).join(', ');
   };
   return `CREATE STABLE IF NOT EXISTS ${name} (${list('COLUMN')}) TAGS (${list('TAG') || NO_TAG})`;
 }

@@ -1,7 +1,8 @@
-import type { Backend, Session } from '../../core/backend.js';
-import { type Value, valueAt } from '../../core/batch.js';
+import type { Backend, ResultColumn, ResultSet, Session } from '../../core/backend.js';
+import { type Batch, type Value, valueAt } from '../../core/batch.js';
 import { ErrorCode, type ErrorName, SqlError } from '../../core/errors.js';
-import { quoteName } from '../../sql/names.js';
+import type { Precision } from '../../core/time/precision.js';
+import { quoteName, quoteString } from '../../sql/names.js';
 import { lowerAscii } from '../../sql/syntax/tokens.js';
 
 /** Whose data is written, and where. */
@@ -24,12 +25,23 @@ export async function rowsOf({ backend, session }: Destination, statement: strin
   const outcome = await backend.run(Buffer.from(statement), session);
   const rows: Value[][] = [];
   if (outcome.kind !== 'rows') return rows;
-  for await (const { rowCount, columns } of outcome.batches) {
-    for (let row = 0; row < rowCount; row++) {
-      rows.push(columns.map((vector, index) => valueAt(vector, outcome.columns[index].type, row)));
-    }
+  for await (const batch of outcome.batches) {
+    for (const cells of cellsOf(batch, outcome.columns)) rows.push(cells);
   }
   return rows;
+}
+
+/** Starts a query. */
+export async function resultOf({ backend, session }: Destination, query: string): Promise<ResultSet> {
+  const outcome = await backend.run(Buffer.from(query), session);
+  if (outcome.kind !== 'rows') throw new Error('a query gave no result');
+  return outcome;
+}
+
+export function cellsOf({ rowCount, columns: vectors }: Batch, columns: readonly ResultColumn[]): Value[][] {
+  return Array.from({ length: rowCount }, (_, row) => {
+    return vectors.map((vector, index) => valueAt(vector, columns[index].type, row));
+  });
 }
 
 export function isAnyOf(error: unknown, reasons: readonly ErrorName[]): error is SqlError {
@@ -54,5 +66,27 @@ export async function inDatabase<Result>(
     if (!given.autoCreateDatabase) throw error;
     await rowsOf(given, `CREATE DATABASE IF NOT EXISTS ${quoteName(database)} PRECISION 'ns'`);
     return work(given);
+  }
+}
+
+export async function precisionOf(destination: Destination): Promise<Precision> {
+  const { database } = destination;
+  const query = `SELECT \`precision\` FROM information_schema.ins_databases WHERE name = ${quoteString(database)}`;
+  const precision = (await rowsOf(destination, query)).at(0)?.[0];
+  if (precision === 'ms' || precision === 'us' || precision === 'ns') return precision;
+  throw new SqlError('databaseNotFound', `there is no database ${quoteName(database)} that holds tables`);
+}
+
+/** TDengine's longest KEEP. */
+export const KEEP_FOREVER_DAYS = 365_000;
+
+/** Creates the database so that nothing in it expires. It looks first: a user may be let into one, but not create any. */
+export async function createIfMissing(destination: Destination): Promise<void> {
+  const database = quoteName(destination.database);
+  try {
+    await rowsOf(destination, `USE ${database}`);
+  } catch (error) {
+    if (!isAnyOf(error, ['databaseNotFound'])) throw error;
+    await rowsOf(destination, `CREATE DATABASE IF NOT EXISTS ${database} KEEP ${KEEP_FOREVER_DAYS}`);
   }
 }

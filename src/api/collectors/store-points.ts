@@ -5,7 +5,7 @@ import { planGrowth } from './schema-growth.js';
 import { type Destination, inDatabase, isAnyOf, isMissingTable, rowsOf } from './statements.js';
 
 /** The refusals after which the supertables are compared with the points. */
-const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
+export const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
 /** What a change of schema meets when another request has just made it. */
 const LOST_RACES: readonly ErrorName[] = ['duplicateColumn', 'columnExists', 'tagExists', 'invalidColumnChange'];
 const MAX_ATTEMPTS = 5;
@@ -26,10 +26,14 @@ async function writeGrowingSchema(given: readonly TableWrite[], destination: Des
     }
     const growth = await planGrowth(writes, destination);
     writes = growth.writes;
-    for (const statement of growth.statements) {
-      await rowsOf(destination, statement).catch((error: unknown) => {
-        if (!isAnyOf(error, LOST_RACES)) throw error;
-      });
-    }
+    await changeSchema(growth.statements, destination);
+  }
+}
+
+export async function changeSchema(statements: readonly string[], destination: Destination): Promise<void> {
+  for (const statement of statements) {
+    await rowsOf(destination, statement).catch((error: unknown) => {
+      if (!isAnyOf(error, LOST_RACES)) throw error;
+    });
   }
 }

@@ -6,7 +6,7 @@ import { checkOrigin } from './origin.js';
 import { RequestLog } from './request-log.js';
 
 const PREFLIGHT_HEADERS = {
-  'Access-Control-Allow-Methods': 'GET, POST',
+  'Access-Control-Allow-Methods': 'GET, POST, DELETE',
   'Access-Control-Allow-Headers': 'Authorization, Content-Type, Content-Encoding',
   'Access-Control-Max-Age': '43200',
 };

@@ -1,14 +1,12 @@
-import { type IncomingMessage, STATUS_CODES } from 'node:http';
-import type { Socket } from 'node:net';
+import type { IncomingMessage } from 'node:http';
 import { WebSocketServer } from 'ws';
 import type { Gateway } from '../gateway.js';
 import type { Load } from '../http/load.js';
 import { checkOrigin } from '../http/origin.js';
 import { Refusal } from '../http/refusal.js';
+import { PING_INTERVAL_MS, refuseUpgrade } from '../http/upgrade.js';
 import { Connection } from './connection.js';
 
-/** Below the minute after which proxies, and Go's client, give up on a silent socket. */
-const PING_INTERVAL_MS = 54_000;
 const PATH = /^\/ws\/?(?:\?|$)/;
 
 /** TDengine's `/ws`: the sockets that its official clients query and write through. */
@@ -31,9 +29,10 @@ export class WebSockets {
     try {
       checkOrigin(request.headers, this.#gateway.options);
       this.#load.checkConnection(socket);
-      if (!PATH.test(request.url ?? '')) throw new Refusal(404, 'badRequest', 'the only WebSocket is at /ws');
+      if (!PATH.test(request.url ?? '')) throw new Refusal(404, 'badRequest', 'the WebSockets are at /ws and /ws-stream');
     } catch (error) {
-      refuse(socket, error as Refusal);
+      const { status, code, message } = error as Refusal;
+      refuseUpgrade(socket, status, 'application/json', JSON.stringify({ code, desc: message }));
       return;
     }
     this.#server.handleUpgrade(request, socket, head, (webSocket) => {
@@ -53,17 +52,4 @@ export class WebSockets {
   #ping(): void {
     for (const connection of this.#connections) connection.ping();
   }
-}
-
-function refuse(socket: Socket, { status, code, message }: Refusal): void {
-  const body = JSON.stringify({ code, desc: message });
-  const head = [
-    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
-    'Connection: close',
-    'Content-Type: application/json; charset=utf-8',
-    `Content-Length: ${Buffer.byteLength(body)}`,
-  ];
-  socket.on('error', () => socket.destroy());
-  socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
-  socket.destroySoon();
 }

@@ -62,6 +62,20 @@ export function readChunk(chunk: duckdb.DataChunk, types: readonly DataType[]): 
   return { rowCount, columns };
 }
 
+/** As `readChunk`, for one row of each of `constants`, and then any number of columns, each of one of `choices`. */
+export function readVariedChunk(chunk: duckdb.DataChunk, constants: readonly DataType[], choices: readonly DataType[]): Batch {
+  const rowCount = duckdb.data_chunk_get_size(chunk);
+  const columns = Array.from({ length: duckdb.data_chunk_get_column_count(chunk) }, (_, column) => {
+    const source = duckdb.data_chunk_get_vector(chunk, column);
+    if (column < constants.length) return readVector(source, constants[column], 1);
+    const actual = duckdb.get_type_id(duckdb.vector_get_column_type(source));
+    const type = choices.find(({ name }) => CROSSING_TYPES[name] === actual);
+    if (type === undefined) throw new Error(`Argument ${column + 1} cannot be a ${Type[actual]}`);
+    return readVector(source, type, rowCount);
+  });
+  return { rowCount, columns };
+}
+
 function readVector(source: duckdb.Vector, type: DataType, rowCount: number): Vector {
   const validity = readValidity(source, rowCount);
   const FixedArrayOfType = FIXED_ARRAYS[type.name];

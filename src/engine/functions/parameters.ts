@@ -26,6 +26,7 @@ export const parameter = (name: string, accepts: TypeClass): Parameter => ({ nam
 export const fixed = (name: string, accepts: TypeClass): Parameter => ({ name, accepts, constant: true });
 export const optional = (base: Parameter): Parameter => ({ ...base, occurs: 'optional' });
 export const many = (base: Parameter): Parameter => ({ ...base, occurs: 'many' });
+export const anyNumberOf = (base: Parameter): Parameter => ({ ...base, occurs: 'any' });
 
 export const always = (type: DataType) => (): DataType => type;
 export const sameAsFirst = ([first]: readonly Expr[]): DataType => first.type;

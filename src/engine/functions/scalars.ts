@@ -1,4 +1,5 @@
 import type { HostFunction } from '../duckdb/host-function.js';
+import { LUA_FUNCTIONS } from '../lua/functions.js';
 import { CONVERSION_FUNCTIONS } from './conversion/conversion.js';
 import { CONVERT_HOST_FUNCTIONS } from './conversion/convert.js';
 import { CIPHER_FUNCTIONS, CIPHER_HOST_FUNCTIONS } from './encoding/ciphers.js';
@@ -25,6 +26,7 @@ export const SCALAR_FAMILIES: Readonly<Record<string, Readonly<Record<string, Sc
   Conversion: CONVERSION_FUNCTIONS,
   'Date and time': TIME_FUNCTIONS,
   Geometry: GEOMETRY_FUNCTIONS,
+  Lua: LUA_FUNCTIONS,
   'System information': SYSTEM_FUNCTIONS,
 };
 

@@ -2,10 +2,9 @@ import type { Request } from '../../sql/analyze/index.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { Target } from '../compile/compiler.js';
 import type { StatementContext } from '../context.js';
-import { FUNCTIONS } from '../functions/index.js';
 import type { Reader } from '../storage/reader.js';
 
-export function requestOf(text: string, { session, options, relations, store }: StatementContext): Request {
+export function requestOf(text: string, { session, functions, options, relations, store }: StatementContext): Request {
   const { zone, database, credentials, clientAddress } = session;
   return {
     text,
@@ -17,7 +16,7 @@ export function requestOf(text: string, { session, options, relations, store }: 
     clientAddress,
     surroundings: {
       resolve: (name) => relations.resolve(name, 'read'),
-      functions: FUNCTIONS,
+      functions: functions.withBuiltIn,
       maxRegexStringLen: options.maxRegexStringLen,
       maxWildCardsLength: options.maxWildCardsLength,
     },

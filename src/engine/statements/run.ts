@@ -8,6 +8,7 @@ import { createTable } from './create-table.js';
 import { alterDatabase, createDatabase, dropDatabase, maintain, use } from './databases.js';
 import { describe } from './describe.js';
 import { dropSupertable, dropTables } from './drop-table.js';
+import { createFunction, dropFunction } from './functions.js';
 import { createIndex, dropIndex } from './indexes.js';
 import { showCreateDatabase, showCreateTable } from './show-create.js';
 import { showDatabases, showNames } from './show-names.js';
@@ -48,6 +49,8 @@ const RUNNERS: { readonly [Kind in Statement['kind']]: Runner<Kind> } = {
   dropIndex,
   createView,
   dropView,
+  createFunction,
+  dropFunction,
 
   createUser,
   alterUser,

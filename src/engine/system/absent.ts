@@ -65,19 +65,6 @@ export const INS_GRANTS_LOGS = empty({
 
 export const INS_ENCRYPTIONS = empty({ dnode_id: INT, key_status: varchar(12) });
 
-export const INS_FUNCTIONS = empty({
-  name: varchar(64),
-  comment: varchar(4095),
-  aggregate: INT,
-  output_type: varchar(31),
-  create_time: TIMESTAMP,
-  code_len: INT,
-  bufsize: INT,
-  func_language: varchar(31),
-  func_body: varchar(65_517),
-  func_version: INT,
-});
-
 export const INS_TOPICS = empty({
   topic_name: varchar(192),
   db_name: varchar(64),

@@ -1,3 +1,4 @@
+import { FUNCTION_NAMES, INS_FUNCTIONS } from './functions.js';
 import * as absent from './absent.js';
 import * as accounts from './accounts.js';
 import * as node from './node.js';
@@ -32,7 +33,7 @@ const INFORMATION_SCHEMA = {
   ins_grants_full: absent.INS_GRANTS_FULL,
   ins_grants_logs: absent.INS_GRANTS_LOGS,
   ins_encryptions: absent.INS_ENCRYPTIONS,
-  ins_functions: absent.INS_FUNCTIONS,
+  ins_functions: INS_FUNCTIONS,
   ins_topics: absent.INS_TOPICS,
   ins_subscriptions: absent.INS_SUBSCRIPTIONS,
   ins_streams: absent.INS_STREAMS,
@@ -76,7 +77,7 @@ export const LISTINGS: Readonly<Record<string, ListedTable>> = {
   CONNECTIONS: absent.PERF_CONNECTIONS,
   CONSUMERS: absent.PERF_CONSUMERS,
   ENCRYPTIONS: absent.INS_ENCRYPTIONS,
-  FUNCTIONS: absent.namesOf(absent.INS_FUNCTIONS),
+  FUNCTIONS: FUNCTION_NAMES,
   'GRANTS FULL': absent.INS_GRANTS_FULL,
   'GRANTS LOGS': absent.INS_GRANTS_LOGS,
   QNODES: absent.INS_QNODES,

@@ -6,6 +6,7 @@ import type { Users } from '../access/users.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { DatabaseDefinition, TableDefinition } from '../catalog/definitions.js';
 import { join, literal, physicalType, type Sql, sql, text } from '../duckdb/sql.js';
+import type { StoredFunctions } from '../lua/stored-functions.js';
 import type { EngineOptions } from '../options.js';
 import type { RunningQueries } from '../running-queries.js';
 import { storedName } from '../storage/layout.js';
@@ -17,6 +18,7 @@ export interface SystemState {
   readonly store: Store;
   readonly users: Users;
   readonly queries: RunningQueries;
+  readonly functions: StoredFunctions;
   readonly options: EngineOptions;
   readonly startedAt: number;
   readonly permissions: Permissions;

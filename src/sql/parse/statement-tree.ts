@@ -18,6 +18,7 @@ export type Statement =
   | { readonly kind: 'resetQueryCache' }
   | DatabaseStatement
   | TableStatement
+  | FunctionStatement
   | UserStatement
   | ShowStatement;
 
@@ -103,6 +104,18 @@ export interface UserSwitches {
   readonly sysinfo?: boolean;
   readonly createdb?: boolean;
 }
+
+export type FunctionStatement = { readonly function: Name } & (
+  | {
+      readonly kind: 'createFunction';
+      /** In Lua. */
+      readonly source: string;
+      readonly returns: DataType;
+      readonly orReplace: boolean;
+      readonly ifNotExists: boolean;
+    }
+  | { readonly kind: 'dropFunction'; readonly ifExists: boolean }
+);
 
 export type UserStatement = { readonly user: Name } & (
   | { readonly kind: 'createUser'; readonly password: string; readonly switches: UserSwitches }

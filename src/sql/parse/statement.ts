@@ -4,6 +4,7 @@ import type { Node } from '../syntax/node.js';
 import { withAdvice } from './advice.js';
 import { DATABASE_READERS } from './databases.js';
 import { readExpression } from './expressions.js';
+import { FUNCTION_READERS } from './functions.js';
 import { readQuery } from './query.js';
 import type { Query } from './query-tree.js';
 import { RESERVED_WORDS } from './reserved-words.js';
@@ -47,7 +48,6 @@ const FEATURES: Readonly<Record<string, string>> = {
   topics: 'data subscription (TOPIC)',
   tsmas: 'time-range pre-aggregation (TSMA)',
   virtualTables: 'a virtual table (VTABLE)',
-  userFunctions: 'a user-defined function in C or Python',
   analysisNodes: 'forecasting and anomaly detection (ANODE)',
   accounts: 'an ACCOUNT, which TDengine 3 has dropped too,',
   liveSettings: 'changing a setting of a running server',
@@ -69,6 +69,7 @@ const READERS: Readonly<Record<string, (node: Node) => Statement>> = {
   },
   ...DATABASE_READERS,
   ...TABLE_READERS,
+  ...FUNCTION_READERS,
   ...USER_READERS,
   describe: (node) => ({ kind: 'describe', table: readTableName(node.child('tableName')) }),
   show: (node) => readShow(node.child('shown').alternative),

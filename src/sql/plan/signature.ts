@@ -25,8 +25,8 @@ export interface TypeClass {
 export interface Parameter {
   readonly name: string;
   readonly accepts: TypeClass;
-  /** `many` is once or more, and only for the last parameter. */
-  readonly occurs?: 'optional' | 'many';
+  /** `many` is once or more, and `any` is never or more. Both are only for the last parameter. */
+  readonly occurs?: 'optional' | 'many' | 'any';
   /** The argument must be a `Constant`. */
   readonly constant?: boolean;
 }

@@ -1,11 +1,7 @@
 import type { ResultColumn } from '../../../core/backend.js';
 import type { Value } from '../../../core/batch.js';
-import { SqlError } from '../../../core/errors.js';
-import type { Precision } from '../../../core/time/precision.js';
 import { type DataType, decimal, type TypeName } from '../../../core/types.js';
-import { quoteName } from '../../../sql/names.js';
 import { type Destination, qualifiedName, rowsOf } from '../../collectors/statements.js';
-import { stringLiteral } from './literals.js';
 
 export interface TableDescription {
   readonly columns: readonly ResultColumn[];
@@ -23,14 +19,6 @@ export async function describeTable(destination: Destination, table: string): Pr
     columns: rows.filter(([, , , note]) => note !== 'TAG').map(fieldOf),
     tags: rows.filter(([, , , note]) => note === 'TAG').map(fieldOf),
   };
-}
-
-export async function precisionOf(destination: Destination): Promise<Precision> {
-  const { database } = destination;
-  const query = `SELECT \`precision\` FROM information_schema.ins_databases WHERE name = ${stringLiteral(database)}`;
-  const precision = (await rowsOf(destination, query)).at(0)?.[0];
-  if (precision === 'ms' || precision === 'us' || precision === 'ns') return precision;
-  throw new SqlError('databaseNotFound', `there is no database ${quoteName(database)} that holds tables`);
 }
 
 function typeOf(spelling: string, length: number): DataType {

@@ -131,8 +131,9 @@ function checkPlace({ over }: CallExpression, signature: FunctionSignature, args
 
 function checkArguments(signature: FunctionSignature, args: readonly Expr[]): void {
   const { takes } = signature;
-  const required = takes.filter((parameter) => parameter.occurs !== 'optional').length;
-  if (args.length < required || (args.length > takes.length && takes.at(-1)?.occurs !== 'many')) {
+  const required = takes.filter(({ occurs }) => occurs !== 'optional' && occurs !== 'any').length;
+  const repeats = takes.at(-1)?.occurs === 'many' || takes.at(-1)?.occurs === 'any';
+  if (args.length < required || (args.length > takes.length && !repeats)) {
     throw new SqlError('argumentCount', `${usageOf(signature)} does not take ${args.length} arguments`);
   }
   args.forEach((arg, index) => {
@@ -154,8 +155,9 @@ function checkArguments(signature: FunctionSignature, args: readonly Expr[]): vo
 export function usageOf(signature: FunctionSignature): string {
   const spell = ({ name, occurs }: Parameter, index: number): string => {
     const listed = index === 0 ? name : `, ${name}`;
-    if (occurs === 'optional') return index === 0 ? `[${listed}]` : ` [${listed}]`;
-    return occurs === 'many' ? `${listed}, …` : listed;
+    const spelled = occurs === 'many' || occurs === 'any' ? `${listed}, …` : listed;
+    if (occurs !== 'optional' && occurs !== 'any') return spelled;
+    return index === 0 ? `[${spelled}]` : ` [${spelled}]`;
   };
   return `${titleOf(signature)}(${signature.takes.map(spell).join('')})`;
 }

@@ -1,0 +1,73 @@
+import { isUtf8 } from 'node:buffer';
+import { parentPort } from 'node:worker_threads';
+import type { Value, Vector } from '../../core/batch.js';
+import { type DataType, INTEGER_RANGES, isInteger, spellType } from '../../core/types.js';
+import { VectorBuilder } from '../../core/vector-builder.js';
+import { LuaFailure, type LuaValue, Machine } from './machine.js';
+import { PRELUDE } from './prelude.js';
+import { carrierOf, type Job, type Outcome } from './program.js';
+
+// A thread that runs Lua. Each job has a new state, so that nothing passes from one query to another.
+
+/** The function, its copy, and the prelude's arguments. */
+const EXTRA_STACK = 8;
+
+const machine = await Machine.start();
+parentPort?.on('message', (job: Job) => parentPort?.postMessage(outcomeOf(job)));
+parentPort?.postMessage('ready');
+
+function outcomeOf(job: Job): Outcome {
+  machine.open(job.maxBytes);
+  let outcome: Outcome;
+  try {
+    outcome = { values: run(job) };
+  } catch (error) {
+    // Any other error may have left the instance broken, and ends the thread.
+    if (!(error instanceof LuaFailure)) throw error;
+    outcome = { failure: error.message };
+  }
+  machine.close();
+  return outcome;
+}
+
+function run({ program, rowCount, args }: Job): Vector {
+  const { source, name, ticksPerSecond, dateTimes, returns } = program;
+  const kinds = dateTimes.map((isDateTime) => (isDateTime ? 'd' : '-')).join('');
+  const setup = [Buffer.from(source), name === undefined ? null : Buffer.from(name), BigInt(ticksPerSecond), Buffer.from(kinds)];
+  machine.load(PRELUDE, args.length + EXTRA_STACK);
+  for (const value of setup) machine.push(value);
+  machine.call(setup.length);
+
+  const results = new VectorBuilder({ name: carrierOf(returns), length: 0 });
+  for (let row = 0; row < rowCount; row++) {
+    machine.duplicate();
+    for (const vector of args) machine.pushCell(vector, row);
+    machine.call(args.length);
+    const result = machine.pop();
+    results.add(result === null ? null : (converted(result, returns) ?? refuse(result, returns)).value);
+  }
+  return results.finish();
+}
+
+/** Undefined where the type cannot hold the result as it is. As in SQL, infinity and NaN are NULL. */
+function converted(result: NonNullable<LuaValue>, type: DataType): { value: Value } | undefined {
+  const carrier = carrierOf(type);
+  if (carrier === 'VARBINARY') {
+    const bytes = typeof result === 'object' ? result : Buffer.from(String(result));
+    const length = type.name === 'NCHAR' ? [...bytes.toString()].length : bytes.length;
+    return length <= type.length && (type.name === 'VARBINARY' || isUtf8(bytes)) ? { value: bytes } : undefined;
+  }
+  if (typeof result === 'object') return undefined;
+  const number = Number(result);
+  if (!Number.isFinite(number)) return { value: null };
+  if (carrier === 'DOUBLE') return type.name === 'DOUBLE' || Number.isFinite(Math.fround(number)) ? { value: number } : undefined;
+  if (!Number.isInteger(number)) return undefined;
+  const value = BigInt(result);
+  const { min, max } = type.name === 'BOOL' ? { min: 0n, max: 1n } : INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'];
+  return value >= min && value <= max && value <= INTEGER_RANGES.BIGINT.max ? { value } : undefined;
+}
+
+function refuse(result: NonNullable<LuaValue>, type: DataType): never {
+  const shown = typeof result === 'object' ? `a string of ${result.length} bytes` : String(result);
+  throw new LuaFailure(`it returned ${shown}, which a ${spellType(type)} cannot hold`);
+}
