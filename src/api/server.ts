@@ -61,9 +61,9 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   return {
     url: `${tls ? 'https' : 'http'}://${family === 'IPv6' ? `[${address}]` : address}:${port}`,
     async close() {
- await drain(server, load);
- await Promise.all([webSockets.finished(), liveQueries.finished()]);
-},
+      await drain(server, load);
+      await Promise.all([webSockets.finished(), liveQueries.finished()]);
+    },
   };
 }
 

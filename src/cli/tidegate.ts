@@ -8,8 +8,8 @@ import { ErrorCode, SqlError } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import { openEngine } from '../engine/engine.js';
 import { apiOptionsOf } from './api-options.js';
-import { openCluster } from './cluster-backend.js';
 import { loadAuthProvider } from './auth-provider.js';
+import { openCluster } from './cluster-backend.js';
 import { variablesOf } from './variables.js';
 
 /** A running server: the protocols, wired to a backend. */

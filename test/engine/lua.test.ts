@@ -20,18 +20,31 @@ beforeAll(async () => {
 
 test('a function stands in SELECT, WHERE, GROUP BY and ORDER BY, and around an aggregate', async () => {
   await db.run(definition('twice', 'return a and 2 * a', 'DOUBLE'));
-  expect(await db.rows('SELECT wkd(ts), twice(SUM(total)) FROM sales GROUP BY wkd(ts) ORDER BY wkd(ts) DESC')).toEqual([[1, 18], [0, 20]]);
+  expect(await db.rows('SELECT wkd(ts), twice(SUM(total)) FROM sales GROUP BY wkd(ts) ORDER BY wkd(ts) DESC')).toEqual([
+    [1, 18],
+    [0, 20],
+  ]);
   expect(await db.rows('SELECT twice(twice(qty)) FROM sales WHERE wkd(ts) = 1')).toEqual([[16], [null]]);
 });
 
 test("a date-time is on the wall clock of the session's zone", async () => {
-  await db.run(definition('spell', 'return a and tostring(a) .. " " .. a:weekday()', 'VARCHAR(32)'), definition('later', 'return a > b and a or b', 'TIMESTAMP'));
+  await db.run(
+    definition('spell', 'return a and tostring(a) .. " " .. a:weekday()', 'VARCHAR(32)'),
+    definition('later', 'return a > b and a or b', 'TIMESTAMP'),
+  );
   const inTokyo = db.with({ params: { tz: 'Asia/Tokyo', conn_tz: 'Asia/Tokyo' } });
   expect(await inTokyo.value('SELECT spell(ts) FROM sales')).toBe('2013-01-05 08:30:00 6');
-  for (const time of ['1900-03-01 00:00:00 4', '1969-12-31 23:59:59 3', '2000-02-29 12:01:02 2', '2100-12-31 01:00:00 5']) {
+  for (const time of [
+    '1900-03-01 00:00:00 4',
+    '1969-12-31 23:59:59 3',
+    '2000-02-29 12:01:02 2',
+    '2100-12-31 01:00:00 5',
+  ]) {
     expect(await db.value(`SELECT spell(CAST('${time.slice(0, -2)}' AS TIMESTAMP))`)).toBe(time);
   }
-  expect(await db.rows('SELECT later(FIRST(ts), LAST(ts)), spell(CAST(NULL AS TIMESTAMP)) FROM sales')).toEqual([['2013-01-06T00:00:00.000Z', null]]);
+  expect(await db.rows('SELECT later(FIRST(ts), LAST(ts)), spell(CAST(NULL AS TIMESTAMP)) FROM sales')).toEqual([
+    ['2013-01-06T00:00:00.000Z', null],
+  ]);
 });
 
 test.each([
@@ -44,7 +57,7 @@ test.each([
   ['return 1 / 0', 'DOUBLE', '', null],
 ])('%s gives a %s', async (body, type, args, value) => {
   await db.run(definition('f', body, type));
-  expect(await db.value(`SELECT f(${args}) FROM sales`)).toEqual(value);
+  expect(await db.value(`SELECT f(${args}) FROM sales WHERE qty = 2`)).toEqual(value);
 });
 
 test.each([
@@ -74,9 +87,15 @@ test('Lua has nothing that reaches the host, and keeps nothing from one query to
 
 test('each of many rows gets its own result', async () => {
   const rows = Array.from({ length: 20_000 }, (_, n) => `(${n}, ${n})`);
-  await db.run('CREATE TABLE many (ts TIMESTAMP, n BIGINT)', `INSERT INTO many VALUES ${rows.join('')}`, 'FLUSH DATABASE shop');
+  await db.run(
+    'CREATE TABLE many (ts TIMESTAMP, n BIGINT)',
+    `INSERT INTO many VALUES ${rows.join('')}`,
+    'FLUSH DATABASE shop',
+  );
   const script = '"_ret = arg[1] * arg[2]"';
-  expect(await db.value(`SELECT COUNT(*) FROM many WHERE n % 3 = 0 OR eval(${script}, n, 2) = n * eval("return 2")`)).toBe(20_000);
+  expect(
+    await db.value(`SELECT COUNT(*) FROM many WHERE n % 3 = 0 OR eval(${script}, n, 2) = n * eval("return 2")`),
+  ).toBe(20_000);
 });
 
 test('an endless loop fails its own query, while others are answered', async () => {

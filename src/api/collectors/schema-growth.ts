@@ -37,7 +37,11 @@ export interface Growth {
  * Works out what the supertables lack. Every conflict is found here, before anything is changed.
  * `key` is the column, if any, that a new supertable has as its second key.
  */
-export async function planGrowth(writes: readonly TableWrite[], destination: Destination, key?: string): Promise<Growth> {
+export async function planGrowth(
+  writes: readonly TableWrite[],
+  destination: Destination,
+  key?: string,
+): Promise<Growth> {
   const statements: string[] = [];
   const timestampNames = new Map<string, string>();
   for (const [table, [timestamp, ...needs]] of needsOf(writes)) {

@@ -58,7 +58,9 @@ export class Members {
     const value = this.#get(name);
     if (value === undefined) return undefined;
     if (value instanceof LosslessNumber || typeof value === 'number') return { kind: 'number', text: String(value) };
-    return typeof value === 'string' ? { kind: 'string', text: value } : this.refuse(name, 'must be a number or a string');
+    return typeof value === 'string'
+      ? { kind: 'string', text: value }
+      : this.refuse(name, 'must be a number or a string');
   }
 
   /** One that is left out is empty. */

@@ -41,9 +41,14 @@ export async function authorize(request: IncomingMessage, target: Target, gatewa
 }
 
 /** A WebSocket may offer the two words of an Authorization header as subprotocols. */
-async function ownUser(request: IncomingMessage, subprotocols: readonly string[], gateway: Gateway): Promise<Credentials> {
+async function ownUser(
+  request: IncomingMessage,
+  subprotocols: readonly string[],
+  gateway: Gateway,
+): Promise<Credentials> {
   if (!/^(Basic|Taosd)$/i.test(subprotocols[0] ?? '')) return credentialsOrAnonymous(request, gateway);
-  if (subprotocols.length !== 2) throw new SqlError('authenticationFailed', 'offer two subprotocols: Basic, and a token');
+  if (subprotocols.length !== 2)
+    throw new SqlError('authenticationFailed', 'offer two subprotocols: Basic, and a token');
   const credentials = credentialsIn(subprotocols.join(' '));
   await gateway.authenticator.check(credentials, request.socket);
   return credentials;

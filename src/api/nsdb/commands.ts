@@ -81,7 +81,9 @@ async function spansOf(destination: Destination, name: string): Promise<{ from: 
 }
 
 /** A namespace's KEEP is the retention of its metrics, and its DURATION their shard interval. */
-async function retentionOf(destination: Destination): Promise<{ shardInterval: number; retention: number } | undefined> {
+async function retentionOf(
+  destination: Destination,
+): Promise<{ shardInterval: number; retention: number } | undefined> {
   const name = quoteString(destination.database);
   const sql = `SELECT \`duration\`, \`keep\` FROM information_schema.ins_databases WHERE name = ${name}`;
   const [periods] = await rowsOf(destination, sql);

@@ -6,7 +6,7 @@ import { PLACEHOLDER_TAG, RECORD_COLUMN, type StoredColumn, TIME_COLUMN, VALUE_C
 import { Points } from '../collectors/points.js';
 import { planGrowth } from '../collectors/schema-growth.js';
 import { type Cell, checkCellNames, seriesOf } from '../collectors/series.js';
-import { type Destination, isAnyOf, isMissingTable, createIfMissing } from '../collectors/statements.js';
+import { createIfMissing, type Destination, isAnyOf, isMissingTable } from '../collectors/statements.js';
 import { changeSchema, MISFITS } from '../collectors/store-points.js';
 import { type Members, malformed } from '../http/json-body.js';
 import { storedColumnsOf } from './metrics.js';
@@ -47,7 +47,9 @@ function cellIn(members: Members, name: string): Cell | undefined {
   const { kind, text } = scalar;
   if (kind === 'string') {
     const bytes = Buffer.from(text);
-    return bytes.toString() === text ? { name, type: TEXT, value: bytes } : members.refuse(name, 'is not valid Unicode');
+    return bytes.toString() === text
+      ? { name, type: TEXT, value: bytes }
+      : members.refuse(name, 'is not valid Unicode');
   }
   const isInteger = /^-?\d+$/.test(text);
   const fits = isInteger ? BigInt.asIntN(64, BigInt(text)) === BigInt(text) : Number.isFinite(Number(text));

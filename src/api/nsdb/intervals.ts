@@ -23,7 +23,10 @@ export async function intervalRecords(plan: PlanOf<'byInterval'>, destination: D
   const count = order === undefined && limit !== undefined && limit < all ? limit : all;
   if (count > MAX_INTERVALS) {
     const advice = 'bound timestamp on both sides, or add SINCE or LIMIT';
-    throw new SqlError('invalidOperation', `the query has ${count} intervals, and may have ${MAX_INTERVALS}: ${advice}`);
+    throw new SqlError(
+      'invalidOperation',
+      `the query has ${count} intervals, and may have ${MAX_INTERVALS}: ${advice}`,
+    );
   }
   const totals = await totalsByAge(plan, count === all ? from : to - count * length + 1n, to, count, destination);
   const records = Array.from({ length: Number(count) }, (_, index): RecordParts => {
@@ -65,5 +68,8 @@ async function totalsByAge(
   const [oldest] = await rowsOf(destination, totalSql(plan, plan.aggregate, { from, to: oldestEnd }));
   const others = count > 1n ? await rowsOf(destination, byIntervalSql(plan, { from: oldestEnd + 1n, to })) : [];
   const ageOf = (start: Value): bigint => (to - millisecondOf(start as bigint, metric.precision)) / length;
-  return new Map([[count - 1n, oldest?.[0] ?? null], ...others.map(([total, start]) => [ageOf(start), total] as const)]);
+  return new Map([
+    [count - 1n, oldest?.[0] ?? null],
+    ...others.map(([total, start]) => [ageOf(start), total] as const),
+  ]);
 }

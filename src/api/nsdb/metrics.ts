@@ -1,7 +1,14 @@
 import type { DataType } from '../../core/types.js';
 import { quoteName } from '../../sql/names.js';
 import { type Metric, metricOf, type StoredColumn } from '../../sql/nsdb/metric.js';
-import { type Destination, isAnyOf, isMissingTable, qualifiedName, precisionOf, rowsOf } from '../collectors/statements.js';
+import {
+  type Destination,
+  isAnyOf,
+  isMissingTable,
+  precisionOf,
+  qualifiedName,
+  rowsOf,
+} from '../collectors/statements.js';
 import { Refusal } from '../http/refusal.js';
 
 /** Whether a failure says only that a namespace or a metric is not there. */

@@ -35,7 +35,11 @@ function expressionOf(condition: Condition, now: bigint): object {
     case 'like':
       return { dimension: condition.field, comparison: 'like', value: condition.pattern };
     case 'range':
-      return { dimension: condition.field, value1: operandOf(condition.from, now), value2: operandOf(condition.to, now) };
+      return {
+        dimension: condition.field,
+        value1: operandOf(condition.from, now),
+        value2: operandOf(condition.to, now),
+      };
     case 'compare': {
       const operand = operandOf(condition.operand, now);
       const isBare = condition.comparator === '=' && condition.operand.kind !== 'relative';

@@ -2,8 +2,8 @@ import type { Value } from '../../core/batch.js';
 import { shortestFloat } from '../../core/float.js';
 import { floorDivide, type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import { BIGINT, type DataType, DOUBLE, isFloating } from '../../core/types.js';
-import type { Aggregate } from '../../sql/nsdb/plan.js';
 import type { Field, Metric } from '../../sql/nsdb/metric.js';
+import type { Aggregate } from '../../sql/nsdb/plan.js';
 
 /** A record, with each part already in JSON. A dimension or a tag is a member: `"name":value`. */
 export interface RecordParts {

@@ -68,12 +68,19 @@ async function query(c: HttpContext, gateway: Gateway): Promise<Response> {
     throw new Refusal(405, 'badRequest', 'GET /query takes only a SELECT');
   }
   if (statement === undefined) {
-    throw new Refusal(500, 'badRequest', '/query takes SELECT and DELETE: insert through /data, and drop through /commands');
+    throw new Refusal(
+      500,
+      'badRequest',
+      '/query takes SELECT and DELETE: insert through /data, and drop through /commands',
+    );
   }
   const now = BigInt(Date.now());
   const metric = await describeMetric(destination, statement.metric);
   if (statement.kind === 'delete') {
-    await rowsOf(destination, deleteSql(metric, statement.condition && bindCondition(statement.condition, metric, now)));
+    await rowsOf(
+      destination,
+      deleteSql(metric, statement.condition && bindCondition(statement.condition, metric, now)),
+    );
     return c.text('Ok');
   }
   const rest = body.flag('parsed') ? `,"parsed":${parsedJson(statement, request, now)}` : '';

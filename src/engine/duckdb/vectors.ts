@@ -63,7 +63,11 @@ export function readChunk(chunk: duckdb.DataChunk, types: readonly DataType[]): 
 }
 
 /** As `readChunk`, for one row of each of `constants`, and then any number of columns, each of one of `choices`. */
-export function readVariedChunk(chunk: duckdb.DataChunk, constants: readonly DataType[], choices: readonly DataType[]): Batch {
+export function readVariedChunk(
+  chunk: duckdb.DataChunk,
+  constants: readonly DataType[],
+  choices: readonly DataType[],
+): Batch {
   const rowCount = duckdb.data_chunk_get_size(chunk);
   const columns = Array.from({ length: duckdb.data_chunk_get_column_count(chunk) }, (_, column) => {
     const source = duckdb.data_chunk_get_vector(chunk, column);

@@ -47,7 +47,10 @@ function vectorsOf({ sql: value, type }: Operand, call: CallContext): Sql[] {
 }
 
 export function luaFailure(name: string | undefined, reason: string): SqlError {
-  return new SqlError('functionFailed', `${name === undefined ? 'the script of EVAL' : `Lua function \`${name}\``} failed: ${reason}`);
+  return new SqlError(
+    'functionFailed',
+    `${name === undefined ? 'the script of EVAL' : `Lua function \`${name}\``} failed: ${reason}`,
+  );
 }
 
 interface RunningCall {
@@ -65,7 +68,9 @@ export function luaHostFunctions(workers: Workers): HostFunction[] {
     const program: Program = JSON.parse(valueAt(programs, ANY_TEXT, 0) as string);
     const [ticket, call] = [++lastTicket, { name: program.name } as RunningCall];
     calls.set(ticket, call);
-    const outcome = workers.run({ program, rowCount, args }).catch((error) => ({ failure: `Lua cannot start: ${error}` }));
+    const outcome = workers
+      .run({ program, rowCount, args })
+      .catch((error) => ({ failure: `Lua cannot start: ${error}` }));
     void outcome.then((known) => {
       call.outcome = known;
       call.expiry = setTimeout(() => calls.delete(ticket), UNCLAIMED_MS).unref();

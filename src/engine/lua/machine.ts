@@ -46,7 +46,10 @@ export class Machine {
   private constructor(lua: LuaWasm) {
     this.#lua = lua;
     this.#api = lua.module as unknown as Exports;
-    this.#allocator = this.#api.addFunction((_, pointer, oldSize, size) => this.#allocate(pointer, oldSize, size), 'iiiii');
+    this.#allocator = this.#api.addFunction(
+      (_, pointer, oldSize, size) => this.#allocate(pointer, oldSize, size),
+      'iiiii',
+    );
   }
 
   static async start(): Promise<Machine> {
@@ -58,7 +61,13 @@ export class Machine {
     const lua = this.#lua;
     this.#maxBytes = maxBytes;
     this.#state = lua.lua_newstate(this.#allocator, null);
-    const libraries = { _G: lua.luaopen_base, string: lua.luaopen_string, table: lua.luaopen_table, math: lua.luaopen_math, utf8: lua.luaopen_utf8 };
+    const libraries = {
+      _G: lua.luaopen_base,
+      string: lua.luaopen_string,
+      table: lua.luaopen_table,
+      math: lua.luaopen_math,
+      utf8: lua.luaopen_utf8,
+    };
     for (const [name, openLibrary] of Object.entries(libraries)) {
       openLibrary(this.#state);
       lua.lua_setglobal(this.#state, name);

@@ -36,7 +36,9 @@ export class StoredFunctions {
       return new StoredFunctions(path, workers, JSON.parse(await readFile(path, 'utf8')).functions);
     } catch (cause) {
       if ((cause as NodeJS.ErrnoException).code === 'ENOENT') return new StoredFunctions(path, workers, []);
-      throw new Error(`${path} cannot be read; restore it from a backup, or remove it to start without Lua functions`, { cause });
+      throw new Error(`${path} cannot be read; restore it from a backup, or remove it to start without Lua functions`, {
+        cause,
+      });
     }
   }
 

@@ -33,7 +33,12 @@ function outcomeOf(job: Job): Outcome {
 function run({ program, rowCount, args }: Job): Vector {
   const { source, name, ticksPerSecond, dateTimes, returns } = program;
   const kinds = dateTimes.map((isDateTime) => (isDateTime ? 'd' : '-')).join('');
-  const setup = [Buffer.from(source), name === undefined ? null : Buffer.from(name), BigInt(ticksPerSecond), Buffer.from(kinds)];
+  const setup = [
+    Buffer.from(source),
+    name === undefined ? null : Buffer.from(name),
+    BigInt(ticksPerSecond),
+    Buffer.from(kinds),
+  ];
   machine.load(PRELUDE, args.length + EXTRA_STACK);
   for (const value of setup) machine.push(value);
   machine.call(setup.length);
@@ -60,10 +65,12 @@ function converted(result: NonNullable<LuaValue>, type: DataType): { value: Valu
   if (typeof result === 'object') return undefined;
   const number = Number(result);
   if (!Number.isFinite(number)) return { value: null };
-  if (carrier === 'DOUBLE') return type.name === 'DOUBLE' || Number.isFinite(Math.fround(number)) ? { value: number } : undefined;
+  if (carrier === 'DOUBLE')
+    return type.name === 'DOUBLE' || Number.isFinite(Math.fround(number)) ? { value: number } : undefined;
   if (!Number.isInteger(number)) return undefined;
   const value = BigInt(result);
-  const { min, max } = type.name === 'BOOL' ? { min: 0n, max: 1n } : INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'];
+  const { min, max } =
+    type.name === 'BOOL' ? { min: 0n, max: 1n } : INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'];
   return value >= min && value <= max && value <= INTEGER_RANGES.BIGINT.max ? { value } : undefined;
 }
 

@@ -42,7 +42,9 @@ export class Workers {
       } catch {
         void this.#end(worker);
         const isLate = deadline.signal.aborted;
-        return { failure: isLate ? `it ran for more than the ${luaMaxMillis} ms of luaMaxMillis` : 'it overflowed the stack' };
+        return {
+          failure: isLate ? `it ran for more than the ${luaMaxMillis} ms of luaMaxMillis` : 'it overflowed the stack',
+        };
       } finally {
         clearTimeout(timer);
       }

@@ -10,30 +10,45 @@ const MAX_BYTES = 65_517;
 const LUA_NAME = /^[a-z_]\w{0,63}$/;
 const NO_OUTPUT: ReadonlySet<TypeName> = new Set(['DECIMAL', 'JSON', 'GEOMETRY', 'BLOB']);
 
-export async function createFunction(statement: StatementOf<'createFunction'>, { functions, permissions }: AdminContext): Promise<void> {
+export async function createFunction(
+  statement: StatementOf<'createFunction'>,
+  { functions, permissions }: AdminContext,
+): Promise<void> {
   const { source, returns, orReplace, ifNotExists } = statement;
   const { name, span } = statement.function;
   permissions.requireRoot('create functions');
   if (!LUA_NAME.test(name)) {
-    throw new SqlError('invalidName', 'the name of a function has up to 64 small letters, digits and _, and no digit first', span.start);
+    throw new SqlError(
+      'invalidName',
+      'the name of a function has up to 64 small letters, digits and _, and no digit first',
+      span.start,
+    );
   }
   if ([...FUNCTIONS.names(), 'cols'].includes(name) || isConditional(name)) {
     throw new SqlError('functionExists', `${name.toUpperCase()} is built in: choose another name`, span.start);
   }
-  if (NO_OUTPUT.has(returns.name) || (hasDeclaredLength(returns) && (returns.length < 1 || returns.length > MAX_BYTES))) {
+  if (
+    NO_OUTPUT.has(returns.name) ||
+    (hasDeclaredLength(returns) && (returns.length < 1 || returns.length > MAX_BYTES))
+  ) {
     throw new SqlError('wrongValueType', `a Lua function cannot return a ${spellType(returns)}`);
   }
-  if (Buffer.byteLength(source) > MAX_BYTES) throw new SqlError('valueTooLong', `a source has at most ${MAX_BYTES} bytes`);
+  if (Buffer.byteLength(source) > MAX_BYTES)
+    throw new SqlError('valueTooLong', `a source has at most ${MAX_BYTES} bytes`);
 
   await functions.check({ name, source, returns });
   await functions.change(name, (stored) => {
     if (stored && ifNotExists) return stored;
-    if (stored && !orReplace) throw new SqlError('functionExists', `function \`${name}\` exists: use CREATE OR REPLACE`, span.start);
+    if (stored && !orReplace)
+      throw new SqlError('functionExists', `function \`${name}\` exists: use CREATE OR REPLACE`, span.start);
     return { name, language: 'lua', source, returns, createdAt: Date.now(), version: stored ? stored.version + 1 : 0 };
   });
 }
 
-export async function dropFunction(statement: StatementOf<'dropFunction'>, { functions, permissions }: AdminContext): Promise<void> {
+export async function dropFunction(
+  statement: StatementOf<'dropFunction'>,
+  { functions, permissions }: AdminContext,
+): Promise<void> {
   const { name, span } = statement.function;
   permissions.requireRoot('drop functions');
   await functions.change(name, (stored) => {

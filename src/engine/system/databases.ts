@@ -1,6 +1,6 @@
-import { FUNCTION_NAMES, INS_FUNCTIONS } from './functions.js';
 import * as absent from './absent.js';
 import * as accounts from './accounts.js';
+import { FUNCTION_NAMES, INS_FUNCTIONS } from './functions.js';
 import * as node from './node.js';
 import * as schemas from './schemas.js';
 import * as subtables from './subtables.js';

@@ -16,7 +16,18 @@ export const INS_FUNCTIONS: ListedTable = {
   },
   rows: ({ functions }) => {
     return functions.all().map(({ name, source, returns, createdAt, version }) => {
-      return [name, null, 0, spellType(returns), BigInt(createdAt), Buffer.byteLength(source), 0, 'Lua', source, version];
+      return [
+        name,
+        null,
+        0,
+        spellType(returns),
+        BigInt(createdAt),
+        Buffer.byteLength(source),
+        0,
+        'Lua',
+        source,
+        version,
+      ];
     });
   },
 };

@@ -41,7 +41,12 @@ export interface Metric {
 }
 
 /** In a supertable that has no column called `value` or `_value`, the first column of numbers is the value too. */
-export function metricOf(database: string, name: string, stored: readonly StoredColumn[], precision: Precision): Metric {
+export function metricOf(
+  database: string,
+  name: string,
+  stored: readonly StoredColumn[],
+  precision: Precision,
+): Metric {
   const [time, ...others] = stored.filter((column) => column.name !== RECORD_COLUMN && column.name !== PLACEHOLDER_TAG);
   const numbers = others.filter(({ type, isTag }) => isNumeric(type) && !isTag);
   const named = numbers.find((column) => column.name === VALUE_COLUMN || column.name === 'value');

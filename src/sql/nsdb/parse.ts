@@ -79,7 +79,10 @@ const TREES: ohm.ActionDict<unknown> = {
   Field_countDistinct: (_count, _open, _distinct, name, _close) => {
     return { name: name.sourceString, aggregation: 'countDistinct' };
   },
-  Field_aggregate: (word, _open, name, _close) => ({ name: name.sourceString, aggregation: wordOf(word) as Aggregation }),
+  Field_aggregate: (word, _open, name, _close) => ({
+    name: name.sourceString,
+    aggregation: wordOf(word) as Aggregation,
+  }),
   Field_plain: (name) => ({ name: name.sourceString }),
   GroupBy_interval: (_group, _by, _interval, count, unit) => {
     return { interval: periodOf(count.child(0)?.sourceString ?? '1', unit) };

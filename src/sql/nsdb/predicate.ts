@@ -15,8 +15,7 @@ export type Test = { readonly field: Field } & (
 
 /** A condition on a metric's fields. It is true or false: a record that lacks a field fails every test but `null`. */
 export type Predicate =
-  | (Test & { readonly negated: boolean })
-  | { readonly kind: 'and' | 'or'; readonly operands: readonly Predicate[] };
+  (Test & { readonly negated: boolean }) | { readonly kind: 'and' | 'or'; readonly operands: readonly Predicate[] };
 
 export const WILDCARD = '$';
 const INTEGER = /^-?\d{1,19}$/;
@@ -48,7 +47,8 @@ export function bindCondition(condition: Condition, metric: Metric, now: bigint,
     case 'compare': {
       const field = fieldNamed(metric, condition.field);
       const value = constantOf(condition.operand, field, condition.comparator, now);
-      if (field.type.name !== 'TIMESTAMP') return { kind: 'compare', field, comparator: condition.comparator, value, negated };
+      if (field.type.name !== 'TIMESTAMP')
+        return { kind: 'compare', field, comparator: condition.comparator, value, negated };
       return comparedInTime({ field, negated }, condition.comparator, value as bigint, metric);
     }
   }
@@ -61,9 +61,24 @@ function junction(written: 'and' | 'or', operands: readonly Predicate[], negated
 }
 
 /** A record's time is its millisecond, which may span many ticks. */
-function comparedInTime(test: { field: Field; negated: boolean }, comparator: Comparator, ms: bigint, metric: Metric): Predicate {
-  const from = (start: bigint): Predicate => ({ ...test, kind: 'compare', comparator: '>=', value: ticksOf(start, metric) });
-  const before = (end: bigint): Predicate => ({ ...test, kind: 'compare', comparator: '<', value: ticksOf(end, metric) });
+function comparedInTime(
+  test: { field: Field; negated: boolean },
+  comparator: Comparator,
+  ms: bigint,
+  metric: Metric,
+): Predicate {
+  const from = (start: bigint): Predicate => ({
+    ...test,
+    kind: 'compare',
+    comparator: '>=',
+    value: ticksOf(start, metric),
+  });
+  const before = (end: bigint): Predicate => ({
+    ...test,
+    kind: 'compare',
+    comparator: '<',
+    value: ticksOf(end, metric),
+  });
   if (comparator === '=') return junction('and', [from(ms), before(ms + 1n)], test.negated);
   const boundary = comparator === '>' || comparator === '<=' ? ms + 1n : ms;
   return comparator.startsWith('>') ? from(boundary) : before(boundary);
@@ -89,7 +104,8 @@ function misfit({ name, type }: Field, test: string): SqlError {
 
 /** The predicate in TDengine's SQL. */
 export function spellPredicate(predicate: Predicate): string {
-  if ('operands' in predicate) return `(${predicate.operands.map(spellPredicate).join(` ${predicate.kind.toUpperCase()} `)})`;
+  if ('operands' in predicate)
+    return `(${predicate.operands.map(spellPredicate).join(` ${predicate.kind.toUpperCase()} `)})`;
   const { field, negated } = predicate;
   const column = quoteName(field.column);
   if (predicate.kind === 'null') return `${column} IS ${negated ? 'NOT NULL' : 'NULL'}`;

@@ -17,8 +17,7 @@ export interface RelativeTime {
 
 /** A number keeps its digits, since the field that it meets may hold text. */
 export type Operand =
-  | { readonly kind: 'number' | 'string'; readonly text: string }
-  | ({ readonly kind: 'relative' } & RelativeTime);
+  { readonly kind: 'number' | 'string'; readonly text: string } | ({ readonly kind: 'relative' } & RelativeTime);
 
 export type Condition =
   | { readonly kind: 'compare'; readonly field: string; readonly comparator: Comparator; readonly operand: Operand }

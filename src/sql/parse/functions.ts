@@ -19,5 +19,9 @@ export const FUNCTION_READERS: Readonly<Record<string, (node: Node) => FunctionS
       ifNotExists: node.has('ifNotExists'),
     };
   },
-  dropFunction: (node) => ({ kind: 'dropFunction', function: readPlainName(node.child('name')), ifExists: node.has('ifExists') }),
+  dropFunction: (node) => ({
+    kind: 'dropFunction',
+    function: readPlainName(node.child('name')),
+    ifExists: node.has('ifExists'),
+  }),
 };

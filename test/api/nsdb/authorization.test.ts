@@ -36,9 +36,16 @@ describe("the server's own users", () => {
     const stream = await nobody.stream('', ['Basic', token]);
     expect(stream.socket.protocol).toBe('Basic');
     const { quid } = await stream.subscribe(QUERY);
-    await server.run('REVOKE READ ON db__namespace.metric FROM reader', 'GRANT WRITE ON db__namespace.metric TO reader');
+    await server.run(
+      'REVOKE READ ON db__namespace.metric FROM reader',
+      'GRANT WRITE ON db__namespace.metric TO reader',
+    );
     await reader.write('metric', BIT);
-    expect(await stream.next()).toEqual({ ...root.bodyOf(QUERY), quid, reason: expect.stringMatching(/^not authorized/) });
+    expect(await stream.next()).toEqual({
+      ...root.bodyOf(QUERY),
+      quid,
+      reason: expect.stringMatching(/^not authorized/),
+    });
     expect(await reader.send('POST', '/query/validate', reader.bodyOf(QUERY))).toEqual(refused('READ'));
   });
 });

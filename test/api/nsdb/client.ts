@@ -70,6 +70,13 @@ export class Nsdb {
       socket.send(typeof body === 'string' ? body : JSON.stringify(body));
       return next();
     };
-    return { socket, messages, until, next, ask, subscribe: (queryString, more) => ask(this.bodyOf(queryString, more)) };
+    return {
+      socket,
+      messages,
+      until,
+      next,
+      ask,
+      subscribe: (queryString, more) => ask(this.bodyOf(queryString, more)),
+    };
   }
 }

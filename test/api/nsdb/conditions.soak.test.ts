@@ -8,7 +8,15 @@ const server = useServer();
 const nsdb = new Nsdb(server, { db: 'fuzz', namespace: 'default' });
 const texts = new Texts(7);
 const WORDS = ['a', 'ab', 'aba', 'b_', 'B%', 'é', ''];
-const NOISE = [...`'"\`()*,;$-.\\\0\n😀`, ' not ', ' and ', '9'.repeat(30), ' group by interval 0s', ' limit 0', ' now '];
+const NOISE = [
+  ...`'"\`()*,;$-.\\\0\n😀`,
+  ' not ',
+  ' and ',
+  '9'.repeat(30),
+  ' group by interval 0s',
+  ' limit 0',
+  ' now ',
+];
 
 const number = () => texts.pick(['-1', '0', '1', '2', '3', '1.1', '2.5']);
 const TESTS = [
@@ -21,7 +29,9 @@ const TESTS = [
 ];
 
 function condition(depth = 0) {
-  const term = () => texts.pick(['', '', 'not ']) + (depth < 2 && texts.below(4) === 0 ? `(${condition(depth + 1)})` : texts.pick(TESTS)());
+  const term = () =>
+    texts.pick(['', '', 'not ']) +
+    (depth < 2 && texts.below(4) === 0 ? `(${condition(depth + 1)})` : texts.pick(TESTS)());
   return texts.some(1, 3, (index) => (index === 0 ? '' : texts.pick([' and ', ' or '])) + term()).join('');
 }
 
@@ -29,14 +39,18 @@ function insertion(table) {
   const orNull = (text) => (texts.below(4) === 0 ? 'NULL' : text);
   const word = () => orNull(`'${texts.pick(WORDS)}'`);
   const parts = texts.some(6, 6, (subtable) => {
-    const row = (index) => `(${(subtable * 8 + index) * 250}, ${texts.below(4)}, ${orNull(number())}, ${orNull(texts.below(4))}, ${word()})`;
+    const row = (index) =>
+      `(${(subtable * 8 + index) * 250}, ${texts.below(4)}, ${orNull(number())}, ${orNull(texts.below(4))}, ${word()})`;
     return `${table}_${subtable} USING ${table} TAGS (${orNull(texts.below(3))}, ${word()}) VALUES ${texts.some(8, 8, row).join('')}`;
   });
   return `INSERT INTO ${parts.join(' ')}`;
 }
 
 let sql;
-const create = (table) => sql.run(`CREATE STABLE ${table} (ts TIMESTAMP, _value INT, f FLOAT, n BIGINT, s VARCHAR(4)) TAGS (g INT, site NCHAR(4))`);
+const create = (table) =>
+  sql.run(
+    `CREATE STABLE ${table} (ts TIMESTAMP, _value INT, f FLOAT, n BIGINT, s VARCHAR(4)) TAGS (g INT, site NCHAR(4))`,
+  );
 
 beforeAll(async () => {
   sql = await server.createDatabase('fuzz', "KEEP 36500 PRECISION 'us'");
@@ -51,7 +65,8 @@ test('a live query is sent the rows that the same query then selects', { timeout
     await create(table);
     const stream = await nsdb.stream();
     const subscriptions = [];
-    for (let count = 0; count < 80; count++) subscriptions.push(await stream.subscribe(`select * from ${table} where ${condition()}`));
+    for (let count = 0; count < 80; count++)
+      subscriptions.push(await stream.subscribe(`select * from ${table} where ${condition()}`));
     // A feed serves its subscriptions in order, so this one's message comes last.
     const last = await stream.subscribe(`select * from ${table}`);
     await sql.run(insertion(table));
@@ -71,10 +86,18 @@ test('a live query is sent the rows that the same query then selects', { timeout
 test('damaged statements and bodies are answered or refused with a cause', { timeout: SOAK_TIMEOUT_MS }, async () => {
   const statuses = new Set();
   const FIELDS = ['*', 's, site', 'distinct site', 'count(distinct g)', 'avg(*)', 'first(value)', 's, max(*)'];
-  const ENDINGS = ['', 'group by site', 'order by value desc limit 3', 'group by interval 2s limit 9', 'group by interval 9000d since 99999d'];
+  const ENDINGS = [
+    '',
+    'group by site',
+    'order by value desc limit 3',
+    'group by interval 2s limit 9',
+    'group by interval 9000d since 99999d',
+  ];
   for (let input = 0; input < rounds(200, 20_000); input++) {
     const query = `select ${texts.pick(FIELDS)} from m where ${condition()} ${texts.pick(ENDINGS)}`;
-    const body = JSON.stringify(nsdb.bodyOf(input % 3 === 1 ? texts.damaged(query, NOISE) : query, { parsed: true, to: 9 }));
+    const body = JSON.stringify(
+      nsdb.bodyOf(input % 3 === 1 ? texts.damaged(query, NOISE) : query, { parsed: true, to: 9 }),
+    );
     const sent = input % 3 === 2 ? texts.damaged(body, NOISE) : body;
     const answer = await nsdb.send('POST', '/query', sent);
     expect(answer.body, sent).not.toMatch(/^internal error|^syntax error|^$/);
@@ -88,5 +111,8 @@ test.each([
   [`${'('.repeat(4000)}n = 1${')'.repeat(4000)}`, 'nested too deeply'],
   [`${'n = 1 or '.repeat(1000)}n = 2`, 'at most 8192 characters'],
 ])('a statement past a limit is refused by name', async (text, reason) => {
-  expect(await nsdb.query(`select * from m where ${text}`)).toEqual({ status: 400, body: expect.stringContaining(reason) });
+  expect(await nsdb.query(`select * from m where ${text}`)).toEqual({
+    status: 400,
+    body: expect.stringContaining(reason),
+  });
 });

@@ -47,7 +47,12 @@ describe('/data', () => {
 
   test('concurrent first writes create a namespace, a metric and its fields', async () => {
     const fresh = new Nsdb(server, { db: 'Race', namespace: 'one-two' });
-    const bit = (n) => ({ timestamp: 1, value: n, dimensions: { [`d${n % 4}`]: 'é'.repeat(9 * n) }, tags: { [`T${n % 3}`]: n } });
+    const bit = (n) => ({
+      timestamp: 1,
+      value: n,
+      dimensions: { [`d${n % 4}`]: 'é'.repeat(9 * n) },
+      tags: { [`T${n % 3}`]: n },
+    });
     await Promise.all(Array.from({ length: 20 }, (_, n) => fresh.write('Mixed', bit(n))));
     const records = await fresh.records('select * from Mixed order by value');
     expect(records).toEqual(Array.from({ length: 20 }, (_, n) => bit(n)));
@@ -117,7 +122,10 @@ describe('/query', () => {
   test.each([
     ['name, dimName2 from people limit 1', [record(2, 1, { dimName2: 1 }, { name: 'John' })]],
     ['distinct name from people order by name desc limit 2', [ofName('John', 0), ofName('Frank', 0)]],
-    ['count(*), avg(value), count(distinct *) from people', [record(0, 5, {}, { 'count(*)': 5, 'avg(*)': 3, 'count(distinct *)': 4 })]],
+    [
+      'count(*), avg(value), count(distinct *) from people',
+      [record(0, 5, {}, { 'count(*)': 5, 'avg(*)': 3, 'count(distinct *)': 4 })],
+    ],
     ['count(age), max(*) from people', [record(0, 3, {}, { 'count(*)': 3, 'max(*)': 6 })]],
     ['count(*) from people limit 2', [record(0, 2, {}, { 'count(*)': 2 })]],
     ['sum(*), min(*) from people where value > 9', [record(0, 0, {}, { 'sum(*)': 0 })]],
@@ -151,17 +159,27 @@ describe('/query', () => {
     await nsdb.write('single', { timestamp: 5, value: 9 });
     expect(await nsdb.json('POST', '/query', nsdb.bodyOf('select count(*) from single', { parsed: true }))).toEqual({
       records: [{ timestamp: 0, value: 1, dimensions: {}, tags: { 'count(*)': 1 } }],
-      parsed: { ...nsdb.names, metric: 'single', distinct: false, fields: { fields: [{ name: '*', aggregation: 'count' }] } },
+      parsed: {
+        ...nsdb.names,
+        metric: 'single',
+        distinct: false,
+        fields: { fields: [{ name: '*', aggregation: 'count' }] },
+      },
     });
 
-    const query = 'select * from people where age = 1 or timestamp > now - 2d and name is not null order by age limit 1';
+    const query =
+      'select * from people where age = 1 or timestamp > now - 2d and name is not null order by age limit 1';
     const { parsed } = await nsdb.json('POST', '/query', nsdb.bodyOf(query, { parsed: true }));
     expect(parsed).toMatchObject({ order: { order_by: 'age', direction: 'asc' }, limit: { value: 1 } });
     expect(parsed.condition.expression).toEqual({
       expression1: { dimension: 'age', comparison: '=', value: 1 },
       operator: 'or',
       expression2: {
-        expression1: { dimension: 'timestamp', comparison: '>', value: { value: expect.any(Number), operator: '-', quantity: 2, unitMeasure: 'D' } },
+        expression1: {
+          dimension: 'timestamp',
+          comparison: '>',
+          value: { value: expect.any(Number), operator: '-', quantity: 2, unitMeasure: 'D' },
+        },
         operator: 'and',
         expression2: { expression: { dimension: 'name', comparison: 'null' }, operator: 'not' },
       },
@@ -220,9 +238,16 @@ describe('/query', () => {
 
 describe('/commands', () => {
   test('list, describe and drop', async () => {
-    const [one, two] = ['namespace_name1', 'namespace_name2'].map((namespace) => new Nsdb(server, { db: 'database', namespace }));
+    const [one, two] = ['namespace_name1', 'namespace_name2'].map(
+      (namespace) => new Nsdb(server, { db: 'database', namespace }),
+    );
     const bit = { timestamp: Date.now(), value: 0.5, dimensions: { dimension_1: 'a', dimension_2: 1 } };
-    for (const [client, metric] of [[one, 'metric_name1'], [one, 'metric_name2'], [two, 'metric']]) await client.write(metric, bit);
+    for (const [client, metric] of [
+      [one, 'metric_name1'],
+      [one, 'metric_name2'],
+      [two, 'metric'],
+    ])
+      await client.write(metric, bit);
     const get = (path) => nsdb.json('GET', `/commands/${path}`);
 
     expect((await get('dbs')).dbs).toEqual(expect.arrayContaining(['database', 'db']));
@@ -255,7 +280,12 @@ describe('/commands', () => {
     const client = new Nsdb(server, { db: 'kept', namespace: 'briefly' });
     await client.write('metric', { timestamp: Date.now(), value: 1 });
     const { metricInfo } = await client.json('GET', '/commands/kept/briefly/metric');
-    expect(metricInfo).toEqual({ ...client.names, metric: 'metric', shardInterval: 172_800_000, retention: 604_800_000 });
+    expect(metricInfo).toEqual({
+      ...client.names,
+      metric: 'metric',
+      shardInterval: 172_800_000,
+      retention: 604_800_000,
+    });
     expect((await client.data('metric', { timestamp: 100_000, value: 1 })).status).toBe(400);
   });
 });

@@ -39,7 +39,8 @@ test('the subscriptions of a socket each heed their own times and filters', asyn
   expect([timed.records, filtered.records]).toEqual([[], []]);
 
   await nsdb.write('people', bit(100_001, 1), bit(7, 2), bit(8, 1));
-  const timesOf = ({ quid }) => stream.messages.flatMap((one) => (one.quid === quid ? one.records : [])).map((one) => one.timestamp);
+  const timesOf = ({ quid }) =>
+    stream.messages.flatMap((one) => (one.quid === quid ? one.records : [])).map((one) => one.timestamp);
   await stream.until(() => timesOf(timed).includes(8) && timesOf(filtered).includes(8));
   expect([timesOf(timed), timesOf(filtered)]).toEqual([[7, 8], [8]]);
 });
@@ -78,7 +79,10 @@ test('an aggregate is sent anew when it may have changed, and an interval when i
 });
 
 test('a subscriber that reads nothing is held to its retention, and is told what it missed', async () => {
-  await sql.run('CREATE STABLE wide (ts TIMESTAMP, v INT, pad VARCHAR(900)) TAGS (t INT)', 'CREATE TABLE w USING wide TAGS (1)');
+  await sql.run(
+    'CREATE STABLE wide (ts TIMESTAMP, v INT, pad VARCHAR(900)) TAGS (t INT)',
+    'CREATE TABLE w USING wide TAGS (1)',
+  );
   const [slow, quick] = [await power.stream('?retention_size=1'), await power.stream()];
   await slow.subscribe('select * from wide');
   await quick.subscribe('select v from wide');
@@ -106,7 +110,10 @@ test('what is not a valid subscription is refused, and the socket goes on', asyn
     ['select * from valid where value = x', 'field value is a BIGINT'],
     ['delete from valid where value = 1', 'only a SELECT'],
   ]) {
-    expect(await stream.subscribe(queryString)).toEqual({ ...nsdb.bodyOf(queryString), reason: expect.stringContaining(reason) });
+    expect(await stream.subscribe(queryString)).toEqual({
+      ...nsdb.bodyOf(queryString),
+      reason: expect.stringContaining(reason),
+    });
   }
   expect((await stream.subscribe('select * from valid')).records).toHaveLength(1);
   await expect(nsdb.stream('?refresh_period=99')).rejects.toThrow('400');

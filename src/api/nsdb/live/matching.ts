@@ -23,7 +23,9 @@ export function rowTestOf(predicate: Predicate | undefined, cellsOf: CellReader)
   if (predicate === undefined) return () => true;
   if ('operands' in predicate) {
     const tests = predicate.operands.map((operand) => rowTestOf(operand, cellsOf));
-    return predicate.kind === 'and' ? (row) => tests.every((test) => test(row)) : (row) => tests.some((test) => test(row));
+    return predicate.kind === 'and'
+      ? (row) => tests.every((test) => test(row))
+      : (row) => tests.some((test) => test(row));
   }
   const [cellAt, passes] = [cellsOf(predicate.field), cellTestOf(predicate)];
   return (row) => passes(cellAt(row)) !== predicate.negated;

@@ -24,7 +24,9 @@ export interface Write extends WrittenRows {
 
 /** A write does not carry the tags of a subtable that exists, so they are looked up. */
 export async function withTags(writes: readonly Write[], metric: Metric, destination: Destination): Promise<NewRows[]> {
-  const namesByWrite = writes.map((write) => Array.from({ length: write.rows.rowCount }, (_, row) => write.subtableOf(row)));
+  const namesByWrite = writes.map((write) =>
+    Array.from({ length: write.rows.rowCount }, (_, row) => write.subtableOf(row)),
+  );
   const names = new Set<string | undefined>();
   for (const ofWrite of namesByWrite) for (const name of ofWrite) names.add(name);
   names.delete(undefined);

@@ -177,7 +177,8 @@ export class Subscription {
     let length = 0;
     for await (const page of select(plan, destination)) {
       for (const record of page) length += records[records.push(spellRecord(record, true)) - 1].length;
-      if (length > this.outlet.room) throw new SqlError('invalidOperation', 'the result is too large for a message: add LIMIT');
+      if (length > this.outlet.room)
+        throw new SqlError('invalidOperation', 'the result is too large for a message: add LIMIT');
     }
     return { records: records.join(','), count: records.length, dropped: 0 };
   }
@@ -206,7 +207,12 @@ export class Subscription {
   }
 }
 
-function matchingRecords(plan: Plan & { kind: 'records' }, newRows: readonly NewRows[], maxCount: number, maxLength: number): Update {
+function matchingRecords(
+  plan: Plan & { kind: 'records' },
+  newRows: readonly NewRows[],
+  maxCount: number,
+  maxLength: number,
+): Update {
   const fields = recordFields(plan, plan.labels);
   const records: string[] = [];
   let [length, dropped] = [0, 0];
