@@ -1,6 +1,6 @@
 import type { Call, Expr, Subquery } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
-import { literal, type Sql, sql } from '../../duckdb/sql.js';
+import { literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
 import type { ScalarFunction } from '../../functions/definition.js';
 import { type Compiler, nameOf } from '../compiler.js';
 import { windowEdge } from '../interval.js';
@@ -35,7 +35,9 @@ export function compileCondition(expr: Expr, compiler: Compiler): Sql {
 
 function compileScalarCall({ signature, args, type }: Call, compiler: Compiler): Sql {
   const write = (signature as ScalarFunction).sql as NonNullable<ScalarFunction['sql']>;
-  return withOperands(args, compiler, (operands) => write(operands, { ...compiler.environment, type }));
+  const value = withOperands(args, compiler, (operands) => write(operands, { ...compiler.environment, type }));
+  // DuckDB forgets the type of a function that it finds to be always NULL.
+  return sql`(${value}::${physicalType(type)})`;
 }
 
 function compileSubquery({ test, plan, result, args, outerIds }: Subquery, compiler: Compiler): Sql {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import crc32 from 'crc-32';
 import { Zone } from '../../../core/time/zone.js';
-import { type DataType, isBinary, isText, UINT, varchar } from '../../../core/types.js';
+import { type DataType, INT, isBinary, isText, UINT, varchar } from '../../../core/types.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
 import { convert } from '../conversion/convert.js';
 import type { CallContext, Operand } from '../definition.js';
@@ -29,7 +29,16 @@ const FROM_BASE64 = rowFunction(sql`from_base64`, [ANY_TEXT], ANY_TEXT, (encoded
   /^[\s\dA-Za-z+/]*(=\s*){0,2}$/.test(encoded) ? Buffer.from(encoded, 'base64').toString() : null,
 );
 
-export const ENCODING_HOST_FUNCTIONS = [DIGEST, CRC32, FROM_BASE64];
+const MASK_ENDS = rowFunction(sql`mask_ends`, [ANY_TEXT, INT, INT, ANY_TEXT], ANY_TEXT, maskEnds);
+
+export const ENCODING_HOST_FUNCTIONS = [DIGEST, CRC32, FROM_BASE64, MASK_ENDS];
+
+function maskEnds(value: string, leading: number, trailing: number, [mask = '']: string): string {
+  const characters = [...value];
+  return characters
+    .map((character, i) => (i < leading || i >= characters.length - trailing ? mask : character))
+    .join('');
+}
 
 /** What a value of any type is encoded from. */
 function bytesOf(value: Operand, call: CallContext): Sql {
@@ -104,13 +113,7 @@ export const ENCODING_FUNCTIONS = {
     isExtension: true,
     takes: [VALUE, parameter('leading', INTEGER), parameter('trailing', INTEGER), parameter('mask', TEXT)],
     returns: sameText,
-    sql([{ sql: value }, leading, trailing, mask]) {
-      const head = sql`least(greatest(${bounded(leading)}, 0), length(${value}))`;
-      const tail = sql`least(greatest(${bounded(trailing)}, 0), length(${value}) - ${head})`;
-      const masks = (count: Sql): Sql => sql`repeat(left(${mask.sql}, 1), ${count})`;
-      const shown = sql`substr(${value}, ${head} + 1, length(${value}) - ${head} - ${tail})`;
-      return sql`if(${leading.sql} IS NULL OR ${trailing.sql} IS NULL, NULL, ${masks(head)} || ${shown} || ${masks(tail)})`;
-    },
+    sql: ([value, leading, trailing, mask]) => MASK_ENDS.call(value.sql, bounded(leading), bounded(trailing), mask.sql),
   }),
   mask_none: strict({
     summary: 'The text as it is.',

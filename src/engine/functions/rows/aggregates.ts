@@ -3,7 +3,7 @@ import * as types from '../../../core/types.js';
 import { BIGINT, DOUBLE, isNumeric, varchar } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 import { join, physicalType, type Sql, sql } from '../../duckdb/sql.js';
-import { type AggregateFunction, aggregate, type Row } from '../definition.js';
+import { type AggregateFunction, aggregate, type FoldContext, type Operand, type Row } from '../definition.js';
 import { ANY, always, fixed, many, NUMBER, parameter, TEXT, typeClass } from '../parameters.js';
 import { asDouble, asTerm, fitted, sumType } from './numbers.js';
 
@@ -12,11 +12,13 @@ const NUMBER_OR_TIME = typeClass('a number or a timestamp', (type) => isNumeric(
 const MAX_TEXT_BYTES = 65_517;
 /** The decimals that an average of DECIMALs gains. */
 const EXTRA_SCALE = 4;
+/** The share by which a variance of FLOATs may be off. */
+const MAX_BLUR = 1e-3;
 
 function deviation(
   name: Sql,
   summary: string,
-  more: { aliases?: string[]; isExtension?: boolean },
+  more: Partial<Pick<AggregateFunction, 'aliases' | 'isExtension' | 'sql'>>,
 ): Row<AggregateFunction> {
   return aggregate({
     summary,
@@ -27,6 +29,18 @@ function deviation(
     sql: ([value], { fold }) => fold(name, asDouble(value)),
     ...more,
   });
+}
+
+/**
+ * TDengine rounds the square of each FLOAT to a FLOAT. Its result is given where that blurs only the last digits, so
+ * that applications see the numbers they know, and the exact one where it does worse, as for a steady 220.1 volts.
+ */
+function variance(value: Operand, { fold }: FoldContext): Sql {
+  const exact = fold(sql`var_pop`, asDouble(value));
+  if (value.type.name !== 'FLOAT') return exact;
+  const meanSquare = fold(sql`avg`, sql`(${value.sql} * ${value.sql})::DOUBLE`);
+  const blurred = sql`(${meanSquare} - pow(${fold(sql`avg`, asDouble(value))}, 2))`;
+  return sql`if(abs(${blurred} - ${exact}) <= ${exact} * ${MAX_BLUR}, ${blurred}, ${exact})`;
 }
 
 function averageType([{ type }]: readonly Expr[]): types.DataType {
@@ -80,8 +94,14 @@ export const AGGREGATES = {
     allowsOver: true,
     sql: ([value], { fold }) => sql`${fold(sql`max`, asDouble(value))} - ${fold(sql`min`, asDouble(value))}`,
   }),
-  stddev: deviation(sql`stddev_pop`, 'The standard deviation of the population.', { aliases: ['stddev_pop', 'std'] }),
-  var_pop: deviation(sql`var_pop`, 'The variance of the population.', { aliases: ['variance'] }),
+  stddev: deviation(sql`stddev_pop`, 'The standard deviation of the population.', {
+    aliases: ['stddev_pop', 'std'],
+    sql: ([value], rows) => sql`sqrt(${variance(value, rows)})`,
+  }),
+  var_pop: deviation(sql`var_pop`, 'The variance of the population.', {
+    aliases: ['variance'],
+    sql: ([value], rows) => variance(value, rows),
+  }),
   stddev_samp: deviation(sql`stddev_samp`, 'The standard deviation of a sample.', { isExtension: true }),
   var_samp: deviation(sql`var_samp`, 'The variance of a sample.', { isExtension: true }),
   corr: aggregate({

@@ -4,7 +4,7 @@ import type { Constant } from '../../../sql/plan/expr.js';
 import { join, literal, type Sql, sql } from '../../duckdb/sql.js';
 import { aggregate, type FoldContext, type Operand } from '../definition.js';
 import { fixed, INTEGER, many, NUMBER, numberWithin, oneOf, optional, parameter, TEXT } from '../parameters.js';
-import { BIN_TYPES, binEdges } from './bins.js';
+import { BIN_TYPES, type Bins, readBins } from './bins.js';
 import { asDouble, constantNumber } from './numbers.js';
 
 const MAX_PERCENTILES = 10;
@@ -13,8 +13,8 @@ function quantile(value: Operand, percent: Operand, { fold }: FoldContext): Sql 
   return fold(sql`quantile_cont`, sql`${asDouble(value)}, ${literal(constantNumber(percent) / 100, DOUBLE)}`);
 }
 
-function edgesOf(binType: Constant | undefined, bins: Constant | undefined): number[] {
-  return binEdges(String(binType?.value).toLowerCase(), String(bins?.value));
+function binsOf(binType: Constant | undefined, bins: Constant | undefined): Bins {
+  return readBins(String(binType?.value).toLowerCase(), String(bins?.value));
 }
 
 export const DISTRIBUTIONS = {
@@ -56,13 +56,14 @@ export const DISTRIBUTIONS = {
     takes: [parameter('value', NUMBER), fixed('type', TEXT), fixed('bins', TEXT), fixed('normalized', INTEGER)],
     returns: ([, binType, bins, normalized]) => {
       oneOf(binType, 'type', BIN_TYPES);
-      edgesOf(binType as Constant, bins as Constant);
+      binsOf(binType as Constant, bins as Constant);
       oneOf(normalized, 'normalized', ['0', '1']);
       return varchar(510);
     },
     givesRows: true,
     sql: ([value, binType, bins, normalized], { fold }) => {
-      const edges = edgesOf(binType.constant, bins.constant).map((edge) => literal(edge, DOUBLE));
+      const { edges: numbers, isDescending } = binsOf(binType.constant, bins.constant);
+      const edges = numbers.map((edge) => literal(edge, DOUBLE));
       const countBetween = (low: Sql, high: Sql): Sql => {
         return fold(sql`count`, sql`*`, sql`${asDouble(value)} > ${low} AND ${asDouble(value)} <= ${high}`);
       };
@@ -72,7 +73,7 @@ export const DISTRIBUTIONS = {
         const shown = constantNumber(normalized) === 1 ? sql`printf('%.6f', ${count} / greatest(${total}, 1))` : count;
         return sql`printf('{"lower_bin":%g, "upper_bin":%g, "count":%s}', ${edges[i]}, ${high}, (${shown})::VARCHAR)`;
       });
-      return sql`[${join(rows)}]`;
+      return sql`[${join(isDescending ? rows.reverse() : rows)}]`;
     },
   }),
 };

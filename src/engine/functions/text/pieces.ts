@@ -1,3 +1,4 @@
+import { INT } from '../../../core/types.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
 import type { Operand } from '../definition.js';
@@ -34,7 +35,9 @@ const WITHOUT_SUFFIXES = rowFunction(
   },
 );
 
-export const TEXT_HOST_FUNCTIONS = [WITHOUT_PREFIXES, WITHOUT_SUFFIXES];
+const OUTER_PARTS = rowFunction(sql`outer_parts`, [ANY_TEXT, ANY_TEXT, INT], ANY_TEXT, outerParts);
+
+export const TEXT_HOST_FUNCTIONS = [WITHOUT_PREFIXES, WITHOUT_SUFFIXES, OUTER_PARTS];
 
 /** Only ASCII letters change. DuckDB's own functions are the quicker, and right when there are no others. */
 export function changeCase(value: Sql, to: 'upper' | 'lower'): Sql {
@@ -67,14 +70,17 @@ export function substring(value: Sql, position: Operand, length?: Operand): Sql 
   return length ? sql`left(${rest}, if(${length.sql} < 0, 0, ${bounded(length)}))` : rest;
 }
 
-export function substringIndex(value: Sql, delimiter: Sql, count: Operand): Sql {
-  const [parts, n] = [sql`string_split(${value}, ${delimiter})`, bounded(count)];
-  const kept = sql`if(${n} >= 0, list_slice(${parts}, 1, ${n}), list_slice(${parts}, ${n}, -1))`;
-  const isNull = sql`${value} IS NULL OR ${delimiter} IS NULL OR ${count.sql} IS NULL`;
-  // DuckDB joins a list only with a constant, so the text is cut to the length that the join would have.
-  const length = sql`(length(array_to_string(${kept}, '')) + (len(${kept}) - 1) * length(${delimiter}))`;
-  const cut = sql`if(${n} > 0, left(${value}, ${length}), right(${value}, ${length}))`;
-  return sql`CASE WHEN ${isNull} THEN NULL WHEN ${delimiter} = '' OR ${n} = 0 THEN '' ELSE ${cut} END`;
+export function substringIndex(value: Sql, delimiter: Operand, count: Operand): Sql {
+  const n = count.constant?.value;
+  const isOnePart = (n === 1n || n === -1n) && Boolean(delimiter.constant?.value);
+  if (!isOnePart) return OUTER_PARTS.call(value, delimiter.sql, bounded(count));
+  return sql`if(${value} IS NULL, NULL, split_part(${value}, ${delimiter.sql}, ${n}))`;
+}
+
+function outerParts(value: string, delimiter: string, count: number): string {
+  if (delimiter === '') return '';
+  const parts = value.split(delimiter);
+  return (count >= 0 ? parts.slice(0, count) : parts.slice(count)).join(delimiter);
 }
 
 /** Keeps a statement from building gigabytes of text. */

@@ -27,8 +27,14 @@ function inSet(summary: string, sought: Parameter, fits: (item: Operand, sought:
     },
     sql([value, list, separator]) {
       const items = sql`string_split(${list.sql}, ${separator?.sql ?? text(',')})`;
-      const verdicts = sql`list_transform(${items}, lambda item: ${fits({ sql: sql`item`, type: list.type }, value)})`;
-      const place = sql`coalesce(list_position(${verdicts}, true), 0)::BIGINT`;
+      const fitsItem = fits(
+        { sql: sql`item`, type: list.type },
+        { ...value, sql: value.constant ? value.sql : sql`pair.sought` },
+      );
+      // The operands pass through a struct, since DuckDB allows no subquery inside a lambda.
+      const pairs = sql`[{items: ${items}, sought: ${value.sql}}]`;
+      const verdicts = sql`list_transform(${pairs}, lambda pair: list_transform(pair.items, lambda item: ${fitsItem}))[1]`;
+      const place = sql`coalesce(list_position(${verdicts}, true), 0)`;
       return sql`if(${value.sql} IS NULL OR ${list.sql} IS NULL, NULL, ${place})`;
     },
   });

@@ -118,7 +118,7 @@ export const TEXT_FUNCTIONS = {
     summary: 'What precedes the `count`th delimiter, or follows it, counted from the end, if `count` is negative.',
     takes: [VALUE, parameter('delimiter', TEXT), parameter('count', INTEGER)],
     returns: sameText,
-    sql: ([value, delimiter, count]) => substringIndex(value.sql, delimiter.sql, count),
+    sql: ([value, delimiter, count]) => substringIndex(value.sql, delimiter, count),
   }),
   position: strict({
     summary: 'Where `part` first occurs, in characters from 1; 0 if nowhere.',

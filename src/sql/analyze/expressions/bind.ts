@@ -42,7 +42,7 @@ function bindParts(expression: Expression, scope: Scope): Expr {
     case 'pseudoColumn':
       return resolvePseudoColumn(expression.table, expression.name, scope);
     case 'star':
-      throw new SqlError('argumentType', '* stands alone in a select list, or in COUNT, FIRST, LAST or LAST_ROW');
+      throw new SqlError('syntax', '* stands alone in a select list, or in COUNT, FIRST, LAST or LAST_ROW');
     case 'negate':
       return negation(part(expression.operand));
     case 'arithmetic':
