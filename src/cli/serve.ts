@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import type { Settings } from '../config/settings.js';
 import type { Log } from '../core/log.js';
 import { logDetailOf } from './api-options.js';
+import { keepHeapHeadroom } from './heap-headroom.js';
 import { settingsOf, withSettingFlags } from './setting-flags.js';
 import { startTidegate } from './tidegate.js';
 
@@ -30,6 +31,7 @@ async function serve(command: Command): Promise<void> {
   if (notice !== undefined) log.warn({}, notice);
 
   const tidegate = await startTidegate(settings, log);
+  keepHeapHeadroom();
   const stopSignal = nextStopSignal();
   log.info({ url: tidegate.url, dataDir: tidegate.dataDir }, `Tidegate is listening on ${tidegate.url}`);
 
