@@ -57,6 +57,7 @@ export const SETTINGS = {
     'memory for queries and cached data (default: 256 a thread, from 1024)',
   ),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
+  queryShortcuts: setting(toggle, true, 'answer from newest rows, hourly summaries and short reads where they suffice'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),
   wsMaxMessageSize: setting(integer(1024, 1024 * MIB), 64 * MIB, 'largest WebSocket message or bound batch, in bytes'),
   wsMaxHandles: setting(integer(1, 1_000_000), 1024, 'most open results, and prepared statements, of one WebSocket'),

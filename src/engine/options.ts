@@ -12,6 +12,8 @@ export interface EngineOptions {
   readonly maxQueries: number;
   /** A query that takes longer, sending its answer included, is stopped. */
   readonly maxQuerySeconds: number;
+  /** Whether a query may take a quicker way than one DuckDB statement over all its rows. */
+  readonly queryShortcuts: boolean;
   /** For running queries and cached data together. */
   readonly maxMemoryMB: number | undefined;
   /** The threads that run queries. */

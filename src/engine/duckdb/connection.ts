@@ -7,7 +7,7 @@ import { checkColumns, readChunk } from './vectors.js';
 /** A statement that is under way, and gives its batches in turn. */
 export type NextBatch = () => Promise<Batch | undefined>;
 
-/** One of DuckDB's connections, which is always inside a transaction. Make one call at a time. */
+/** One of DuckDB's connections. Make one call at a time. */
 export class Connection {
   private prepared: duckdb.PreparedStatement | undefined;
 
@@ -22,6 +22,13 @@ export class Connection {
     await this.prepare(statement);
     const next = await this.execute(types);
     for (let batch = await next(); batch; batch = await next()) onBatch(batch);
+  }
+
+  async readWhole(statement: Sql, types: readonly DataType[]): Promise<Batch[]> {
+    const result = await duckdb.query(this.handle, statement);
+    checkColumns(result, types);
+    const chunkAt = (_: unknown, index: number): Batch => readChunk(duckdb.result_get_chunk(result, index), types);
+    return Array.from({ length: duckdb.result_chunk_count(result) }, chunkAt);
   }
 
   /** From here on, the transaction sees each database that the statement names as it is now. */

@@ -2,6 +2,7 @@ import duckdb from '@duckdb/node-bindings';
 import type { Batch } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
 import { Connection } from './connection.js';
+import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
 import { Slots } from './slots.js';
@@ -42,6 +43,8 @@ export class DuckDb {
   /** What a user's query must hold while it computes. */
   readonly querySlots = new Slots(Math.max(1, LIBUV_THREADS - RESERVED_THREADS));
   private readonly idle: Connection[] = [];
+  /** Idle too, but in no transaction. */
+  private readonly readers: Connection[] = [];
   private readonly busy = new Set<Connection>();
   private attachments = 0;
   private onAllReleased: (() => void) | undefined;
@@ -133,6 +136,25 @@ export class DuckDb {
     await this.transaction((connection) => connection.run(statement));
   }
 
+  /** A query's whole answer in one call, where a stream takes five. */
+  async readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal): Promise<Batch[]> {
+    const connection = this.readers.pop() ?? new Connection(await duckdb.connect(this.database));
+    const interrupt = (): void => connection.interrupt();
+    signal.addEventListener('abort', interrupt);
+    this.busy.add(connection);
+    try {
+      signal.throwIfAborted();
+      return await connection.readWhole(statement, types);
+    } catch (error) {
+      throw signal.aborted ? queryKilled() : error;
+    } finally {
+      signal.removeEventListener('abort', interrupt);
+      this.readers.push(connection);
+      this.busy.delete(connection);
+      if (this.busy.size === 0) this.onAllReleased?.();
+    }
+  }
+
   select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
     return this.transaction((connection) => connection.select(statement, types, onBatch));
   }
@@ -143,7 +165,7 @@ export class DuckDb {
         this.onAllReleased = resolve;
       });
     }
-    for (const connection of this.idle.splice(0)) connection.close();
+    for (const connection of [...this.idle.splice(0), ...this.readers.splice(0)]) connection.close();
     duckdb.close_sync(this.database);
   }
 }

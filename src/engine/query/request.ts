@@ -1,22 +1,28 @@
 import type { Request } from '../../sql/analyze/index.js';
+import type { Relation } from '../../core/schema.js';
+import type { TableName } from '../../sql/parse/query-tree.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { Target } from '../compile/compiler.js';
 import type { StatementContext } from '../context.js';
+import { FUNCTIONS } from '../functions/index.js';
 import type { Reader } from '../storage/reader.js';
 
-export function requestOf(text: string, { session, functions, options, relations, store }: StatementContext): Request {
+/** `resolved` collects the tables that the analysis looks up. */
+export function requestOf(text: string, { session, options, relations }: StatementContext, resolved?: Map<TableName, Relation>): Request {
   const { zone, database, credentials, clientAddress } = session;
   return {
     text,
     zone,
-    database: [...store.catalog.databases()].some(({ definition }) => definition.name === database)
-      ? database
-      : undefined,
+    database,
     user: credentials.user,
     clientAddress,
     surroundings: {
-      resolve: (name) => relations.resolve(name, 'read'),
-      functions: functions.withBuiltIn,
+      resolve(name) {
+ const relation = relations.resolve(name, 'read');
+ resolved?.set(name, relation);
+ return relation;
+},
+      functions: FUNCTIONS,
       maxRegexStringLen: options.maxRegexStringLen,
       maxWildCardsLength: options.maxWildCardsLength,
     },

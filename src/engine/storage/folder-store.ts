@@ -1,5 +1,6 @@
 import type { Batch } from '../../core/batch.js';
 import type { Metric } from '../../core/metrics.js';
+import { TICKS_PER_SECOND } from '../../core/time/precision.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Connection } from '../duckdb/connection.js';
@@ -10,9 +11,12 @@ import { Supply } from '../duckdb/supplied-rows.js';
 import type { Database, Surroundings } from './database.js';
 import type { Databases } from './databases.js';
 import { storeMetrics } from './metrics.js';
-import type { Reader } from './reader.js';
+import type { Reader, StoredTable } from './reader.js';
 import { SnapshotReader } from './snapshot-reader.js';
-import type { ChangePlan, DeletePlan, QueryPlan, Store } from './store.js';
+import type { ChangePlan, DeletePlan, QueryPlan, Store, Survey } from './store.js';
+import { Summaries } from './summaries.js';
+
+const SECONDS_PER_HOUR = 3600n;
 
 /** The store over a data folder. */
 export class FolderStore implements Store {
@@ -67,6 +71,38 @@ export class FolderStore implements Store {
     } finally {
       supply.release();
     }
+  }
+
+  async read(plan: (reader: Reader) => QueryPlan, signal: AbortSignal): Promise<Batch[]> {
+    const { duck, startingQueries } = this.surroundings;
+    const supply = new Supply();
+    const names = new Set<string>();
+    try {
+      return await duck.querySlots.run(() => {
+        const { sql: statement, types } = plan(this.reader(supply, names));
+        return startingQueries.add(duck.readWhole(statement, types, signal));
+      });
+    } catch (error) {
+      throw explain(error, names);
+    } finally {
+      supply.release();
+    }
+  }
+
+  survey(stored: StoredTable, subtableIds?: readonly number[]): Survey {
+    const { contents } = this.databases.require(stored.database.name);
+    const table = contents.table(stored.table.id);
+    const reader = this.reader(new Supply(), new Set());
+    table.summaries ??= new Summaries(SECONDS_PER_HOUR * TICKS_PER_SECOND[stored.database.precision]);
+    return {
+      rowCount: table.runs.reduce((count, run) => count + run.rowCount, table.rows.rowCount),
+      span: reader.timeBounds(stored),
+      get chosenSpan() {
+        return reader.timeBounds(stored, subtableIds);
+      },
+      oldestKept: contents.oldestKept(),
+      summaries: table.summaries,
+    };
   }
 
   async deleteRows(plan: (reader: Reader) => DeletePlan): Promise<number> {

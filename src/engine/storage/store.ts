@@ -5,6 +5,8 @@ import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Sql } from '../duckdb/sql.js';
 import type { Reader, StoredTable } from './reader.js';
+import type { Summaries } from './summaries.js';
+import type { TimeSpan } from './time-span.js';
 
 export interface ChangePlan {
   readonly changes: readonly Change[];
@@ -14,6 +16,19 @@ export interface QueryPlan {
   readonly sql: Sql;
   /** The statement's columns have these types' physical types, but a DECIMAL is given as its digits. */
   readonly types: readonly DataType[];
+}
+
+/** What memory knows of a table's rows at this moment, for choosing how to read them. */
+export interface Survey {
+  /** An estimate, of all its subtables. */
+  readonly rowCount: number;
+  /** No row that can be read lies outside it. Undefined means no rows. */
+  readonly span: TimeSpan | undefined;
+  /** As `span`, of the subtables that were asked about. */
+  readonly chosenSpan: TimeSpan | undefined;
+  /** Rows before this are past KEEP. */
+  readonly oldestKept: bigint;
+  readonly summaries: Summaries;
 }
 
 export interface DeletePlan {
@@ -40,6 +55,9 @@ export interface Store {
     plan: (reader: Reader) => Plan,
     signal: AbortSignal,
   ): Promise<{ plan: Plan; batches: AsyncIterable<Batch> }>;
+  /** As `query`, with less overhead, for a statement whose answer is small. A flush waits for it to end. */
+  read(plan: (reader: Reader) => QueryPlan, signal: AbortSignal): Promise<Batch[]>;
+  survey(table: StoredTable, subtableIds?: readonly number[]): Survey;
   /** As durable as `commit`. Resolves to the number of rows deleted. */
   deleteRows(plan: (reader: Reader) => DeletePlan): Promise<number>;
   /** Moves a database's buffered rows to its file, and empties its journal. */

@@ -1,19 +1,36 @@
 import type { Column } from '../../../sql/plan/expr.js';
 import type { PlanOf, Scan, StoredColumn, StoredColumns, SubtableChoice } from '../../../sql/plan/plan.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
-import { join, type Sql, sql, text } from '../../duckdb/sql.js';
+import { type Sql, sql, text } from '../../duckdb/sql.js';
 import { SUBTABLE_ID, SUBTABLE_NAME, storedName } from '../../storage/layout.js';
 import { type Compiler, clause, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileCondition } from '../expressions/values.js';
 
 export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql {
-  const { table, from, to, tagCondition } = scan;
-  const rows = compiler.reader.rows(table.relation, { subtableIds: subtableIdsOf(scan, compiler), from, to });
+  const { table, from, to, tagCondition, newestSuffices } = scan;
+  const { reader } = compiler;
+  const subtableIds = subtableIdsOf(scan, compiler);
   const stored = (column: Column): Sql => (column === table.subtableId ? SUBTABLE_ID : storedAs(column, table.columns));
   const ofTags = tagCondition
     ? [sql`${SUBTABLE_ID} IN (${compileSubtables(scan, new Set([table.subtableId]), compiler)})`]
     : [];
-  return sql`SELECT ${selectList(needed, stored)} FROM (${rows})${clause(sql`WHERE`, ofTags)}`;
+  const select = (columns: Iterable<Column>, rows: Sql, conditions: readonly Sql[] = []): Sql => {
+    return sql`SELECT ${selectList(columns, stored)} FROM (${rows})${clause(sql`WHERE`, [...ofTags, ...conditions], sql` AND `)}`;
+  };
+  const history = (): Sql => reader.rows(table.relation, { subtableIds, from, to });
+  if (newestSuffices === undefined) return select(needed, history());
+
+  const time = table.columns[0];
+  const isRecent = from === undefined ? [] : [sql`${storedName(time.schema)} >= ${from}`];
+  const newestRows = reader.newestRows(table.relation, subtableIds);
+  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value) return select(needed, newestRows, isRecent);
+
+  const read = new Set([...needed, table.subtableId, time.column, ...columnsIn([newestSuffices])]);
+  const isInRange = to === undefined ? sql`true` : sql`${nameOf(time.column)} <= ${to}`;
+  const suffices = sql`coalesce(${isInRange} AND ${compileCondition(newestSuffices, compiler)}, false)`;
+  const newest = select(read, newestRows, isRecent);
+  const isUnsettled = sql`${SUBTABLE_ID} IN (SELECT ${nameOf(table.subtableId)} FROM (${newest}) WHERE NOT ${suffices})`;
+  return sql`SELECT ${selectList(needed)} FROM (${newest}) WHERE ${suffices} UNION ALL ${select(needed, history(), [isUnsettled])}`;
 }
 
 export function compileSubtables(choice: SubtableChoice, needed: Needed, compiler: Compiler): Sql {
@@ -28,8 +45,7 @@ export function compileSubtables(choice: SubtableChoice, needed: Needed, compile
     return column === table.subtableName ? SUBTABLE_NAME : storedAs(column, table.tags);
   };
   const ids = subtableIdsOf(choice, compiler);
-  const ofIds = ids ? [sql`${SUBTABLE_ID} IN (${ids.length > 0 ? join(ids.map((id) => sql`${id}`)) : sql`NULL`})`] : [];
-  return sql`SELECT ${selectList(needed, stored)} FROM (${compiler.reader.subtables(table.relation)})${clause(sql`WHERE`, ofIds)}`;
+  return sql`SELECT ${selectList(needed, stored)} FROM (${compiler.reader.subtables(table.relation, ids)})`;
 }
 
 export function compileWithTags({ input, table }: PlanOf<'withTags'>, needed: Needed, compiler: Compiler): Sql {
@@ -40,7 +56,8 @@ export function compileWithTags({ input, table }: PlanOf<'withTags'>, needed: Ne
 
   if (relation.subtableId === undefined) {
     const rows = compiler.select(input, [...others, subtableId]);
-    const subtables = compileSubtables({ table }, new Set([...tags, subtableId]), compiler);
+    const names = input.kind === 'scan' ? input.names : undefined;
+    const subtables = compileSubtables({ table, names }, new Set([...tags, subtableId]), compiler);
     return sql`SELECT ${selectList(needed)} FROM (${rows}) JOIN (${subtables}) USING (${nameOf(subtableId)})`;
   }
   const rows = compiler.select(input, others);
