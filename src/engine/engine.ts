@@ -15,6 +15,7 @@ import type { EngineOptions } from './options.js';
 import { HOST_FUNCTIONS } from './query/index.js';
 import { UserRelations } from './relations.js';
 import { RunningQueries } from './running-queries.js';
+import { shortcutMetric } from './shortcuts/tally.js';
 import type { AdminContext } from './statements/context.js';
 import { runStatement, touchesRows } from './statements/run.js';
 import { openStore } from './storage/open.js';
@@ -93,7 +94,11 @@ class Engine implements Backend {
 
   async metrics(): Promise<Metric[]> {
     const help = 'Statements that are running or waiting; maxQueries bounds them.';
-    return [gauge('tidegate_queries_running', help, this.#queries.all().length), ...(await this.#store.metrics())];
+    return [
+      gauge('tidegate_queries_running', help, this.#queries.all().length),
+      shortcutMetric(),
+      ...(await this.#store.metrics()),
+    ];
   }
 
   async close(): Promise<void> {

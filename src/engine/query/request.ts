@@ -1,5 +1,5 @@
-import type { Request } from '../../sql/analyze/index.js';
 import type { Relation } from '../../core/schema.js';
+import type { Request } from '../../sql/analyze/index.js';
 import type { TableName } from '../../sql/parse/query-tree.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { Target } from '../compile/compiler.js';
@@ -8,7 +8,11 @@ import { FUNCTIONS } from '../functions/index.js';
 import type { Reader } from '../storage/reader.js';
 
 /** `resolved` collects the tables that the analysis looks up. */
-export function requestOf(text: string, { session, options, relations }: StatementContext, resolved?: Map<TableName, Relation>): Request {
+export function requestOf(
+  text: string,
+  { session, options, relations }: StatementContext,
+  resolved?: Map<TableName, Relation>,
+): Request {
   const { zone, database, credentials, clientAddress } = session;
   return {
     text,
@@ -18,10 +22,10 @@ export function requestOf(text: string, { session, options, relations }: Stateme
     clientAddress,
     surroundings: {
       resolve(name) {
- const relation = relations.resolve(name, 'read');
- resolved?.set(name, relation);
- return relation;
-},
+        const relation = relations.resolve(name, 'read');
+        resolved?.set(name, relation);
+        return relation;
+      },
       functions: FUNCTIONS,
       maxRegexStringLen: options.maxRegexStringLen,
       maxWildCardsLength: options.maxWildCardsLength,

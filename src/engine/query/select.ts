@@ -1,18 +1,23 @@
 import type { ResultColumn, ResultSet } from '../../core/backend.js';
+import type { Batch } from '../../core/batch.js';
+import type { Relation, StoredRelation } from '../../core/schema.js';
 import { varchar } from '../../core/types.js';
 import { type AnalyzedQuery, analyzeStatement, type Destination } from '../../sql/analyze/index.js';
 import type { Query, TableName } from '../../sql/parse/query-tree.js';
-import type { Batch } from '../../core/batch.js';
-import type { Relation, StoredRelation } from '../../core/schema.js';
+import type { StatementContext } from '../context.js';
 import { takeShortcuts } from '../shortcuts/index.js';
 import { type Reads, statementOf } from '../shortcuts/reads.js';
-import type { StatementContext } from '../context.js';
 import { requestOf, targetOf } from './request.js';
 
 /** A table of the query was altered or dropped between two of its reads. */
 class Outdated {}
 
-export async function runQuery(query: Query, text: string, context: StatementContext, destination?: Destination): Promise<ResultSet> {
+export async function runQuery(
+  query: Query,
+  text: string,
+  context: StatementContext,
+  destination?: Destination,
+): Promise<ResultSet> {
   const run = (mayShortcut: boolean): Promise<ResultSet> => answer(query, text, context, destination, mayShortcut);
   try {
     return await run(context.options.queryShortcuts);
@@ -23,7 +28,13 @@ export async function runQuery(query: Query, text: string, context: StatementCon
   }
 }
 
-async function answer(query: Query, text: string, context: StatementContext, destination: Destination | undefined, mayShortcut: boolean): Promise<ResultSet> {
+async function answer(
+  query: Query,
+  text: string,
+  context: StatementContext,
+  destination: Destination | undefined,
+  mayShortcut: boolean,
+): Promise<ResultSet> {
   const { store, session, relations } = context;
   const resolved = new Map<TableName, Relation>();
   const analyzed = analyzeStatement(query, requestOf(text, context, resolved), destination);

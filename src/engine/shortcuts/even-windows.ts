@@ -8,11 +8,16 @@ export interface EvenWindows {
   readonly offset: bigint;
 }
 
-export function evenWindows({ length, step, offset, isLocal }: Interval, { zone, precision }: Environment): EvenWindows | undefined {
+export function evenWindows(
+  { length, step, offset, isLocal }: Interval,
+  { zone, precision }: Environment,
+): EvenWindows | undefined {
   const zoneOffset = isLocal ? zone.fixedOffset : 0;
   if (length.months > 0n || length.ticks !== step.ticks || zoneOffset === undefined) return undefined;
   if ('kind' in offset) {
-    return offset.kind === 'constant' && offset.value !== null ? { step: step.ticks, offset: offset.value as bigint } : undefined;
+    return offset.kind === 'constant' && offset.value !== null
+      ? { step: step.ticks, offset: offset.value as bigint }
+      : undefined;
   }
   return { step: step.ticks, offset: offset.ticks - BigInt(zoneOffset) * TICKS_PER_SECOND[precision] };
 }

@@ -39,7 +39,10 @@ export async function measureHours(
   const idCount = catalog.nextSubtableId(relation.table.id);
   const { batches } = await store.query((reader) => {
     checkIsCurrent();
-    const rows = join(ranges.map((range) => sql`(${reader.rows(relation, range)})`), sql` UNION ALL `);
+    const rows = join(
+      ranges.map((range) => sql`(${reader.rows(relation, range)})`),
+      sql` UNION ALL `,
+    );
     const statement = sql`SELECT ${join(items)} FROM (${rows}) GROUP BY ${hour}, ${SUBTABLE_ID}`;
     return { sql: statement, types: items.map(() => DOUBLE) };
   }, signal);
@@ -57,12 +60,21 @@ export async function measureHours(
  * Charges a query to the hours that lack their summaries. Once queries have spent on an hour what its summary would
  * cost, that is built beside them: so an hour that keeps changing, or is seldom read, never gets one.
  */
-export function buildWhenDue(scan: Scan, hours: readonly Unbuilt[], columns: readonly ColumnSchema[], extent: Extent, reads: Reads): void {
+export function buildWhenDue(
+  scan: Scan,
+  hours: readonly Unbuilt[],
+  columns: readonly ColumnSchema[],
+  extent: Extent,
+  reads: Reads,
+): void {
   const subtableCount = Math.max(1, extent.catalog.subtableCount(scan.table.relation.table.id));
   const chosenShare = (extent.subtableIds?.length ?? subtableCount) / subtableCount;
   const valuesPerHour = (extent.rowsPerTick / chosenShare) * Number(extent.summaries.ticksPerHour) * columns.length;
   const scanMs = valuesPerHour * MS_PER_VALUE;
-  const spentMs = Math.min(scanMs, scanMs * chosenShare + (MS_PER_SUBTABLE * chosenShare * subtableCount) / hours.length);
+  const spentMs = Math.min(
+    scanMs,
+    scanMs * chosenShare + (MS_PER_SUBTABLE * chosenShare * subtableCount) / hours.length,
+  );
   for (const { summary } of hours) summary.spentMs += spentMs;
 
   const start = hours.findIndex(({ summary }) => summary.spentMs >= BUILD_COST * scanMs);
@@ -76,7 +88,13 @@ export function buildWhenDue(scan: Scan, hours: readonly Unbuilt[], columns: rea
   });
 }
 
-async function build(scan: Scan, hours: readonly Unbuilt[], columns: readonly ColumnSchema[], extent: Extent, reads: Reads): Promise<void> {
+async function build(
+  scan: Scan,
+  hours: readonly Unbuilt[],
+  columns: readonly ColumnSchema[],
+  extent: Extent,
+  reads: Reads,
+): Promise<void> {
   const { summaries } = extent;
   const startOf = (hour: number): bigint => BigInt(hour) * summaries.ticksPerHour;
   const range = { from: startOf(hours[0].number), to: startOf(hours[0].number + hours.length) - 1n };
@@ -90,14 +108,17 @@ async function build(scan: Scan, hours: readonly Unbuilt[], columns: readonly Co
 
 function measuresSql(column: ColumnSchema): Sql[] {
   const name = storedName(column);
-  if (!isInteger(column.type) && !isFloating(column.type)) return [sql`count(${name})`, sql`NULL`, sql`NULL`, sql`NULL`];
+  if (!isInteger(column.type) && !isFloating(column.type))
+    return [sql`count(${name})`, sql`NULL`, sql`NULL`, sql`NULL`];
   const term = isFloating(column.type) ? sql`${name}::DOUBLE` : name;
   return [sql`count(${name})`, sql`sum(${term})`, sql`min(${name})`, sql`max(${name})`];
 }
 
 function noMeasures(columns: readonly ColumnSchema[], idCount: number): Map<number, Measures> {
   const unknown = (): Float64Array => new Float64Array(idCount).fill(Number.NaN);
-  return new Map(columns.map(({ id }) => [id, { count: new Float64Array(idCount), sum: unknown(), min: unknown(), max: unknown() }]));
+  return new Map(
+    columns.map(({ id }) => [id, { count: new Float64Array(idCount), sum: unknown(), min: unknown(), max: unknown() }]),
+  );
 }
 
 function note({ rowCount, columns }: Batch, measuresOf: (hour: number) => Map<number, Measures>): void {

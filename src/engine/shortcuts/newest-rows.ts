@@ -5,6 +5,7 @@ import type { Expr } from '../../sql/plan/expr.js';
 import type { Sort } from '../../sql/plan/plan.js';
 import { isRowless, readsOnly } from '../../sql/plan/traverse.js';
 import { chainOf, isRowByRow, scanUnder, withScan } from './chain.js';
+import { tally } from './tally.js';
 
 /** LAST and LAST_ROW of whole subtables need only each one's newest row, if that has what they ask for. */
 export function withNewestRows(plan: Sort): Sort {
@@ -16,7 +17,9 @@ export function withNewestRows(plan: Sort): Sort {
   const { table } = scanUnder(plan);
   const stored = table.columns.map(({ column }) => column);
   const ofSubtable = [table.subtableId, ...subtableColumns(table)];
-  const computed = new Map(below.flatMap((step) => (step.kind === 'extend' ? step.values : [])).map((v) => [v.column, v.value]));
+  const computed = new Map(
+    below.flatMap((step) => (step.kind === 'extend' ? step.values : [])).map((v) => [v.column, v.value]),
+  );
 
   const calls = group.aggregates.map(({ value }) => value);
   const filters = below.flatMap((step) => (step.kind === 'filter' ? [step.condition] : []));
@@ -28,5 +31,7 @@ export function withNewestRows(plan: Sort): Sort {
     group.keys.every((key) => readsOnly(computed.get(key) ?? key, ofSubtable)) &&
     calls.every(({ signature }) => signature.name === 'last' || signature.name === 'last_row') &&
     conditions.every((condition) => readsOnly(condition, stored) || isRowless(condition));
-  return applies ? withScan(plan, { newestSuffices: conditions.length > 0 ? allOf(conditions) : TRUE }) : plan;
+  if (!applies) return plan;
+  tally('newest_rows');
+  return withScan(plan, { newestSuffices: conditions.length > 0 ? allOf(conditions) : TRUE });
 }

@@ -5,8 +5,8 @@ import type { Environment } from '../../sql/plan/signature.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { Target } from '../compile/compiler.js';
 import { compileAnswer } from '../compile/index.js';
-import type { QueryPlan, Store, Survey } from '../storage/store.js';
 import type { Reader } from '../storage/reader.js';
+import type { QueryPlan, Store, Survey } from '../storage/store.js';
 
 /** Thrown by a shortcut that finds, on the way, that it does not apply. The general path then answers. */
 export class Declined {}
@@ -46,8 +46,10 @@ export function extentOf(scan: Scan, { store, checkIsCurrent }: Reads): Extent {
   return Object.assign(survey, { catalog, subtableIds, rowsPerTick, expectedRows });
 }
 
-export const earlier = (time: bigint, other: bigint | undefined): bigint => (other !== undefined && other < time ? other : time);
-export const later = (time: bigint, other: bigint | undefined): bigint => (other !== undefined && other > time ? other : time);
+export const earlier = (time: bigint, other: bigint | undefined): bigint =>
+  other !== undefined && other < time ? other : time;
+export const later = (time: bigint, other: bigint | undefined): bigint =>
+  other !== undefined && other > time ? other : time;
 
 export function statementOf(plan: Sort, columns: readonly Column[], reader: Reader, reads: Reads): QueryPlan {
   reads.checkIsCurrent();
@@ -63,7 +65,12 @@ export async function readPage(plan: Sort, columns: readonly Column[], reads: Re
 }
 
 /** The rows of a plan in no order, or undefined when it has more than `maxRows`. */
-export async function readFew(input: Plan, columns: readonly Column[], maxRows: number, reads: Reads): Promise<Batch[] | undefined> {
+export async function readFew(
+  input: Plan,
+  columns: readonly Column[],
+  maxRows: number,
+  reads: Reads,
+): Promise<Batch[] | undefined> {
   const slice = { count: BigInt(maxRows + 1), offset: 0n };
   const plan: Sort = { kind: 'sort', input, order: [], slice };
   const batches = await reads.store.read((reader) => statementOf(plan, columns, reader, reads), reads.signal);
@@ -75,7 +82,8 @@ export function rowCountOf(batches: readonly Batch[]): number {
 }
 
 function subtableIdsOf({ table: { relation }, names }: Scan, catalog: DatabaseCatalog): number[] | undefined {
-  if (relation.subtableId !== undefined) return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
+  if (relation.subtableId !== undefined)
+    return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
   const idOf = (name: string): number[] => {
     const entry = catalog.find(name);
     return entry?.kind === 'subtable' && entry.table.id === relation.table.id ? [entry.subtableId] : [];

@@ -2,6 +2,7 @@ import { valueAt } from '../../core/batch.js';
 import type { Sort } from '../../sql/plan/plan.js';
 import { scanUnder, withScan } from './chain.js';
 import { extentOf, type Reads, readFew } from './reads.js';
+import { tally } from './tally.js';
 
 /** With more, a list of subtables spares a scan too little to be worth making. */
 const MAX_LISTED_SUBTABLES = 2048;
@@ -19,5 +20,6 @@ export async function withSubtablesListed(plan: Sort, reads: Reads): Promise<Sor
   const names = batches.flatMap(({ rowCount, columns }) => {
     return Array.from({ length: rowCount }, (_, row) => valueAt(columns[0], subtableName.type, row) as string);
   });
+  tally('tag_filter');
   return withScan(plan, { names, tagCondition: undefined });
 }

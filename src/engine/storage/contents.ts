@@ -5,6 +5,7 @@ import type { TableDefinition } from '../catalog/definitions.js';
 import type { MemoryCatalog } from '../catalog/memory-catalog.js';
 import { familyName, newFamily } from './family.js';
 import { type Home, MemberHome, SupertableHome } from './homes.js';
+import { Summaries } from './summaries.js';
 import { TableData } from './table-data.js';
 
 const MS_PER_MINUTE = 60_000;
@@ -17,6 +18,7 @@ export class Contents {
   readonly changed = new Set<TableData>();
   private readonly families = new Map<string, TableData>();
   private readonly homes = new Map<number, Home>();
+  private readonly summaries = new Map<number, Summaries>();
 
   constructor(readonly catalog: MemoryCatalog) {}
 
@@ -30,6 +32,20 @@ export class Contents {
     const home = this.homes.get(tableId);
     if (home === undefined) throw new Error(`Database ${this.catalog.definition.name} has no table ${tableId}`);
     return home;
+  }
+
+  summariesOf(tableId: number): Summaries {
+    const summaries = this.summaries.get(tableId) ?? new Summaries(this.catalog.definition.precision);
+    this.summaries.set(tableId, summaries);
+    return summaries;
+  }
+
+  /** To be called when rows have been removed from a table, or from any. */
+  forgetSummaries(tableId?: number): void {
+    for (const id of tableId === undefined ? this.summaries.keys() : [tableId]) {
+      this.summaries.get(id)?.forgetAll();
+      this.summaries.delete(id);
+    }
   }
 
   isDropped(table: TableData): boolean {
@@ -102,8 +118,12 @@ export class Contents {
   private applyToTable(home: Home, change: Extract<Change, { tableId: number }>): number {
     const { catalog } = this;
     switch (change.kind) {
-      case 'writeRows':
-        return home.writeRows(change);
+      case 'writeRows': {
+        const growth = home.writeRows(change);
+        const { times, rowCount } = home.data.rows;
+        this.summaries.get(change.tableId)?.forgetTimes(times.subarray(rowCount - change.subtableIds.length, rowCount));
+        return growth;
+      }
       case 'createSubtables':
         change.subtables.forEach((subtable, index) => {
           catalog.addSubtable(change.tableId, change.firstId + index, subtable);
@@ -113,9 +133,11 @@ export class Contents {
         catalog.alterSubtable(change.tableId, change.subtableId, change);
         return home.alterSubtable(change);
       case 'dropSubtables':
+        this.forgetSummaries(change.tableId);
         catalog.dropSubtables(change.tableId, change.subtableIds);
         return home.data.dropSubtables(home.storedIds(change.subtableIds) ?? []);
       case 'dropTable':
+        this.forgetSummaries(change.tableId);
         catalog.dropTable(change.tableId);
         this.homes.delete(change.tableId);
         return this.dropData(home);

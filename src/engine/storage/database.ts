@@ -83,7 +83,8 @@ export class Database {
       const { file, contents } = this;
       if (file === undefined) return;
       const oldestKept = contents.oldestKept();
-      await this.edit([...contents.tables.values()].flatMap((table) => expiryEdit(file.name, table, oldestKept) ?? []));
+      const edits = [...contents.tables.values()].flatMap((table) => expiryEdit(file.name, table, oldestKept) ?? []);
+      await this.edit(edits).finally(() => edits.length > 0 && contents.forgetSummaries());
     });
   }
 

@@ -1,6 +1,5 @@
 import type { Batch } from '../../core/batch.js';
 import type { Metric } from '../../core/metrics.js';
-import { TICKS_PER_SECOND } from '../../core/time/precision.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Connection } from '../duckdb/connection.js';
@@ -14,9 +13,6 @@ import { storeMetrics } from './metrics.js';
 import type { Reader, StoredTable } from './reader.js';
 import { SnapshotReader } from './snapshot-reader.js';
 import type { ChangePlan, DeletePlan, QueryPlan, Store, Survey } from './store.js';
-import { Summaries } from './summaries.js';
-
-const SECONDS_PER_HOUR = 3600n;
 
 /** The store over a data folder. */
 export class FolderStore implements Store {
@@ -91,17 +87,18 @@ export class FolderStore implements Store {
 
   survey(stored: StoredTable, subtableIds?: readonly number[]): Survey {
     const { contents } = this.databases.require(stored.database.name);
-    const table = contents.table(stored.table.id);
+    const home = contents.home(stored.table.id);
+    const { runs, rows, subtableCount } = home.data;
+    const rowCount = runs.reduce((count, run) => count + run.rowCount, rows.rowCount);
     const reader = this.reader(new Supply(), new Set());
-    table.summaries ??= new Summaries(SECONDS_PER_HOUR * TICKS_PER_SECOND[stored.database.precision]);
     return {
-      rowCount: table.runs.reduce((count, run) => count + run.rowCount, table.rows.rowCount),
+      rowCount: stored.table.kind === 'normal' ? rowCount / subtableCount : rowCount,
       span: reader.timeBounds(stored),
       get chosenSpan() {
         return reader.timeBounds(stored, subtableIds);
       },
       oldestKept: contents.oldestKept(),
-      summaries: table.summaries,
+      summaries: contents.summariesOf(stored.table.id),
     };
   }
 
@@ -119,6 +116,7 @@ export class FolderStore implements Store {
       try {
         if (rowCount > 0) await database.deleteRows(home.data, keys);
       } finally {
+        if (rowCount > 0) database.contents.forgetSummaries(planned.table.table.id);
         await duck.run(sql`DROP TABLE ${keys}`);
       }
       return rowCount;

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
 
 export type Measure = 'count' | 'sum' | 'min' | 'max';
 
@@ -28,7 +29,11 @@ const recentlyUsed = new LRUCache<HourSummary, () => void>({
 export class Summaries {
   private readonly hours = new Map<number, HourSummary>();
 
-  constructor(readonly ticksPerHour: bigint) {}
+  readonly ticksPerHour: bigint;
+
+  constructor(precision: Precision) {
+    this.ticksPerHour = 3600n * TICKS_PER_SECOND[precision];
+  }
 
   /** Hours are counted from 1970. */
   of(hour: number): HourSummary {

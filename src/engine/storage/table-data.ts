@@ -6,7 +6,6 @@ import { RowBuffer } from './buffer/row-buffer.js';
 import { type Overlay, select, type Wanted } from './buffer/select.js';
 import type { Run } from './file/records.js';
 import { COMMENT_FIELD, CREATED_AT_FIELD, NAME_FIELD, shapesOf, type TableShapes, TTL_FIELD } from './shapes.js';
-import type { Summaries } from './summaries.js';
 import { ALL_TIME, cover, NO_TIME, type RoughSpan } from './time-span.js';
 
 /** Where the rows and the subtables of a supertable or a family lie: what is buffered, and what is known of the file. */
@@ -18,8 +17,6 @@ export class TableData {
   subtableLimit = 0;
   /** Subtables that are dropped, but may still be in the file. */
   droppedIds: readonly number[] = [];
-  /** Made when a query first asks. */
-  summaries: Summaries | undefined;
 
   /** The table's definition in the file, if it is there yet. */
   filedDefinition: TableSchema | undefined;
@@ -82,10 +79,7 @@ export class TableData {
   // Each of these returns how many bytes of memory it took.
 
   writeRows({ subtableIds, columns }: Pick<WriteRows, 'subtableIds' | 'columns'>): number {
-    const first = this.rows.rowCount;
-    const growth = this.rows.append(this.shapes.rows, subtableIds, columns);
-    this.summaries?.forgetTimes(this.rows.times.subarray(first, this.rows.rowCount));
-    return growth;
+    return this.rows.append(this.shapes.rows, subtableIds, columns);
   }
 
   createSubtables({ firstId, subtables, tags }: Omit<CreateSubtables, 'kind' | 'tableId'>): number {
@@ -116,7 +110,6 @@ export class TableData {
       this.subtables.forget(id);
     }
     this.subtableCount -= subtableIds.length;
-    this.summaries?.forgetAll();
     this.droppedIds = this.droppedIds.concat(subtableIds);
     return Float64Array.BYTES_PER_ELEMENT * subtableIds.length;
   }

@@ -23,7 +23,8 @@ export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql
   const time = table.columns[0];
   const isRecent = from === undefined ? [] : [sql`${storedName(time.schema)} >= ${from}`];
   const newestRows = reader.newestRows(table.relation, subtableIds);
-  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value) return select(needed, newestRows, isRecent);
+  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value)
+    return select(needed, newestRows, isRecent);
 
   const read = new Set([...needed, table.subtableId, time.column, ...columnsIn([newestSuffices])]);
   const isInRange = to === undefined ? sql`true` : sql`${nameOf(time.column)} <= ${to}`;

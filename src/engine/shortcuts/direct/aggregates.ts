@@ -37,13 +37,20 @@ export function measured({ signature, args: [arg], type }: Call, facts: Facts, g
   const total: Totals = (measure) => {
     const values = facts.measure(arg, measure);
     if (signature.name === 'sum' && !isFloating(type)) checkSumIsExact(values);
-    return measure === 'min' || measure === 'max' ? extremes(values, groups, measure === 'max' ? 1 : -1) : sums(values, groups, measure);
+    return measure === 'min' || measure === 'max'
+      ? extremes(values, groups, measure === 'max' ? 1 : -1)
+      : sums(values, groups, measure);
   };
   return vectorOfNumbers((MEASURED.get(signature.name) as (total: Totals) => Float64Array)(total), type);
 }
 
 /** FIRST, LAST or LAST_ROW, or a column beside one. Of rows with one timestamp, the later subtable's is the later. */
-export function atAnEnd({ signature: { name }, args }: Call, frame: Frame, facts: Facts, { count, groupOf }: Groups): Vector {
+export function atAnEnd(
+  { signature: { name }, args }: Call,
+  frame: Frame,
+  facts: Facts,
+  { count, groupOf }: Groups,
+): Vector {
   const { times, subtableIds } = facts;
   const validity = name === 'last_row' ? undefined : vectorIn(frame, args[0] as Column).validity;
   const direction = name === 'first' ? -1 : 1;
@@ -52,7 +59,8 @@ export function atAnEnd({ signature: { name }, args }: Call, frame: Frame, facts
     const group = groupOf[row];
     if (group === NO_ROW || isNull(validity, row)) continue;
     const best = chosen[group];
-    if (best === NO_ROW || direction * (times[row] - times[best] || subtableIds[row] - subtableIds[best]) > 0) chosen[group] = row;
+    if (best === NO_ROW || direction * (times[row] - times[best] || subtableIds[row] - subtableIds[best]) > 0)
+      chosen[group] = row;
   }
   return gathered(vectorIn(frame, args[args.length - 1] as Column), chosen);
 }
@@ -62,7 +70,8 @@ function sums(values: Float64Array, { count, groupOf }: Groups, measure: Measure
   for (let fact = 0; fact < values.length; fact++) {
     const group = groupOf[fact];
     const value = values[fact];
-    if (group !== NO_ROW && !Number.isNaN(value)) totals[group] = Number.isNaN(totals[group]) ? value : totals[group] + value;
+    if (group !== NO_ROW && !Number.isNaN(value))
+      totals[group] = Number.isNaN(totals[group]) ? value : totals[group] + value;
   }
   return totals;
 }
@@ -71,7 +80,8 @@ function extremes(values: Float64Array, { count, groupOf }: Groups, sign: 1 | -1
   const best = new Float64Array(count).fill(Number.NaN);
   for (let fact = 0; fact < values.length; fact++) {
     const group = groupOf[fact];
-    if (group !== NO_ROW && (sign * values[fact] > sign * best[group] || Number.isNaN(best[group]))) best[group] = values[fact];
+    if (group !== NO_ROW && (sign * values[fact] > sign * best[group] || Number.isNaN(best[group])))
+      best[group] = values[fact];
   }
   return best;
 }

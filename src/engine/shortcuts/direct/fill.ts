@@ -20,31 +20,46 @@ interface Grid {
   readonly ofPartition: Int32Array;
 }
 
-export function fillStep(fill: Fill, needed: ReadonlySet<Column>, inputStep: (columns: Column[]) => Step | undefined, { environment }: Reads): Step | undefined {
+export function fillStep(
+  fill: Fill,
+  needed: ReadonlySet<Column>,
+  inputStep: (columns: Column[]) => Step | undefined,
+  { environment }: Reads,
+): Step | undefined {
   const windows = evenWindows(fill.interval, environment);
   const [from, to] = [ticksOfBound(fill.range.from), ticksOfBound(fill.range.to)];
   const values = fill.values.filter(({ column }) => needed.has(column));
   const isKnown = ({ source, fallback }: Filled): boolean => {
     const isLinear = fill.method === 'linear';
-    return source.kind === 'column' && numberOf(fallback) !== undefined && (!isLinear || source.type.name === DOUBLE.name);
+    return (
+      source.kind === 'column' && numberOf(fallback) !== undefined && (!isLinear || source.type.name === DOUBLE.name)
+    );
   };
-  if (windows === undefined || from === undefined || to === undefined || from > to || !values.every(isKnown)) return undefined;
+  if (windows === undefined || from === undefined || to === undefined || from > to || !values.every(isKnown))
+    return undefined;
   const input = inputStep([...fill.keys, fill.number, ...values.map(({ source }) => source as Column)]);
   const first = Number(windowNumberAt(from, windows));
   const width = Number(windowNumberAt(to, windows)) - first + 1;
 
-  return input && (async () => {
-    const frame = await input();
-    if (frame.rowCount === 0 && fill.forcedPartitions) throw new Declined();
-    const grid = gridOf(frame, fill, first, width);
-    const vectorFor = (column: Column): Vector => {
-      const value = values.find((one) => one.column === column);
-      if (value) return filled(vectorIn(frame, value.source as Column), value, value.staysNull ? 'value' : fill.method, grid);
-      if (column !== fill.number) return gathered(vectorIn(frame, column), grid.ofPartition);
-      return vectorOfNumbers(new Float64Array(grid.own.length).map((_, i) => first + (i % width)), column.type);
-    };
-    return { rowCount: grid.own.length, vectors: new Map([...needed].map((column) => [column, vectorFor(column)])) };
-  });
+  return (
+    input &&
+    (async () => {
+      const frame = await input();
+      if (frame.rowCount === 0 && fill.forcedPartitions) throw new Declined();
+      const grid = gridOf(frame, fill, first, width);
+      const vectorFor = (column: Column): Vector => {
+        const value = values.find((one) => one.column === column);
+        if (value)
+          return filled(vectorIn(frame, value.source as Column), value, value.staysNull ? 'value' : fill.method, grid);
+        if (column !== fill.number) return gathered(vectorIn(frame, column), grid.ofPartition);
+        return vectorOfNumbers(
+          new Float64Array(grid.own.length).map((_, i) => first + (i % width)),
+          column.type,
+        );
+      };
+      return { rowCount: grid.own.length, vectors: new Map([...needed].map((column) => [column, vectorFor(column)])) };
+    })
+  );
 }
 
 /** The frame's rows are in the order of their partitions, of which there is one key at most. */
@@ -67,11 +82,15 @@ function gridOf(frame: Frame, { keys, number }: Fill, first: number, width: numb
 
 function filled(source: Vector, { column, fallback }: Filled, method: Fill['method'], grid: Grid): Vector {
   if (method === 'linear') return vectorOfNumbers(interpolated(numbersOf(source as FixedVector), grid), column.type);
-  if (method === 'prev' || method === 'next') return gathered(source, carried(source, grid, method === 'prev' ? 1 : -1));
+  if (method === 'prev' || method === 'next')
+    return gathered(source, carried(source, grid, method === 'prev' ? 1 : -1));
   const vector = gathered(source, grid.own);
   const value = numberOf(fallback) as number;
   if (Number.isNaN(value)) return vector;
-  return vectorOfNumbers(numbersOf(vector as FixedVector).map((own) => (Number.isNaN(own) ? value : own)), column.type);
+  return vectorOfNumbers(
+    numbersOf(vector as FixedVector).map((own) => (Number.isNaN(own) ? value : own)),
+    column.type,
+  );
 }
 
 /** For each window, the nearest row with a value, looking back or ahead. */

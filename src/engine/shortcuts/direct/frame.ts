@@ -1,4 +1,16 @@
-import { allValid, type Batch, type BytesVector, FIXED_ARRAYS, type FixedArrayConstructor, type FixedVector, isNull, setNull, type Validity, type Vector, vectorOf } from '../../../core/batch.js';
+import {
+  allValid,
+  type Batch,
+  type BytesVector,
+  FIXED_ARRAYS,
+  type FixedArrayConstructor,
+  type FixedVector,
+  isNull,
+  setNull,
+  type Validity,
+  type Vector,
+  vectorOf,
+} from '../../../core/batch.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import { rowCountOf } from '../reads.js';
 
@@ -21,7 +33,10 @@ export function frameOf(batches: readonly Batch[], columns: readonly Column[]): 
     const parts = batches.map((batch) => ({ vector: batch.columns[at], rowCount: batch.rowCount }));
     return concatenated(parts, rowCountOf(batches), FIXED_ARRAYS[column.type.name]);
   };
-  return { rowCount: rowCountOf(batches), vectors: new Map(columns.map((column, at) => [column, vectorAt(column, at)])) };
+  return {
+    rowCount: rowCountOf(batches),
+    vectors: new Map(columns.map((column, at) => [column, vectorAt(column, at)])),
+  };
 }
 
 export function withRows(frame: Frame, rows: Int32Array, columns: Iterable<Column>): Frame {
@@ -79,7 +94,11 @@ interface Part {
   readonly rowCount: number;
 }
 
-function concatenated(parts: readonly Part[], rowCount: number, FixedArrayOfType: FixedArrayConstructor | undefined): Vector {
+function concatenated(
+  parts: readonly Part[],
+  rowCount: number,
+  FixedArrayOfType: FixedArrayConstructor | undefined,
+): Vector {
   const validity = parts.some(({ vector }) => vector.validity) ? allValid(rowCount) : undefined;
   const values = FixedArrayOfType && new FixedArrayOfType(rowCount);
   const offsets = new Uint32Array(values ? 0 : rowCount + 1);
@@ -96,5 +115,7 @@ function concatenated(parts: readonly Part[], rowCount: number, FixedArrayOfType
     }
     start += count;
   }
-  return values ? { kind: 'fixed', values, validity } : { kind: 'bytes', offsets, bytes: Buffer.concat(bytes), validity };
+  return values
+    ? { kind: 'fixed', values, validity }
+    : { kind: 'bytes', offsets, bytes: Buffer.concat(bytes), validity };
 }

@@ -24,13 +24,19 @@ export function groupStep(group: Group, needed: ReadonlySet<Column>, reads: Read
   const time = columns[0].column;
   const calls = group.aggregates.filter(({ column }) => needed.has(column)).map(({ value }) => value);
   const windows = windowing?.kind === 'interval' ? evenWindows(windowing.interval, reads.environment) : undefined;
-  const hasKnownWindows = windowing === undefined || windows || windowing.kind === 'state' || windowing.kind === 'session';
+  const hasKnownWindows =
+    windowing === undefined || windows || windowing.kind === 'state' || windowing.kind === 'session';
   const isKnown = timeline?.time === time && !timeline.isDescending && keys.every((key) => key === subtableId);
   if (!isKnown || !hasKnownWindows || !calls.every((call) => isMeasured(call) || isAtAnEnd(call))) return undefined;
 
   const ids = keys.length > 0 || relation.subtableId === undefined ? [subtableId] : [];
   const state = windowing?.kind === 'state' ? [windowing.state] : [];
-  const readRows = rowsStep(group.input, new Set([time, ...ids, ...state, ...columnsIn(calls)]), MAX_GROUPED_ROWS, reads);
+  const readRows = rowsStep(
+    group.input,
+    new Set([time, ...ids, ...state, ...columnsIn(calls)]),
+    MAX_GROUPED_ROWS,
+    reads,
+  );
   const maySummarize = (windowing === undefined || windows) && calls.every(isMeasured) && isBareScan(group, scan);
   if (readRows === undefined && !maySummarize) return undefined;
 
@@ -52,7 +58,8 @@ function groupsOf(group: Group, facts: Facts, frame: Frame | undefined, windows:
   const { keys, windowing, aggregates } = group;
   const isBySubtable = keys.length > 0;
   if (windowing?.kind === 'session') return groupsOfSessions(facts, isBySubtable, Number(windowing.gap));
-  if (windowing?.kind === 'state') return groupsOfStates(facts, isBySubtable, vectorIn(frame as Frame, windowing.state));
+  if (windowing?.kind === 'state')
+    return groupsOfStates(facts, isBySubtable, vectorIn(frame as Frame, windowing.state));
   const groups = groupsOfWindows(facts, isBySubtable, windows);
   const answersNoRows = !isBySubtable && !windowing && aggregates.some(({ value }) => value.signature.countsRows);
   return answersNoRows && groups.count === 0 ? { ...groups, count: 1, firstFact: Int32Array.of(NO_ROW) } : groups;
@@ -64,14 +71,18 @@ function aggregated(group: Group, needed: ReadonlySet<Column>, facts: Facts, gro
   const vectorFor = (column: Column): Vector => {
     const call = group.aggregates.find((aggregate) => aggregate.column === column)?.value;
     if (call && isMeasured(call)) return measured(call, facts, groups);
-    if (keys.includes(column)) return gathered({ kind: 'fixed', values: facts.subtableIds, validity: undefined }, groups.firstFact);
+    if (keys.includes(column))
+      return gathered({ kind: 'fixed', values: facts.subtableIds, validity: undefined }, groups.firstFact);
     if (column === windowing?.number) return vectorOfNumbers(groups.numbers, column.type);
 
     const rows = frame as Frame;
     if (call) return atAnEnd(call, rows, facts, groups);
     if (group.uniform.includes(column)) return gathered(vectorIn(rows, column), groups.firstFact);
     const isEnd = windowing?.kind !== 'interval' && column === windowing?.end;
-    return gathered(vectorIn(rows, timeline?.time as Column), isEnd ? (groups.lastFact as Int32Array) : groups.firstFact);
+    return gathered(
+      vectorIn(rows, timeline?.time as Column),
+      isEnd ? (groups.lastFact as Int32Array) : groups.firstFact,
+    );
   };
   return { rowCount: groups.count, vectors: new Map([...needed].map((column) => [column, vectorFor(column)])) };
 }

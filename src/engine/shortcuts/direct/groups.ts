@@ -68,7 +68,12 @@ export function groupsOfStates(facts: Facts, isBySubtable: boolean, states: Vect
 }
 
 /** A row in which `required` is NULL is in no window, and ends none. */
-function groupsOfNeighbours(facts: Facts, isBySubtable: boolean, opensWindow: (before: number, row: number) => boolean, required?: Vector): Groups {
+function groupsOfNeighbours(
+  facts: Facts,
+  isBySubtable: boolean,
+  opensWindow: (before: number, row: number) => boolean,
+  required?: Vector,
+): Groups {
   const { times, subtableIds } = facts;
   const byTime: Compare = (a, b) => times[a] - times[b];
   const bySubtable: Compare = (a, b) => subtableIds[a] - subtableIds[b];
@@ -77,16 +82,26 @@ function groupsOfNeighbours(facts: Facts, isBySubtable: boolean, opensWindow: (b
   let before = NO_ROW;
   for (const row of sortedRows(facts.count, isBySubtable ? [bySubtable, byTime] : [byTime, bySubtable])) {
     if (isNull(required?.validity, row)) continue;
-    if (before === NO_ROW || (isBySubtable && bySubtable(before, row) !== 0) || opensWindow(before, row)) firsts.push(row);
+    if (before === NO_ROW || (isBySubtable && bySubtable(before, row) !== 0) || opensWindow(before, row))
+      firsts.push(row);
     groupOf[row] = firsts.length - 1;
     lasts[firsts.length - 1] = row;
     before = row;
   }
   const numbers = Float64Array.from(firsts.keys());
-  return { count: firsts.length, groupOf, firstFact: Int32Array.from(firsts), lastFact: Int32Array.from(lasts), numbers };
+  return {
+    count: firsts.length,
+    groupOf,
+    firstFact: Int32Array.from(firsts),
+    lastFact: Int32Array.from(lasts),
+    numbers,
+  };
 }
 
-function partitionsOf({ count, subtableIds }: Facts, isBySubtable: boolean): { partitionOf: Int32Array; partitionCount: number } {
+function partitionsOf(
+  { count, subtableIds }: Facts,
+  isBySubtable: boolean,
+): { partitionOf: Int32Array; partitionCount: number } {
   const partitionOf = new Int32Array(count);
   if (!isBySubtable) return { partitionOf, partitionCount: 1 };
   const ids = Uint32Array.from(new Set(subtableIds)).sort();

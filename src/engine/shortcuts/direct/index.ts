@@ -5,6 +5,7 @@ import type { Column } from '../../../sql/plan/expr.js';
 import type { Plan, PlanOf, Sort } from '../../../sql/plan/plan.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { Declined, type Reads } from '../reads.js';
+import { tally } from '../tally.js';
 import { fillStep } from './fill.js';
 import { type Frame, gathered, vectorIn, withRows } from './frame.js';
 import { groupStep } from './grouping.js';
@@ -21,12 +22,20 @@ const MAX_SORTED_ROWS = 20_000;
 const BATCH_ROWS = 4096;
 
 /** The answer, or undefined if the plan is not one for this path. */
-export async function directAnswer({ input, order, slice }: Sort, columns: readonly Column[], reads: Reads): Promise<Batch[] | undefined> {
+export async function directAnswer(
+  { input, order, slice }: Sort,
+  columns: readonly Column[],
+  reads: Reads,
+): Promise<Batch[] | undefined> {
   const step = stepOf(input, [...columns, ...order.map((key) => key.column)], reads);
   if (step === undefined) return undefined;
   try {
     const frame = await step();
-    const sorted = sortedRows(frame.rowCount, order.map((key) => compareBy(vectorIn(frame, key.column), key)));
+    const sorted = sortedRows(
+      frame.rowCount,
+      order.map((key) => compareBy(vectorIn(frame, key.column), key)),
+    );
+    tally('direct');
     const rows = slice ? sorted.subarray(Number(slice.offset), Number(slice.offset + slice.count)) : sorted;
     return Array.from({ length: Math.ceil(rows.length / BATCH_ROWS) }, (_, i) => {
       const part = rows.subarray(i * BATCH_ROWS, (i + 1) * BATCH_ROWS);
@@ -63,11 +72,18 @@ function extendStep({ input, values }: PlanOf<'extend'>, needed: ReadonlySet<Col
   if (!steps.every((step) => step !== undefined)) return undefined;
   const passed = [...needed].filter((column) => !computed.some((one) => one.column === column));
   return followed(stepOf(input, [...passed, ...columnsIn(computed.map(({ value }) => value))], reads), (frame) => {
-    return withVectors(frame, computed.map(({ column }, i) => [column, steps[i](frame)]));
+    return withVectors(
+      frame,
+      computed.map(({ column }, i) => [column, steps[i](frame)]),
+    );
   });
 }
 
-function filterStep({ input, condition }: PlanOf<'filter'>, needed: ReadonlySet<Column>, reads: Reads): Step | undefined {
+function filterStep(
+  { input, condition }: PlanOf<'filter'>,
+  needed: ReadonlySet<Column>,
+  reads: Reads,
+): Step | undefined {
   const test = conditionStep(condition);
   if (test === undefined) return undefined;
   return followed(stepOf(input, [...needed, ...columnsIn([condition])], reads), (frame) => {
@@ -76,7 +92,11 @@ function filterStep({ input, condition }: PlanOf<'filter'>, needed: ReadonlySet<
   });
 }
 
-function withTagsStep({ input, table }: PlanOf<'withTags'>, needed: ReadonlySet<Column>, reads: Reads): Step | undefined {
+function withTagsStep(
+  { input, table }: PlanOf<'withTags'>,
+  needed: ReadonlySet<Column>,
+  reads: Reads,
+): Step | undefined {
   const tags = subtableColumns(table).filter((column) => needed.has(column));
   const others = [...needed].filter((column) => !tags.includes(column));
   if (tags.length === 0) return stepOf(input, others, reads);

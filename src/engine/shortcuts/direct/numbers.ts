@@ -1,4 +1,12 @@
-import { allValid, FIXED_ARRAYS, type FixedArrayConstructor, type FixedVector, isNull, setNull, type Validity } from '../../../core/batch.js';
+import {
+  allValid,
+  FIXED_ARRAYS,
+  type FixedArrayConstructor,
+  type FixedVector,
+  isNull,
+  setNull,
+  type Validity,
+} from '../../../core/batch.js';
 import { type DataType, isFloating } from '../../../core/types.js';
 import { Declined } from '../reads.js';
 import { wordsOf } from './frame.js';

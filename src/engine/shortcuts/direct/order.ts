@@ -23,7 +23,8 @@ export function compareValues(vector: Vector): Compare {
   const { values } = vector;
   if (values instanceof BigInt64Array || values instanceof BigUint64Array) {
     const words = wordsOf(values);
-    const highs = values instanceof BigInt64Array ? words : new Uint32Array(words.buffer, words.byteOffset, words.length);
+    const highs =
+      values instanceof BigInt64Array ? words : new Uint32Array(words.buffer, words.byteOffset, words.length);
     return (a, b) => highs[2 * a + 1] - highs[2 * b + 1] || (words[2 * a] >>> 0) - (words[2 * b] >>> 0);
   }
   // As in DuckDB, NaN is the greatest number.

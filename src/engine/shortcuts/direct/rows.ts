@@ -11,7 +11,12 @@ export type Step = () => Promise<Frame>;
 const MAX_BYTES_PER_ROW = 256;
 
 /** DuckDB reads the rows, filters them and computes their expressions, if they promise to be few. */
-export function rowsStep(plan: Plan, needed: ReadonlySet<Column>, maxNarrowRows: number, reads: Reads): Step | undefined {
+export function rowsStep(
+  plan: Plan,
+  needed: ReadonlySet<Column>,
+  maxNarrowRows: number,
+  reads: Reads,
+): Step | undefined {
   const columns = [...needed];
   // These two are not held as they are shown or sorted.
   if (columns.some(({ type }) => type.name === 'JSON' || type.name === 'DECIMAL')) return undefined;

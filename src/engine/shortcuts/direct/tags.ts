@@ -9,10 +9,18 @@ const MAX_SUBTABLES_WITH_TAGS = 50_000;
 const MAX_NAMED_SUBTABLES = 256;
 
 /** The tags and the name of each row's subtable. */
-export async function tagsOfRows(frame: Frame, table: StoredColumns, tags: readonly Column[], reads: Reads): Promise<Frame> {
+export async function tagsOfRows(
+  frame: Frame,
+  table: StoredColumns,
+  tags: readonly Column[],
+  reads: Reads,
+): Promise<Frame> {
   const { relation, subtableId, subtableName } = table;
   reads.checkIsCurrent();
-  const ids = relation.subtableId === undefined ? idsIn(frame, subtableId) : new Uint32Array(frame.rowCount).fill(relation.subtableId);
+  const ids =
+    relation.subtableId === undefined
+      ? idsIn(frame, subtableId)
+      : new Uint32Array(frame.rowCount).fill(relation.subtableId);
   const distinctIds = [...new Set(ids)];
   const catalog = reads.store.catalog.database(relation.database.name);
   const nameOf = (id: number): string => {

@@ -10,7 +10,9 @@ export function valueStep(expr: Expr, reads: Reads): ((frame: Frame) => Vector) 
   if (expr.kind === 'column') return (frame) => vectorIn(frame, expr);
   if (expr.kind === 'constant') {
     const isShownAsHeld = expr.type.name !== 'JSON' && expr.type.name !== 'DECIMAL';
-    return isShownAsHeld ? (frame) => gathered(vectorOf(expr.type, [expr.value]), new Int32Array(frame.rowCount)) : undefined;
+    return isShownAsHeld
+      ? (frame) => gathered(vectorOf(expr.type, [expr.value]), new Int32Array(frame.rowCount))
+      : undefined;
   }
   if (expr.kind !== 'windowEdge') return undefined;
   const windows = evenWindows(expr.interval, reads.environment);
