@@ -4,13 +4,12 @@ import type { TableName } from '../../sql/parse/query-tree.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { Target } from '../compile/compiler.js';
 import type { StatementContext } from '../context.js';
-import { FUNCTIONS } from '../functions/index.js';
 import type { Reader } from '../storage/reader.js';
 
 /** `resolved` collects the tables that the analysis looks up. */
 export function requestOf(
   text: string,
-  { session, options, relations }: StatementContext,
+  { session, functions, options, relations }: StatementContext,
   resolved?: Map<TableName, Relation>,
 ): Request {
   const { zone, database, credentials, clientAddress } = session;
@@ -26,7 +25,7 @@ export function requestOf(
         resolved?.set(name, relation);
         return relation;
       },
-      functions: FUNCTIONS,
+      functions: functions.withBuiltIn,
       maxRegexStringLen: options.maxRegexStringLen,
       maxWildCardsLength: options.maxWildCardsLength,
     },
