@@ -1,4 +1,5 @@
 import { Hono } from 'hono';
+import { bigObjectRoutes } from './bigobject/routes.js';
 import { consoleRoutes } from './console/routes.js';
 import type { Gateway, HttpEnv } from './gateway.js';
 import { frontDoor } from './http/front-door.js';
@@ -27,6 +28,7 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   app.route('/metrics', metricsRoutes(gateway, load));
   app.route('/', openApiRoutes());
   app.route('/', nsdbRoutes(gateway));
+  app.route('/', bigObjectRoutes(gateway));
   app.route('/', consoleRoutes(gateway));
 
   app.onError((error, c) => answerFailure(c, error, options));

@@ -178,3 +178,9 @@ export function withPosition(error: unknown, statement: string): unknown {
   const column = [...lines[lines.length - 1]].length + 1;
   return new SqlError(error.code, `${error.message} (line ${lines.length}, column ${column})`);
 }
+
+/** Takes that line and column out again, for a statement that was a translation of the user's. */
+export function withoutPosition<Failure>(error: Failure): Failure {
+  if (error instanceof SqlError) error.message = error.message.replace(/ \(line \d+, column \d+\)$/, '');
+  return error;
+}

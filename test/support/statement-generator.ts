@@ -3,10 +3,13 @@ import * as ohm from 'ohm-js';
 import { seededRandom } from './random.js';
 
 const { pexprs } = ohm;
-const source = ['tdengine-query.ohm', 'tdengine.ohm']
-  .map((file) => readFileSync(new URL(`../../grammars/${file}`, import.meta.url), 'utf8'))
-  .join('\n');
-const { rules } = ohm.grammars(source).Tdengine;
+
+/** The last of `files` is the grammar; those before it are the ones that it inherits from. */
+function rulesOf(files) {
+  const sources = files.map((file) => readFileSync(new URL(`../../grammars/${file}`, import.meta.url), 'utf8'));
+  return Object.values(ohm.grammars(sources.join('\n'))).at(-1).rules;
+}
+const TDENGINE = rulesOf(['tdengine-query.ohm', 'tdengine.ohm']);
 
 /** What stands in for each placeholder of the grammar: ordinary values, and those at and past every edge. */
 const AWKWARD = {
@@ -39,9 +42,11 @@ const SYMBOL_BUDGET = 30;
 export class StatementGenerator {
   #random;
   #leaves;
+  #rules;
 
   /** `leaves` replaces the choices for some placeholders, or for whole rules. */
-  constructor(seed, leaves = {}) {
+  constructor(seed, leaves = {}, grammarFiles = undefined) {
+    this.#rules = grammarFiles ? rulesOf(grammarFiles) : TDENGINE;
     this.#random = seededRandom(seed);
     this.#leaves = { ...AWKWARD, ...leaves };
   }
@@ -74,7 +79,7 @@ export class StatementGenerator {
 
   #expandRule(name, args, symbols) {
     if (Object.hasOwn(this.#leaves, name)) symbols.push(this.pick(this.#leaves[name]));
-    else this.#expand(rules[name].body.substituteParams(args), symbols);
+    else this.#expand(this.#rules[name].body.substituteParams(args), symbols);
   }
 
   #expand(expression, symbols) {

@@ -2,6 +2,7 @@ import type { Backend, ResultColumn, ResultSet, Session } from '../../core/backe
 import { type Batch, type Value, valueAt } from '../../core/batch.js';
 import { ErrorCode, type ErrorName, SqlError } from '../../core/errors.js';
 import type { Precision } from '../../core/time/precision.js';
+import type { DataType } from '../../core/types.js';
 import { quoteName, quoteString } from '../../sql/names.js';
 import { lowerAscii } from '../../sql/syntax/tokens.js';
 
@@ -88,5 +89,27 @@ export async function createIfMissing(destination: Destination): Promise<void> {
   } catch (error) {
     if (!isAnyOf(error, ['databaseNotFound'])) throw error;
     await rowsOf(destination, `CREATE DATABASE IF NOT EXISTS ${database} KEEP ${KEEP_FOREVER_DAYS}`);
+  }
+}
+
+/** Whether a failure says only that a database or a table is not there. */
+export function isMissing(error: unknown): boolean {
+  return isMissingTable(error) || isAnyOf(error, ['databaseNotFound', 'invalidName']);
+}
+
+/** Undefined when there is no such table. */
+export async function storedColumnsOf(
+  destination: Destination,
+  name: string,
+): Promise<(ResultColumn & { isTag: boolean })[] | undefined> {
+  try {
+    const rows = await rowsOf(destination, `DESCRIBE ${qualifiedName(destination, name)}`);
+    return rows.map(([column, typeName, length, note]) => {
+      const type = { name: String(typeName).replace(/\(.*/, ''), length: Number(length) } as DataType;
+      return { name: String(column), type, isTag: note === 'TAG' };
+    });
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
   }
 }

@@ -6,10 +6,15 @@ import { PLACEHOLDER_TAG, RECORD_COLUMN, type StoredColumn, TIME_COLUMN, VALUE_C
 import { Points } from '../collectors/points.js';
 import { planGrowth } from '../collectors/schema-growth.js';
 import { type Cell, checkCellNames, seriesOf } from '../collectors/series.js';
-import { createIfMissing, type Destination, isAnyOf, isMissingTable } from '../collectors/statements.js';
+import {
+  createIfMissing,
+  type Destination,
+  isAnyOf,
+  isMissingTable,
+  storedColumnsOf,
+} from '../collectors/statements.js';
 import { changeSchema, MISFITS } from '../collectors/store-points.js';
 import { type Members, malformed } from '../http/json-body.js';
-import { storedColumnsOf } from './metrics.js';
 
 /** A record as `/data` takes it. */
 export interface Bit {

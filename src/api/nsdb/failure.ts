@@ -1,5 +1,5 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import type { ErrorName, SqlError } from '../../core/errors.js';
+import { type ErrorName, type SqlError, withoutPosition } from '../../core/errors.js';
 import { isAnyOf } from '../collectors/statements.js';
 import { Refusal } from '../http/refusal.js';
 
@@ -22,8 +22,7 @@ export function statusOf(failure: SqlError, otherwise: ContentfulStatusCode): Co
   return isFor(OUR_FAULTS) ? 500 : otherwise;
 }
 
-/** A line and column in a backend's message are of a statement that the user never saw. */
 export function reasonOf(failure: SqlError): string {
-  const reason = failure.message.replace(/ \(line \d+, column \d+\)$/, '');
+  const reason = withoutPosition(failure).message;
   return statusOf(failure, 500) === 403 ? `not authorized: ${reason}` : reason;
 }

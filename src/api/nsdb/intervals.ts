@@ -47,9 +47,10 @@ async function spanOf(plan: PlanOf<'byInterval'>, destination: Destination): Pro
   const { precision } = plan.metric;
   const { start, end } = timeRangeOf(plan.predicate);
   const to = end === undefined ? plan.now : millisecondOf(end, precision) - 1n;
-  const starts = start === undefined ? [] : [millisecondOf(start, precision)];
-  if (plan.since !== undefined) starts.push(plan.now - plan.since);
-  if (starts.length > 0) return { from: starts.reduce((a, b) => (a > b ? a : b)), to };
+  const bound = start === undefined ? undefined : millisecondOf(start, precision);
+  const since = plan.since === undefined ? undefined : plan.now - plan.since;
+  if (since !== undefined && (bound === undefined || since > bound)) return { from: since, to };
+  if (bound !== undefined) return { from: bound, to };
   const earliest = (await rowsOf(destination, earliestSql(plan)))[0]?.[0];
   return typeof earliest === 'bigint' ? { from: millisecondOf(earliest, precision), to } : undefined;
 }

@@ -1,4 +1,5 @@
 import type { FunctionTable } from '../../sql/analyze/analysis.js';
+import { GROUP_SERIES } from './bigobject/groups.js';
 import type { FunctionFamily, Row, SqlFunction } from './definition.js';
 import { AGGREGATES } from './rows/aggregates.js';
 import { DISTRIBUTIONS } from './rows/distributions.js';
@@ -12,7 +13,7 @@ const ROWS_BY_FAMILY: Readonly<Record<string, Readonly<Record<string, Row<SqlFun
   ...SCALAR_FAMILIES,
   Aggregates: { ...AGGREGATES, ...DISTRIBUTIONS },
   Selections: SELECTIONS,
-  'Time series': { ...SERIES, ...RATES },
+  'Time series': { ...SERIES, ...RATES, ...GROUP_SERIES },
   'With OVER': RANKINGS,
 };
 

@@ -1,5 +1,6 @@
 import type { HostFunction } from '../duckdb/host-function.js';
 import { LUA_FUNCTIONS } from '../lua/functions.js';
+import { BIGOBJECT_FUNCTIONS, BIGOBJECT_HOST_FUNCTIONS } from './bigobject/scalars.js';
 import { CONVERSION_FUNCTIONS } from './conversion/conversion.js';
 import { CONVERT_HOST_FUNCTIONS } from './conversion/convert.js';
 import { CIPHER_FUNCTIONS, CIPHER_HOST_FUNCTIONS } from './encoding/ciphers.js';
@@ -26,12 +27,14 @@ export const SCALAR_FAMILIES: Readonly<Record<string, Readonly<Record<string, Sc
   Conversion: CONVERSION_FUNCTIONS,
   'Date and time': TIME_FUNCTIONS,
   Geometry: GEOMETRY_FUNCTIONS,
+  'Intervals, places and likeness': BIGOBJECT_FUNCTIONS,
   Lua: LUA_FUNCTIONS,
   'System information': SYSTEM_FUNCTIONS,
 };
 
 /** What the SQL of the scalar functions and operators calls back for. Every DuckDB instance must have them. */
 export const HOST_FUNCTIONS: readonly HostFunction[] = [
+  ...BIGOBJECT_HOST_FUNCTIONS,
   ...CIPHER_HOST_FUNCTIONS,
   ...CONVERT_HOST_FUNCTIONS,
   ...ENCODING_HOST_FUNCTIONS,

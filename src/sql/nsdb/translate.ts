@@ -61,8 +61,8 @@ export function byTagSql(plan: PlanOf<'byTag'>): string {
     const pairs = `SELECT DISTINCT ${tag} AS g, ${columnOf(aggregate.field as Field)} AS v ${rows}`;
     return `SELECT count(*), g FROM (${pairs}) GROUP BY g ${end}`;
   }
-  const time =
-    aggregate.aggregation === 'first' || aggregate.aggregation === 'last' ? [columnOf(metric.timestamp)] : [];
+  const isOfOneRow = aggregate.aggregation === 'first' || aggregate.aggregation === 'last';
+  const time = isOfOneRow ? [callOf({ ...aggregate, field: metric.timestamp })] : [];
   // TDengine also makes a group of the subtables that have no such rows.
   const hasRows = `${callOf(aggregate)} ${aggregate.aggregation === 'count' ? '> 0' : 'IS NOT NULL'}`;
   return `SELECT ${[callOf(aggregate), tag, ...time].join(', ')} ${rows} GROUP BY ${tag} HAVING ${hasRows} ${end}`;

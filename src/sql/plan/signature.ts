@@ -72,6 +72,8 @@ export interface FunctionSignature {
   readonly refusesGroups?: boolean;
   /** A series or interp function that one SELECT may call several times. */
   readonly repeatable?: boolean;
+  /** A series function that drops no row, and so may stand beside others that drop none. */
+  readonly keepsEveryRow?: boolean;
   /** Whether it skips the rows in which its argument is NULL: for INTERP, which leaves that to the call. */
   skipsNulls?(args: readonly Expr[]): boolean;
   readonly allowsOver?: boolean;

@@ -7,7 +7,7 @@ import { type Write, withTags } from './new-rows.js';
 import { MIN_REFRESH_MS, type Round, type Subscription } from './subscription.js';
 
 /** The writes that may wait for the next round. Beyond either, rows are dropped, and the subscribers told so. */
-const MAX_WAITING_ROWS = 100_000;
+const MAX_WAITING_ROWS = 500_000;
 const MAX_WAITING_BYTES = 64 * 1024 * 1024;
 /** What keeping a write costs apart from its vectors. */
 const BYTES_PER_WRITE = 1024;
@@ -90,6 +90,8 @@ export class Feed {
         for (const [subscription] of subscriptions) subscription.fail(error, missed);
       }
     }
+    // On a socket that is behind, the subscription that has waited longest goes first.
+    subscriptions.sort(([a], [b]) => a.lastSentAt - b.lastSentAt);
     for (const [subscription] of subscriptions) subscription.sendIfDue();
   }
 }

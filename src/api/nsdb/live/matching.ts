@@ -1,13 +1,12 @@
 import type { Value } from '../../../core/batch.js';
 import { shortestFloat } from '../../../core/float.js';
-import type { Field } from '../../../sql/nsdb/metric.js';
+import { isNumeric } from '../../../core/types.js';
 import { type Constant, type Predicate, type Test, WILDCARD } from '../../../sql/nsdb/predicate.js';
 import type { Comparator } from '../../../sql/nsdb/statement-tree.js';
+import type { CellReader, NewRows } from './new-rows.js';
 
 // A written row is tested where it lies, in memory: a query for each subscriber would cost a scan each.
 
-/** Gives a field's cell in a row. */
-export type CellReader = (field: Field) => (row: number) => Value;
 type RowTest = (row: number) => boolean;
 
 const COMPARISONS: Readonly<Record<Comparator, (cell: Constant, value: Constant) => boolean>> = {
@@ -18,9 +17,30 @@ const COMPARISONS: Readonly<Record<Comparator, (cell: Constant, value: Constant)
   '>=': (cell, value) => cell >= value,
 };
 
+/** The rows that meet the predicate. What it asks of tags alone is asked once for each run. */
+export function matchingRows(predicate: Predicate | undefined, { runs, cellsOf }: NewRows): number[] {
+  const conjuncts = predicate?.kind === 'and' ? predicate.operands : predicate ? [predicate] : [];
+  const testOf = (operands: Predicate[]): RowTest => {
+    return rowTestOf(operands.length === 1 ? operands[0] : { kind: 'and', operands }, cellsOf);
+  };
+  const [runPasses, rowPasses] = [
+    testOf(conjuncts.filter(isOfTags)),
+    testOf(conjuncts.filter((one) => !isOfTags(one))),
+  ];
+  const rows: number[] = [];
+  for (const { start, end } of runs) {
+    if (!runPasses(start)) continue;
+    for (let row = start; row < end; row++) if (rowPasses(row)) rows.push(row);
+  }
+  return rows;
+}
+
+function isOfTags(predicate: Predicate): boolean {
+  return 'operands' in predicate ? predicate.operands.every(isOfTags) : predicate.field.role === 'tag';
+}
+
 /** Agrees with the SQL of `spellPredicate`, which a test holds it to. */
-export function rowTestOf(predicate: Predicate | undefined, cellsOf: CellReader): RowTest {
-  if (predicate === undefined) return () => true;
+function rowTestOf(predicate: Predicate, cellsOf: CellReader): RowTest {
   if ('operands' in predicate) {
     const tests = predicate.operands.map((operand) => rowTestOf(operand, cellsOf));
     return predicate.kind === 'and'
@@ -41,7 +61,10 @@ function cellTestOf(test: Test): (cell: Value) => boolean {
   const { name } = test.field.type;
   if (name === 'FLOAT') return (cell) => cell !== null && compare(shortestFloat(cell as number), test.value);
   if (name === 'DECIMAL' || name === 'BOOL') return (cell) => cell !== null && compare(Number(cell), test.value);
-  return (cell) => cell !== null && compare(cell as Constant, test.value);
+  // A number is compared with a bigint far more slowly than with a number.
+  const isNarrow = isNumeric(test.field.type) && !name.startsWith('BIGINT') && Number.isSafeInteger(Number(test.value));
+  const value = isNarrow ? Number(test.value) : test.value;
+  return (cell) => cell !== null && compare(cell as Constant, value);
 }
 
 /** `parts` are what lies between the wildcards. Taking each at its first place needs no backtracking. */

@@ -4,17 +4,26 @@ import { convertPrecision } from '../../../core/time/precision.js';
 import { quoteName, quoteString } from '../../../sql/names.js';
 import type { Field, Metric } from '../../../sql/nsdb/metric.js';
 import { type Destination, rowsOf } from '../../collectors/statements.js';
-import type { CellReader } from './matching.js';
 
 /** Keeps a look-up of tags well within the megabyte that a statement may have. */
 const NAMES_PER_QUERY = 2000;
+
+/** Gives a field's cell in a row. */
+export type CellReader = (field: Field) => (row: number) => Value;
+
+/** Neighbouring rows of one subtable, up to but without `end`. */
+export interface Run {
+  readonly subtable: string;
+  readonly start: number;
+  end: number;
+}
 
 /** The rows of one write to a metric, with their tags. */
 export interface NewRows {
   /** Counts the writes of a feed. */
   readonly serial: number;
-  /** The indexes of those rows of the write that are the metric's. */
-  readonly rows: readonly number[];
+  /** Those of the write's rows that are the metric's. */
+  readonly runs: readonly Run[];
   readonly cellsOf: CellReader;
 }
 
@@ -24,24 +33,36 @@ export interface Write extends WrittenRows {
 
 /** A write does not carry the tags of a subtable that exists, so they are looked up. */
 export async function withTags(writes: readonly Write[], metric: Metric, destination: Destination): Promise<NewRows[]> {
-  const namesByWrite = writes.map((write) =>
-    Array.from({ length: write.rows.rowCount }, (_, row) => write.subtableOf(row)),
-  );
-  const names = new Set<string | undefined>();
-  for (const ofWrite of namesByWrite) for (const name of ofWrite) names.add(name);
-  names.delete(undefined);
+  const runsByWrite = writes.map(runsOf);
+  const names = new Set(runsByWrite.flat().map(({ subtable }) => subtable));
   const tags = metric.labels.filter(({ role }) => role === 'tag');
-  const tagsByName = await lookUpTags([...names] as string[], tags, metric, destination);
+  const tagsByName = await lookUpTags([...names], tags, metric, destination);
 
   return writes.map((write, index) => {
-    const tagsByRow = namesByWrite[index].map((name) => tagsByName.get(name));
-    const rows = [...tagsByRow.keys()].filter((row) => tagsByRow[row] !== undefined);
+    const runs = runsByWrite[index].filter(({ subtable }) => tagsByName.has(subtable));
+    const tagsByRow = new Array<Value[] | undefined>(write.rows.rowCount);
+    for (const { subtable, start, end } of runs) tagsByRow.fill(tagsByName.get(subtable), start, end);
     const cellsOf: CellReader = (field) => {
       const tag = tags.indexOf(field);
       return tag < 0 ? columnReader(write, field, metric) : (row) => tagsByRow[row]?.[tag] ?? null;
     };
-    return { serial: write.serial, rows, cellsOf };
+    return { serial: write.serial, runs, cellsOf };
   });
+}
+
+function runsOf(write: Write): Run[] {
+  const runs: Run[] = [];
+  let run: Run | undefined;
+  for (let row = 0; row < write.rows.rowCount; row++) {
+    const subtable = write.subtableOf(row);
+    if (subtable === undefined) continue;
+    if (run?.subtable !== subtable) {
+      run = { subtable, start: row, end: row };
+      runs.push(run);
+    }
+    run.end = row + 1;
+  }
+  return runs;
 }
 
 async function lookUpTags(
@@ -49,9 +70,9 @@ async function lookUpTags(
   tags: readonly Field[],
   { table }: Metric,
   destination: Destination,
-): Promise<Map<string | undefined, Value[]>> {
+): Promise<Map<string, Value[]>> {
   const columns = ['tbname', ...tags.map(({ column }) => quoteName(column))].join(', ');
-  const tagsByName = new Map<string | undefined, Value[]>();
+  const tagsByName = new Map<string, Value[]>();
   for (let start = 0; start < names.length; start += NAMES_PER_QUERY) {
     const list = names.slice(start, start + NAMES_PER_QUERY).map(quoteString);
     const rows = await rowsOf(destination, `SELECT TAGS ${columns} FROM ${table} WHERE tbname IN (${list.join(', ')})`);

@@ -11,10 +11,8 @@ import { describeMetric, metricNames, metricNotFound } from '../metrics.js';
 import { databaseOf } from '../namespaces.js';
 import { type QueryRequest, queryRequestIn, statementOf } from '../requests.js';
 import type { Feed } from './feed.js';
-import { type Outlet, type Pace, Subscription } from './subscription.js';
+import { MAX_HELD_LENGTH, type Outlet, type Pace, Subscription } from './subscription.js';
 
-/** The most characters that a socket's subscriptions hold back together, and so the longest message. */
-const MAX_HELD_LENGTH = 16 * 1024 * 1024;
 const GOING_AWAY = 1001;
 
 export type FeedFinder = (destination: Destination, metric: string) => Feed;

@@ -7,10 +7,12 @@ import { type Destination, isAnyOf } from '../../collectors/statements.js';
 import { recordOf, spellRecord } from '../records.js';
 import type { QueryRequest } from '../requests.js';
 import { recordFields, select } from '../select.js';
-import { rowTestOf } from './matching.js';
+import { matchingRows } from './matching.js';
 import type { NewRows } from './new-rows.js';
 
 export const MIN_REFRESH_MS = 100;
+/** The most characters that a socket's subscriptions hold back together, and the longest result. */
+export const MAX_HELD_LENGTH = 16 * 1024 * 1024;
 /** What one of `retention_size` stands for. */
 const RECORDS_PER_MESSAGE = 1000;
 
@@ -46,7 +48,7 @@ interface Update {
   /** In JSON, with commas between. */
   readonly records: string;
   readonly count: number;
-  /** The rows that were not looked at, for lack of room. */
+  /** The rows that matched, but found no room. */
   readonly dropped: number;
 }
 
@@ -73,6 +75,10 @@ export class Subscription {
 
   get ended(): AbortSignal {
     return this.#ending.signal;
+  }
+
+  get lastSentAt(): number {
+    return this.#lastSentAt;
   }
 
   /** Sends the current result. Rows written since the subscription joined its feed follow, even if the result has them. */
@@ -151,7 +157,7 @@ export class Subscription {
 
   /** An aggregate is computed anew, and only when the answer can go out at once. */
   async #takeResult(round: Round, plan: Plan, newRows: readonly NewRows[]): Promise<void> {
-    const matches = ({ rows, cellsOf }: NewRows): boolean => rows.some(rowTestOf(plan.predicate, cellsOf));
+    const matches = (rows: NewRows): boolean => matchingRows(plan.predicate, rows).length > 0;
     this.#isStale ||= round.dropped > 0 || newRows.some(matches);
     if (!this.#isStale || !this.#maySend) return;
     const update = round.updates.get(this.#key) ?? (await this.#result(plan, round.destination));
@@ -176,8 +182,11 @@ export class Subscription {
     const records: string[] = [];
     let length = 0;
     for await (const page of select(plan, destination)) {
-      for (const record of page) length += records[records.push(spellRecord(record, true)) - 1].length;
-      if (length > this.outlet.room)
+      for (const record of page.map((parts) => spellRecord(parts, true))) {
+        records.push(record);
+        length += record.length;
+      }
+      if (length > MAX_HELD_LENGTH)
         throw new SqlError('invalidOperation', 'the result is too large for a message: add LIMIT');
     }
     return { records: records.join(','), count: records.length, dropped: 0 };
@@ -216,11 +225,11 @@ function matchingRecords(
   const fields = recordFields(plan, plan.labels);
   const records: string[] = [];
   let [length, dropped] = [0, 0];
-  for (const { rows, cellsOf } of newRows) {
-    const [matches, readers] = [rowTestOf(plan.predicate, cellsOf), fields.map(cellsOf)];
+  for (const ofWrite of newRows) {
+    const rows = matchingRows(plan.predicate, ofWrite);
+    const readers = fields.map(ofWrite.cellsOf);
     let index = 0;
     for (; index < rows.length && records.length < maxCount && length < maxLength; index++) {
-      if (!matches(rows[index])) continue;
       const cells = readers.map((cellAt) => cellAt(rows[index]));
       const record = spellRecord(recordOf(fields, cells, plan.metric), true);
       records.push(record);

@@ -1,13 +1,24 @@
 import { createCipheriv, createDecipheriv } from 'node:crypto';
 import { SqlError } from '../../../core/errors.js';
-import { varbinary, varchar } from '../../../core/types.js';
+import {
+  BIGINT,
+  BOOL,
+  type DataType,
+  DOUBLE,
+  isFloating,
+  isInteger,
+  type TypeName,
+  varbinary,
+  varchar,
+} from '../../../core/types.js';
 import type { Parameter } from '../../../sql/plan/signature.js';
-import { type Sql, sql, text } from '../../duckdb/sql.js';
+import { physicalType, type Sql, sql, text } from '../../duckdb/sql.js';
 import type { Operand } from '../definition.js';
 import { optional, parameter, TEXT, typeClass } from '../parameters.js';
 import { ANY_BYTES, ANY_TEXT, rowFunction } from '../row-function.js';
 import { type ScalarRow, strict } from '../scalar-row.js';
 import { maxBytesOf } from '../text/lengths.js';
+import { permuteNumber } from './number-cipher.js';
 
 type Cipher = 'aes-128' | 'sm4';
 
@@ -41,7 +52,14 @@ const DECRYPT = rowFunction(
   },
 );
 
-export const CIPHER_HOST_FUNCTIONS = [ENCRYPT, DECRYPT];
+const PERMUTE_INTEGER = rowFunction(sql`permute_integer`, [BIGINT, ANY_TEXT, ANY_TEXT, BOOL], BIGINT, permute);
+const PERMUTE_FLOAT = rowFunction(sql`permute_float`, [DOUBLE, ANY_TEXT, ANY_TEXT, BOOL], DOUBLE, permute);
+
+export const CIPHER_HOST_FUNCTIONS = [ENCRYPT, DECRYPT, PERMUTE_INTEGER, PERMUTE_FLOAT];
+
+function permute(value: number | bigint, type: string, key: string, isUndoing: boolean): number | bigint {
+  return permuteNumber(type === 'BIGINT' ? value : Number(value), type as TypeName, keyBytes(key), isUndoing);
+}
 
 /** A key of any length is folded into one block, as in MySQL. */
 function keyBytes(key: string): Buffer {
@@ -82,12 +100,45 @@ function decrypting(cipher: Cipher, summary: string, secrets: readonly Parameter
   });
 }
 
+/** As in BigObject, a number becomes another of its own type. */
+function alsoOfNumbers(row: ScalarRow, isUndoing: boolean): ScalarRow {
+  const [{ name, accepts }, ...secrets] = row.takes;
+  const isNumber = (type: DataType): boolean =>
+    isFloating(type) || (isInteger(type) && type.name !== 'BIGINT UNSIGNED');
+  const description = `${accepts.description} or a signed number`;
+  return strict({
+    ...row,
+    summary: `${row.summary} A number gives another of its type.`,
+    takes: [
+      parameter(
+        name,
+        typeClass(description, (type) => accepts.includes(type) || isNumber(type)),
+      ),
+      ...secrets,
+    ],
+    returns(args, environment) {
+      if (!isNumber(args[0].type)) return row.returns(args, environment);
+      if (args.length > 2) throw new SqlError('argumentCount', 'a number takes no initialization vector');
+      return args[0].type;
+    },
+    sql(args, call) {
+      const [{ sql: value, type }, key] = args;
+      if (!isNumber(type)) return row.sql?.(args, call) as Sql;
+      const host = isFloating(type) ? PERMUTE_FLOAT : PERMUTE_INTEGER;
+      return sql`${host.call(value, text(type.name), key.sql, isUndoing ? sql`true` : sql`false`)}::${physicalType(type)}`;
+    },
+  });
+}
+
 export const CIPHER_FUNCTIONS = {
-  aes_encrypt: encrypting('aes-128', 'A VARBINARY made with AES-128: CBC with a 16-byte `vector`, else ECB.', [
-    KEY,
-    VECTOR,
-  ]),
-  aes_decrypt: decrypting('aes-128', 'Undoes AES_ENCRYPT. A wrong key mostly gives NULL.', [KEY, VECTOR]),
+  aes_encrypt: alsoOfNumbers(
+    encrypting('aes-128', 'A VARBINARY made with AES-128: CBC with a 16-byte `vector`, else ECB.', [KEY, VECTOR]),
+    false,
+  ),
+  aes_decrypt: alsoOfNumbers(
+    decrypting('aes-128', 'Undoes AES_ENCRYPT. A wrong key mostly gives NULL.', [KEY, VECTOR]),
+    true,
+  ),
   sm4_encrypt: encrypting('sm4', 'A VARBINARY made with SM4 in ECB mode.', [KEY]),
   sm4_decrypt: decrypting('sm4', 'Undoes SM4_ENCRYPT. A wrong key mostly gives NULL.', [KEY]),
 };

@@ -42,6 +42,7 @@ function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): vo
 function checkNeighbours(call: Call, calls: readonly Call[]): void {
   const { signature } = call;
   if (signature.kind === 'aggregate' && !signature.givesRows) return;
+  if (calls.every((candidate) => candidate.signature.keepsEveryRow)) return;
   const other = calls.find(
     (candidate) => candidate !== call && !(signature.repeatable && candidate.signature === signature),
   );
