@@ -6,10 +6,8 @@ import { type Settings, SettingsError } from '../config/settings.js';
 import type { Backend } from '../core/backend.js';
 import { ErrorCode, SqlError } from '../core/errors.js';
 import type { Log } from '../core/log.js';
-import { openEngine } from '../engine/engine.js';
 import { apiOptionsOf } from './api-options.js';
 import { loadAuthProvider } from './auth-provider.js';
-import { openCluster } from './cluster-backend.js';
 import { variablesOf } from './variables.js';
 
 /** A running server: the protocols, wired to a backend. */
@@ -26,10 +24,7 @@ export async function startTidegate(settings: Settings, log: Log): Promise<Tideg
   const authorizationProvider = await loadAuthProvider(settings.nsdbAuthProvider);
   const options = { ...apiOptionsOf(settings, log), authorizationProvider };
   const dataDir = resolve(settings.dataDir);
-  const backend =
-    settings.upstream.length > 0
-      ? openCluster(settings, options.timezone, log)
-      : await openEngine({ ...settings, dataDir, variables: variablesOf(settings), log });
+  const backend = await openBackend({ ...settings, dataDir }, options);
   try {
     await refuseDefaultPasswordInPublic(backend, settings.httpHost);
     const server = await listenOrExplain(backend, options);
@@ -38,6 +33,16 @@ export async function startTidegate(settings: Settings, log: Log): Promise<Tideg
     await backend.close();
     throw error;
   }
+}
+
+/** Only the one in use is loaded, which spares the other's memory and time. */
+async function openBackend(settings: Settings, { timezone, log }: ApiOptions): Promise<Backend> {
+  if (settings.upstream.length > 0) {
+    const { openCluster } = await import('./cluster-backend.js');
+    return openCluster(settings, timezone, log);
+  }
+  const { openEngine } = await import('../engine/engine.js');
+  return openEngine({ ...settings, variables: variablesOf(settings), log });
 }
 
 async function refuseDefaultPasswordInPublic(backend: Backend, host: string): Promise<void> {

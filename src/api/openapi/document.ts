@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import type { Content, Operation, Protocol } from './operation.js';
 import { COLLECTORS } from './operations/collectors.js';
+import { NSDB } from './operations/nsdb.js';
 import { REST } from './operations/rest.js';
 import { SERVER } from './operations/server.js';
 
-export const PROTOCOLS: readonly Protocol[] = [REST, COLLECTORS, SERVER];
+export const PROTOCOLS: readonly Protocol[] = [REST, COLLECTORS, NSDB, SERVER];
 
 const SECURITY_SCHEMES = {
   password: { type: 'http', scheme: 'basic', description: 'On a new server, `root` and `taosdata`.' },
