@@ -14,6 +14,7 @@ const server = useServer();
 const OPERATIONS = PROTOCOLS.flatMap(({ operations }) => operations);
 /** A binary body has no example that Swagger UI could show. This is a message with no fields. */
 const EMPTY_PROTOBUF = compressSync(Buffer.alloc(0));
+const FAILURE_WITH_STATUS_200 = /^\{(?:"status":"error"|"code":[1-9]|"retcode":-|"Content":null,"Err":"[^"])/;
 
 beforeAll(async () => {
   const demo = await server.createDatabase('demo');
@@ -48,7 +49,7 @@ describe.each(OPERATIONS.map((operation) => [operation.route, operation]))('%s',
     if (body?.example !== undefined) expectValid(body.example, body.schema);
     const answer = await sendExample(operation, isOpen ? {} : { authorization: basicAuth() });
     expect(String(answer.status), answer.text).toBe(Object.keys(answers)[0]);
-    expect(answer.text).not.toMatch(/^\{("status":"error",)?"code":[1-9]/);
+    expect(answer.text).not.toMatch(FAILURE_WITH_STATUS_200);
     expectDescribed(answer, answers[answer.status]);
   });
 });

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import type { Content, Operation, Protocol } from './operation.js';
+import { BIGOBJECT } from './operations/bigobject.js';
 import { COLLECTORS } from './operations/collectors.js';
 import { NSDB } from './operations/nsdb.js';
 import { REST } from './operations/rest.js';
 import { SERVER } from './operations/server.js';
 
-export const PROTOCOLS: readonly Protocol[] = [REST, COLLECTORS, NSDB, SERVER];
+export const PROTOCOLS: readonly Protocol[] = [REST, COLLECTORS, NSDB, BIGOBJECT, SERVER];
 
 const SECURITY_SCHEMES = {
   password: { type: 'http', scheme: 'basic', description: 'On a new server, `root` and `taosdata`.' },
