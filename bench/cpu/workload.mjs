@@ -40,9 +40,13 @@ export function insertOf(ids, steps, rowOf) {
   return Buffer.from(`INSERT INTO ${ids.map((id) => `host_${id} VALUES ${rows(id)}`).join(' ')}`);
 }
 
-/** Two connections, each with half the hosts, send batches of at most 5,000 rows in time order. */
 export function loadSteps(target, data, from, to) {
-  const lanes = [0, 1].map((lane) => {
+  return load(target, lanesOf(data, from, to), data.hosts * (to - from));
+}
+
+/** Two connections, each with half the hosts, send batches of at most 5,000 rows in time order. */
+export function lanesOf(data, from, to) {
+  return [0, 1].map((lane) => {
     const ids = range(0, data.hosts).filter((id) => id % 2 === lane);
     const bodies = [];
     for (let step = from; step < to; step += STEPS_PER_STATEMENT) {
@@ -52,7 +56,6 @@ export function loadSteps(target, data, from, to) {
     }
     return bodies;
   });
-  return load(target, lanes, data.hosts * (to - from));
 }
 
 /** One new row for a host, then that host's last hour: the answer must hold the row. */
