@@ -11,6 +11,10 @@ export function foldsOf(call: Call, over: Sql = EMPTY): Pick<FoldContext, 'fold'
   };
   return {
     fold,
-    valueIn: ({ order, condition }, value) => fold(sql`first`, sql`${value}${clause(sql`ORDER BY`, order)}`, condition),
+    valueIn({ order, key, condition }, value) {
+      if (key)
+        return fold(key.isDescending ? sql`arg_max_null` : sql`arg_min_null`, sql`${value}, ${key.value}`, condition);
+      return fold(sql`first`, sql`${value}${clause(sql`ORDER BY`, order)}`, condition);
+    },
   };
 }

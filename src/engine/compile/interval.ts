@@ -1,7 +1,14 @@
-import { SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import type { Interval } from '../../sql/plan/plan.js';
 import { type Sql, sql } from '../duckdb/sql.js';
-import { addMonths, floorDivide, fromLocal, monthOf, startOfMonth, toLocal } from '../functions/local-time.js';
+import {
+  addMonths,
+  floorDivide,
+  fromLocal,
+  monthOf,
+  startOfMonth,
+  ticksPerDay,
+  toLocal,
+} from '../functions/local-time.js';
 import type { Compiler } from './compiler.js';
 import { compileValue } from './expressions/values.js';
 
@@ -9,12 +16,18 @@ import { compileValue } from './expressions/values.js';
 
 const LONGEST_MONTH_DAYS = 31n;
 
-/** The number of the last window that starts at or before a time. */
-export function lastWindowAt(time: Sql, interval: Interval, compiler: Compiler): Sql {
+/** The number of the last window that starts at or before a time, which is known to be no earlier than `earliest`. */
+export function lastWindowAt(time: Sql, interval: Interval, compiler: Compiler, earliest?: bigint): Sql {
   const { step } = interval;
   const offset = offsetOf(interval, compiler);
   const position = minus(onClock(time, interval, compiler), offset.ticks);
-  if (step.months === 0n) return floorDivide(position, step.ticks);
+  if (step.months === 0n) {
+    // Rounding down takes a second division, which is a third of the cost of a windowed scan. No zone is a day off UTC.
+    const origin =
+      'ticks' in interval.offset ? interval.offset.ticks + ticksPerDay(compiler.environment.precision) : undefined;
+    const isAfterOrigin = earliest !== undefined && origin !== undefined && earliest >= origin;
+    return isAfterOrigin ? sql`(${position} // ${step.ticks})` : floorDivide(position, step.ticks);
+  }
   return floorDivide(minus(monthOf(position, compiler.environment.precision), offset.months), step.months);
 }
 
@@ -23,8 +36,7 @@ export function firstWindowAt(time: Sql, interval: Interval, compiler: Compiler)
   const { length, step } = interval;
   if (!overlaps(interval)) return lastWindowAt(time, interval, compiler);
   const { precision } = compiler.environment;
-  const longest =
-    length.ticks + length.months * LONGEST_MONTH_DAYS * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+  const longest = length.ticks + length.months * LONGEST_MONTH_DAYS * ticksPerDay(precision);
   const position = minus(onClock(time, interval, compiler), offsetOf(interval, compiler).ticks);
   const earliest = sql`(${floorDivide(sql`${position} - ${longest}`, step.ticks)} + 1)`;
   if (length.months === 0n) return earliest;

@@ -42,6 +42,7 @@ export function rowsContextOf(
     ...compiler.environment,
     time,
     timeOrder: (direction) => timeOrderOf(timeline, direction === 'newest first'),
+    timeKey: timeline && timeKeyOf(timeline),
     timeline: neighboursOf(namesOf(keys), timeline, layers),
     hasOuterKey(side) {
       if (timeline?.compositeKey === undefined) return undefined;
@@ -66,6 +67,14 @@ export function rowOperands(args: readonly Expr[], layers: Layers, compiler: Com
       isAtom(arg) || (value.length <= MAX_REPEATED_LENGTH && !isVolatile(arg)) ? value : layers.add(value),
     );
   });
+}
+
+function timeKeyOf({ time, ties }: Timeline): Sql | undefined {
+  if (ties.length === 0) return nameOf(time);
+  const isTiedBySubtable = ties.length === 1 && ties[0].type.name === 'INT UNSIGNED';
+  return isTiedBySubtable
+    ? sql`${nameOf(time)}::HUGEINT * ${2 ** 33} + coalesce(${nameOf(ties[0])}, ${2 ** 32})`
+    : undefined;
 }
 
 function timeOrderOf(timeline: Timeline | undefined, isDescending: boolean): Sql[] {

@@ -1,3 +1,4 @@
+import { scanOf } from '../../sql/analyze/sources/narrowing.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Grouping, Timeline, Windowing } from '../../sql/plan/plan.js';
 import { columnsIn } from '../../sql/plan/traverse.js';
@@ -17,7 +18,8 @@ export function windowingColumns(windowing: Windowing | undefined): Column[] {
 }
 
 /** Gives each row once for each window that it lies in, with that window's number. */
-export function inWindows(rows: Sql, { keys, timeline, windowing }: Grouping, compiler: Compiler): Sql {
+export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sql {
+  const { keys, timeline, windowing } = grouping;
   if (windowing === undefined) return rows;
   const time = nameOf((timeline as Timeline).time);
   const layers = new Layers(compiler);
@@ -31,7 +33,7 @@ export function inWindows(rows: Sql, { keys, timeline, windowing }: Grouping, co
   switch (windowing.kind) {
     case 'interval': {
       const { interval } = windowing;
-      const last = lastWindowAt(time, interval, compiler);
+      const last = lastWindowAt(time, interval, compiler, earliestTime(grouping, compiler));
       const number = overlaps(interval)
         ? sql`unnest(generate_series(${firstWindowAt(time, interval, compiler)}, ${last}))`
         : last;
@@ -67,4 +69,9 @@ export function inWindows(rows: Sql, { keys, timeline, windowing }: Grouping, co
       return numbered(size === step ? last : sql`unnest(generate_series(${first}, ${last}))`, rows);
     }
   }
+}
+
+function earliestTime({ input, timeline }: Grouping, { reader }: Compiler): bigint | undefined {
+  const table = scanOf(input)?.table;
+  return table && table.columns[0].column === timeline?.time ? reader.timeBounds(table.relation)?.from : undefined;
 }

@@ -47,6 +47,8 @@ export interface RowsContext extends CallContext {
   readonly time: Sql;
   /** Sort keys that leave no two rows tied. */
   timeOrder(direction: 'oldest first' | 'newest first'): readonly Sql[];
+  /** One value that sorts as `timeOrder('oldest first')` does, if there is such a value. */
+  readonly timeKey?: Sql;
   /** The rows of the same partition. */
   readonly timeline: Neighbours;
   /** Under a composite key: whether the row has the least or the greatest key of its subtable and timestamp. */
@@ -63,7 +65,7 @@ export interface GroupContext extends RowsContext {
 }
 
 /** All that an aggregate which `allowsOver` may use. */
-export interface FoldContext extends CallContext, Pick<RowsContext, 'timeOrder' | 'hasOuterKey'> {
+export interface FoldContext extends CallContext, Pick<RowsContext, 'timeOrder' | 'timeKey' | 'hasOuterKey'> {
   /** Calls one of DuckDB's aggregates, with the DISTINCT and the OVER of the user's call. */
   fold(name: Sql, args: Sql, condition?: Sql): Sql;
   /** `value` in the first of the rows that a choice admits. */
@@ -74,6 +76,8 @@ export interface AggregateContext extends GroupContext, FoldContext {}
 
 export interface RowChoice {
   readonly order: readonly Sql[];
+  /** The same order as one value, which DuckDB follows many times faster. */
+  readonly key?: { readonly value: Sql; readonly isDescending: boolean };
   readonly condition?: Sql;
 }
 

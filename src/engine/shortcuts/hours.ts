@@ -16,7 +16,7 @@ const MS_PER_SUBTABLE = 1;
 /** A summary has four measures of each value, and takes about this many plain scans to build. */
 const BUILD_COST = 2;
 /** Bounds how long one statement of a build holds DuckDB's threads. */
-const MAX_VALUES_PER_STATEMENT = 32_000_000;
+const MAX_VALUES_PER_STATEMENT = 16_000_000;
 const NEVER_ABORTED = new AbortController().signal;
 
 interface Unbuilt {

@@ -56,7 +56,8 @@ function atEnd(end: 'oldest first' | 'newest first', skipsNulls: boolean, summar
     const condition = skipsNulls
       ? allOf(isKnown(value), rows.hasOuterKey(end === 'oldest first' ? 'least' : 'greatest'))
       : undefined;
-    return { order: rows.timeOrder(end), condition };
+    const key = rows.timeKey && { value: rows.timeKey, isDescending: end === 'newest first' };
+    return { order: rows.timeOrder(end), key, condition };
   };
   return aggregate({
     summary,
