@@ -13,6 +13,7 @@ import { opentsdbRoutes } from './opentsdb/routes.js';
 import { prometheusRoutes } from './prometheus/routes.js';
 import { answerFailure } from './rest/failure.js';
 import { restRoutes } from './rest/routes.js';
+import { uploadRoutes } from './upload/routes.js';
 
 /** Every protocol behind one front door. A protocol with no `onError` of its own fails as the REST API does. */
 export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
@@ -22,6 +23,7 @@ export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
   app.use(frontDoor(gateway, load));
   app.get('/-/ping', (c) => c.body(null));
   app.route('/rest', restRoutes(gateway));
+  app.route('/rest/upload', uploadRoutes(gateway));
   app.route('/influxdb/v1', influxdbRoutes(gateway));
   app.route('/opentsdb/v1', opentsdbRoutes(gateway));
   app.route('/prometheus/v1', prometheusRoutes(gateway));

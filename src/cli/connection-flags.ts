@@ -82,6 +82,14 @@ export async function connectedTo<T>(address: Address, work: (connection: Connec
   }
 }
 
+/** The zone that `--timezone` names, or else the server's. */
+export async function zoneOf(client: Client): Promise<Zone> {
+  const serverZone = await client.zoneName();
+  const zone = client.session.zone ?? timeZone.parse(serverZone);
+  if (zone !== undefined) return zone;
+  throw new SettingsError(`the server calls its zone '${serverZone}', which is not known here; give --timezone`);
+}
+
 export function readAuthorities(file: string | undefined): Buffer | undefined {
   try {
     return file === undefined ? undefined : readFileSync(file);

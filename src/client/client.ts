@@ -103,6 +103,17 @@ export class Client {
     return { precision: row[0] as Precision, keepMinutes: Number(count) * MINUTES_PER_UNIT[unit] };
   }
 
+  /** DESCRIBE alone cannot tell a supertable from its subtables. */
+  async isSupertable(database: string, table: string): Promise<boolean> {
+    const condition = `db_name = ${quoteString(database)} AND stable_name = ${quoteString(table)}`;
+    return (await this.rows(`SELECT stable_name FROM information_schema.ins_stables WHERE ${condition}`)).length > 0;
+  }
+
+  async countRows(database: string, table: string): Promise<number> {
+    const rows = await this.rows(`SELECT COUNT(*) FROM ${qualifiedName(database, table)}`);
+    return Number(rows.at(0)?.[0] ?? 0);
+  }
+
   /** The name of the zone in which the server reads this session's timestamps. */
   async zoneName(): Promise<string> {
     const [[zone]] = await this.rows('SELECT TIMEZONE()');

@@ -8,6 +8,7 @@ import { formatTimestamp } from '../core/time/format.js';
 import type { Precision } from '../core/time/precision.js';
 import { Zone } from '../core/time/zone.js';
 import { type DataType, isBinary, isFloating } from '../core/types.js';
+import { MAX_FLOAT } from '../sql/insert/numbers.js';
 
 /**
  * A string with one character for each byte of a statement. Its length is its size, and a VARCHAR that is not UTF-8
@@ -16,8 +17,6 @@ import { type DataType, isBinary, isFloating } from '../core/types.js';
 export type ByteText = string;
 
 export type LiteralWriter = (row: number) => ByteText;
-
-const MAX_FLOAT = 3.4028234663852886e38;
 
 export const byteTextOf = (text: string): ByteText => Buffer.from(text).toString('latin1');
 export const bytesOf = (text: ByteText): Buffer => Buffer.from(text, 'latin1');

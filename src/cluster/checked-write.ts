@@ -1,6 +1,6 @@
 import type { TableDescription } from '../client/schema.js';
 import type { NamedBatch, ResultColumn, TableWrite } from '../core/backend.js';
-import { type BytesVector, valueAt } from '../core/batch.js';
+import { type BytesVector, batchOf, valueAt } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
 import { type DataType, hasDeclaredLength } from '../core/types.js';
 import { refusedAt } from '../sql/insert/refusal.js';
@@ -10,15 +10,26 @@ import { checkedLength } from '../sql/insert/values.js';
  * Holds a write to its table before any of it is sent. INSERT alone would round a DOUBLE into an INT column, and would
  * refuse a long text only after the statements before it had been stored.
  */
-export function checkWrite({ table, rows, subtables, placeOf }: TableWrite, description: TableDescription): void {
+export function checkedWrite(write: TableWrite, description: TableDescription): TableWrite {
+  const { table, rows, subtables, placeOf } = write;
   const placeOfRow = placeOf ?? ((row: number): string => `row ${row + 1} of \`${table}\``);
   const lacks = (reason: 'unknownColumn' | 'unknownTag', kind: string) => (name: string) =>
     new SqlError(reason, `\`${table}\` has no ${kind} \`${name}\``);
 
   checkBatch(rows, description.columns, lacks('unknownColumn', 'column'), placeOfRow);
-  if (subtables === undefined) return;
+  if (subtables === undefined) return write;
+  if (description.tags.length === 0) throw new SqlError('notASupertable', `\`${table}\` is not a supertable`);
   const placeOfTags = (subtable: number): string => placeOfRow(subtables.ofRow.indexOf(subtable));
   checkBatch(subtables.tags, description.tags, lacks('unknownTag', 'tag'), placeOfTags);
+  if (subtables.tags.fields.length > 0) return write;
+
+  // USING needs at least one tag, and those that it leaves out are NULL too.
+  const [tag] = description.tags;
+  const nulls = batchOf(
+    [tag.type],
+    subtables.names.map(() => [null]),
+  );
+  return { ...write, subtables: { ...subtables, tags: { ...nulls, fields: [tag] } } };
 }
 
 function checkBatch(

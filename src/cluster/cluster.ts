@@ -9,7 +9,7 @@ import { Followers } from '../core/followers.js';
 import type { Log } from '../core/log.js';
 import { Clock } from '../sql/insert/timestamps.js';
 import { Balancer } from './balancer.js';
-import { checkWrite } from './checked-write.js';
+import { checkedWrite } from './checked-write.js';
 import { type InsertContext, insertedRows } from './inserted-rows.js';
 import { explained, refuseLua } from './refusals.js';
 import { Schemas } from './schemas.js';
@@ -64,10 +64,13 @@ export class Cluster implements Backend {
 
   async write(writes: readonly TableWrite[], session: Session): Promise<number> {
     const client = this.#clientOf(session);
+    const checked: TableWrite[] = [];
     for (const write of writes) {
-      await this.#schemas.with(client, write.database, write.table, (table) => checkWrite(write, table));
+      checked.push(
+        await this.#schemas.with(client, write.database, write.table, (table) => checkedWrite(write, table)),
+      );
     }
-    return client.write(writes);
+    return client.write(checked);
   }
 
   follow(database: string, listener: WriteListener): () => void {

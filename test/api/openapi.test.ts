@@ -61,13 +61,20 @@ async function sendExample({ route, parameters = {}, body }, credentials) {
   const inQuery = Object.entries(parameters).filter(([name, { example }]) => example && !pattern.includes(`:${name}`));
   const query = new URLSearchParams(inQuery.map(([name, { example }]) => [name, example]));
   const example = body && (body.example ?? EMPTY_PROTOBUF);
+  const form = body?.type === 'multipart/form-data' ? new Response(formOf(example)) : undefined;
   const answer = await request(`${server.url}${path}?${query}`, {
     method,
-    headers: { ...credentials, 'content-type': body?.type },
-    body: body?.type === 'application/json' ? JSON.stringify(example) : example,
+    headers: { ...credentials, 'content-type': form?.headers.get('content-type') ?? body?.type },
+    body: body?.type === 'application/json' ? JSON.stringify(example) : ((await form?.text()) ?? example),
     reset: true,
   });
   return { status: answer.statusCode, type: answer.headers['content-type'], text: await answer.body.text() };
+}
+
+function formOf(parts) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(parts)) form.append(name, value);
+  return form;
 }
 
 function expectDescribed({ type, text }, { content }) {

@@ -92,7 +92,7 @@ describe('line protocol', () => {
   async function startCollector() {
     const direct = await upstream.freshDatabase("PRECISION 'us'");
     const gateway = await startGateway();
-    const write = (lines) => gateway.post(`/influxdb/v1/write?db=${direct.options.database}`, lines);
+    const write = (lines, more = '') => gateway.post(`/influxdb/v1/write?db=${direct.options.database}${more}`, lines);
     return { direct, write };
   }
 
@@ -114,6 +114,13 @@ describe('line protocol', () => {
     const response = await write('air,room=a n=1.5 1700000001000000000');
     expect((await response.json()).message).toContain('`n` cannot be a DOUBLE');
     expect(await direct.value('SELECT count(*) FROM air')).toBe(1);
+  });
+
+  test('creates a subtable that is given no tags', async () => {
+    const { direct, write } = await startCollector();
+    await write('air,room=a n=1i 1700000000000000000');
+    expect((await write('air,id=named n=2i 1700000000000000000', '&table_name_key=id')).status).toBe(204);
+    expect(await direct.rows('SELECT n, room FROM named')).toEqual([[2, null]]);
   });
 
   test('a body too long for one statement is stored whole', async () => {

@@ -35,7 +35,7 @@ describe.each([
     const { database, source, target } = await prepare(from, to, "PRECISION 'ns' CACHEMODEL 'both'");
     await source.run(
       ...EVERY_TYPE,
-      "CREATE TABLE empty_one USING all_types (site) TAGS ('x') TTL 400 COMMENT 'it''s spare'",
+      `CREATE TABLE empty_one USING all_types (site) TAGS ('x') TTL 400 COMMENT "it's spare"`,
       'CREATE INDEX by_gain ON all_types (gain)',
       "CREATE STABLE labelled (ts TIMESTAMP, k VARCHAR(4) PRIMARY KEY, v INT) TAGS (labels JSON) COMMENT 'keyed'",
       String.raw`INSERT INTO l1 USING labelled TAGS ('{"a":"x\\"y","b":1.5}') VALUES (1, 'a', 1) (1, 'b', 2)`,

@@ -1,4 +1,3 @@
-import { qualifiedName } from '../../client/schema.js';
 import { ToolFailure } from '../failure.js';
 import { counted, type Reporter } from '../progress.js';
 import { spellChecksum } from './checksum.js';
@@ -54,7 +53,8 @@ async function copyDatabase(servers: Servers, plan: DatabasePlan, reporter: Repo
   for (const relation of plan.relations) {
     const title = `${relation.database}.${relation.name}`;
     let sent = 0;
-    await reporter.during(`Copying ${title}`, await rowCountOf(servers, relation), async (advance) => {
+    const total = await servers.source.countRows(relation.database, relation.name);
+    await reporter.during(`Copying ${title}`, total, async (advance) => {
       for await (const { slice, page } of groupsOf(servers, relation)) {
         if (page !== undefined) await copySubtables(servers, relation, page);
         sent += await catchUp(servers, slice, advance);
@@ -73,7 +73,7 @@ async function compareRelation(
   reporter: Reporter,
 ): Promise<string[]> {
   const title = `${relation.database}.${relation.name}`;
-  const total = await rowCountOf(servers, relation);
+  const total = await servers.source.countRows(relation.database, relation.name);
   const comparison = await reporter.during(`Comparing ${title}`, total, async (advance) => {
     const comparison = new Comparison(servers, mayRepair, advance);
     for await (const { slice, page } of groupsOf(servers, relation)) {
@@ -110,11 +110,6 @@ function summaryOf({
 async function* groupsOf({ source }: Servers, relation: Relation): AsyncGenerator<{ slice: Slice; page?: Subtables }> {
   if (relation.tags.length === 0) yield { slice: new Slice(relation, [relation.name]) };
   else for await (const page of pagesOf(source, relation)) yield { slice: new Slice(relation, [...page.keys()]), page };
-}
-
-async function rowCountOf({ source }: Servers, { database, name }: Relation): Promise<number> {
-  const rows = await source.rows(`SELECT COUNT(*) FROM ${qualifiedName(database, name)}`);
-  return Number(rows.at(0)?.[0] ?? 0);
 }
 
 function failOn(problems: readonly string[], heading: string): void {

@@ -88,8 +88,13 @@ async function optionsOf(
   );
   return new Map(
     rows.map(([table, ttl, comment]) => {
-      const commentClause = comment === null ? '' : ` COMMENT ${quoteString(String(comment))}`;
+      const commentClause = comment === null ? '' : ` COMMENT ${quoteComment(String(comment))}`;
       return [String(table), byteTextOf(` TTL ${ttl}${commentClause}`)];
     }),
   );
+}
+
+/** TDengine keeps a comment's escapes as they are written, so quotes are chosen that need none. */
+function quoteComment(comment: string): string {
+  return /["\\]/.test(comment) ? quoteString(comment) : `"${comment}"`;
 }

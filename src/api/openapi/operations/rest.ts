@@ -67,6 +67,24 @@ export const REST: Protocol = {
     ...statementOperations('/rest/sqlt', 'Run it as 2.x does, with timestamps as integers', RESULT_2),
     ...statementOperations('/rest/sqlutc', 'Run it as 2.x does, with timestamps in ISO 8601', RESULT_2),
     {
+      route: 'POST /rest/upload',
+      summary: 'Load CSV into a table',
+      description: "Each part called `data` is CSV with no header, and the table's columns in order. It is not atomic.",
+      parameters: {
+        db: { description: 'The database.', isRequired: true, example: 'demo' },
+        table: { description: 'A subtable or a normal table.', isRequired: true, example: 'd1001' },
+      },
+      body: {
+        type: 'multipart/form-data',
+        schema: objectOf({ data: { ...STRING, contentMediaType: 'text/csv' } }),
+        example: { data: '2030-01-01 00:00:00,10.3,219,0.31' },
+      },
+      answers: {
+        200: { description: 'The rows affected, or why a row failed.', content: json({ oneOf: [RESULT_3, FAILURE] }) },
+        default: REFUSED,
+      },
+    },
+    {
       route: 'GET /rest/login/:user/:password',
       summary: 'Get a token',
       description: 'A token is a reversible encoding of the password: guard it as one.',

@@ -1,0 +1,153 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
+import iconv from 'iconv-lite';
+import { ToolFailure } from './failure.js';
+import type { Advance } from './progress.js';
+
+export interface Encoding {
+  readonly name: string;
+  /** Where the file does not mark it and it is not UTF-8: what the user is told of the choice. */
+  readonly notice?: string;
+}
+
+/** The longer marks first, since that of UTF-32 starts with that of UTF-16. */
+const BYTE_ORDER_MARKS = {
+  fffe0000: 'utf-32le',
+  '0000feff': 'utf-32be',
+  efbbbf: 'utf-8',
+  fffe: 'utf-16le',
+  feff: 'utf-16be',
+};
+const SAMPLE_BYTES = 64 * 1024;
+const NEWLINE = 0x0a;
+const REPLACEMENT = '\ufffd';
+
+/** Runs of bytes beyond ASCII, in text that has one character for each byte. */
+const HIGH_BYTES = /[\x80-\xff]+/g;
+/** The symbols and the common characters of GB 2312, the core of GBK. */
+const COMMON_CHINESE = /^(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+$/;
+/** The accented letters of Western Europe, and the signs of units and typography, in Windows-1252. */
+const COMMON_WESTERN =
+  /^[\x80\x85\x91-\x94\x96\x97\x9c\xa0\xa3\xa7\xa9\xab\xae\xb0-\xb3\xb5\xb7\xba\xbb\xc0-\xff]{1,3}$/;
+/** Two bytes that are both a Chinese character and two Western ones are the latter inside a word, as in "Größe". */
+const PAIR_INSIDE_A_WORD = /[a-z][\xc0-\xff]{2}[a-z]/;
+const SUGGESTIONS = ['windows-1252', 'windows-1250', 'windows-1251', 'gbk', 'big5', 'shift_jis'];
+
+/** What the file marks, or else what its bytes allow. A code page is chosen only where it gives plausible text. */
+export async function encodingOf(path: string, given: string | undefined): Promise<Encoding> {
+  if (given !== undefined && !iconv.encodingExists(given))
+    throw new ToolFailure(`there is no encoding called ${given}`);
+  const start = await startOf(path);
+  const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.toString('hex', 0, 4).startsWith(mark))?.[1];
+  const name = marked ?? given ?? unmarkedUtf16(start);
+  if (name !== undefined) return { name };
+  const stranger = await firstBytesNotUtf8(path);
+  return stranger === undefined ? { name: 'utf-8' } : codePageOf(stranger.bytes, stranger.line);
+}
+
+/** The file's text, without a byte-order mark. Bytes that are no character of the encoding are a failure. */
+export async function* textOf(path: string, { name }: Encoding, advance?: Advance): AsyncGenerator<string> {
+  const strict = /^utf-?(8|16[lb]e)$/i.test(name)
+    ? new TextDecoder(name.replace(/^utf-?/i, 'utf-'), { fatal: true })
+    : undefined;
+  const lenient = iconv.getDecoder(name as 'utf8');
+  let line = 1;
+  const decode = (bytes: Buffer | undefined): string => {
+    let text = bytes === undefined ? (lenient.end() ?? '') : lenient.write(bytes);
+    const bad = text.indexOf(REPLACEMENT);
+    try {
+      // Only Unicode can hold the replacement character in its own right.
+      if (strict !== undefined) text = strict.decode(bytes, { stream: bytes !== undefined });
+      else if (bad >= 0) throw new RangeError();
+    } catch {
+      const place = line + newlinesIn(text.slice(0, Math.max(bad, 0)));
+      throw new ToolFailure(`line ${place} has bytes that are not ${name}; name the file's encoding with --encoding`);
+    }
+    line += newlinesIn(text);
+    return text;
+  };
+  for await (const bytes of createReadStream(path)) {
+    advance?.(bytes.length);
+    yield decode(bytes);
+  }
+  yield decode(undefined);
+}
+
+export async function* linesOf(path: string, encoding: Encoding, advance?: Advance): AsyncGenerator<string> {
+  const input = Readable.from(textOf(path, encoding, advance));
+  try {
+    yield* createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY });
+  } finally {
+    input.destroy();
+  }
+}
+
+function newlinesIn(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+}
+
+export async function startOf(path: string): Promise<Buffer> {
+  const file = await open(path);
+  try {
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(SAMPLE_BYTES));
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await file.close();
+  }
+}
+
+/** Digits and separators have a zero byte in UTF-16, always on the same side. */
+function unmarkedUtf16(start: Buffer): string | undefined {
+  const zerosAt = (side: number): number => start.filter((byte, at) => byte === 0 && at % 2 === side).length;
+  const [even, odd] = [zerosAt(0), zerosAt(1)];
+  if (Math.max(even, odd) <= start.length / 8) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+/** The first stretch of whole lines that is not UTF-8, and the number of its first line. */
+async function firstBytesNotUtf8(path: string): Promise<{ bytes: Buffer; line: number } | undefined> {
+  let bytes = Buffer.alloc(0);
+  let line = 1;
+  for await (const chunk of createReadStream(path)) {
+    bytes = Buffer.concat([bytes, chunk]);
+    const end = bytes.lastIndexOf(NEWLINE) + 1 || bytes.findLastIndex((byte) => byte < 0x80) + 1;
+    if (!isUtf8(bytes.subarray(0, end))) return { bytes: bytes.subarray(0, end), line };
+    line += newlinesIn(bytes.toString('latin1', 0, end));
+    bytes = bytes.subarray(end);
+  }
+  return isUtf8(bytes) ? undefined : { bytes, line };
+}
+
+function codePageOf(bytes: Buffer, firstLine: number): Encoding {
+  const text = bytes.toString('latin1');
+  const runs = text.match(HIGH_BYTES) ?? [];
+  const lines = text.split('\n');
+  const index = lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1')));
+  const excerpt = Buffer.from(/.{0,20}[\x80-\xff].{0,30}/s.exec(lines[index])?.[0].trim() ?? '', 'latin1');
+  const readAs = (name: string): string => JSON.stringify(iconv.decode(excerpt, name as 'utf8'));
+
+  const name = plausibleCodePage(text, runs);
+  const place = `line ${firstLine + index}`;
+  if (name !== undefined && !runs.some((run) => run.length > 2 && isUtf8(Buffer.from(run, 'latin1')))) {
+    return {
+      name,
+      notice: `Read as ${name}, in which ${place} has ${readAs(name)}. If that is wrong, give --encoding.`,
+    };
+  }
+  const readings = SUGGESTIONS.map((candidate) => `\n  --encoding ${candidate.padEnd(13)} ${readAs(candidate)}`);
+  throw new ToolFailure(
+    `${place} is not UTF-8, and could be in several code pages. Name the right one:${readings.join('')}`,
+  );
+}
+
+function plausibleCodePage(text: string, runs: readonly string[]): string | undefined {
+  const shareOf = (pattern: RegExp): number => runs.filter((run) => pattern.test(run)).length / runs.length;
+  const [isChinese, isWestern] = [shareOf(COMMON_CHINESE) >= 0.9, shareOf(COMMON_WESTERN) === 1];
+  if (isWestern && (!isChinese || PAIR_INSIDE_A_WORD.test(text))) return 'windows-1252';
+  return isChinese && !isWestern ? 'gbk' : undefined;
+}
