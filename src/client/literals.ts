@@ -9,6 +9,7 @@ import type { Precision } from '../core/time/precision.js';
 import { Zone } from '../core/time/zone.js';
 import { type DataType, isBinary, isFloating } from '../core/types.js';
 import { MAX_FLOAT } from '../sql/insert/numbers.js';
+import { quoteString } from '../sql/names.js';
 
 /**
  * A string with one character for each byte of a statement. Its length is its size, and a VARCHAR that is not UTF-8
@@ -20,10 +21,6 @@ export type LiteralWriter = (row: number) => ByteText;
 
 export const byteTextOf = (text: string): ByteText => Buffer.from(text).toString('latin1');
 export const bytesOf = (text: ByteText): Buffer => Buffer.from(text, 'latin1');
-
-export function quoteString(text: string): string {
-  return `'${text.replace(/['\\]/g, '\\$&')}'`;
-}
 
 /** For each column, what writes a cell as the literal that INSERT reads back as the same value. */
 export function literalWritersOf({ fields, columns, precision }: NamedBatch): LiteralWriter[] {

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import { type CsvRecord, csvRecordsOf } from '../../core/csv-records.js';
 import { SqlError } from '../../core/errors.js';
+import { quoteString } from '../../sql/names.js';
 import { type Destination, qualifiedName, rowsOf } from '../collectors/statements.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { JSON_HEADERS } from '../http/answer.js';
@@ -8,7 +9,6 @@ import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
 import { affectedRowsAnswer } from '../rest/answers.js';
 import { shapeOf } from '../rest/shapes.js';
-import { stringLiteral } from '../websocket/prepared/literals.js';
 import { dataPartsOf } from './parts.js';
 
 /** A character is at most three bytes, so a statement stays below TDengine's 1 MB. */
@@ -62,7 +62,7 @@ class Inserter {
         `line ${line} has ${cells.length} fields, and the table ${this.columnCount} columns`,
       );
     }
-    const row = `(${cells.map((cell) => (cell === null ? 'NULL' : stringLiteral(cell))).join(',')})`;
+    const row = `(${cells.map((cell) => (cell === null ? 'NULL' : quoteString(cell))).join(',')})`;
     if (this.#rows.length + row.length > STATEMENT_CHARACTERS) await this.flush();
     this.#rows += row;
     this.#lines.push(line);

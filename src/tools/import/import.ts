@@ -1,10 +1,9 @@
 import type { Client, DatabaseDescription } from '../../client/client.js';
-import { quoteString } from '../../client/literals.js';
 import { qualifiedName, type TableDescription } from '../../client/schema.js';
 import { SqlError } from '../../core/errors.js';
 import { FRACTION_DIGITS, type Precision } from '../../core/time/precision.js';
 import { spellType } from '../../core/types.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName, quoteString } from '../../sql/names.js';
 import { startOf } from '../encoding.js';
 import { ToolFailure } from '../failure.js';
 import { type Format, formatOfName } from '../formats.js';

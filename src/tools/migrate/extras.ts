@@ -1,8 +1,7 @@
 import type { Client } from '../../client/client.js';
-import { quoteString } from '../../client/literals.js';
 import { qualifiedName } from '../../client/schema.js';
 import { ErrorCode, SqlError } from '../../core/errors.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName, quoteString } from '../../sql/names.js';
 import { definitionOf, namesFrom } from './plan.js';
 import { onBoth, type Servers } from './servers.js';
 

@@ -1,9 +1,9 @@
 import type { Client } from '../../client/client.js';
 import { statementsOf } from '../../client/inserts.js';
-import { type ByteText, bytesOf, byteTextOf, literalWritersOf, quoteString } from '../../client/literals.js';
+import { type ByteText, bytesOf, byteTextOf, literalWritersOf } from '../../client/literals.js';
 import { qualifiedName } from '../../client/schema.js';
 import { valueAt } from '../../core/batch.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName, quoteString } from '../../sql/names.js';
 import type { Relation } from './plan.js';
 import type { Servers } from './servers.js';
 

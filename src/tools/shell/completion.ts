@@ -1,7 +1,6 @@
 import type { Client } from '../../client/client.js';
-import { quoteString } from '../../client/literals.js';
 import { SqlError } from '../../core/errors.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName, quoteString } from '../../sql/names.js';
 import { RESERVED_WORDS } from '../../sql/parse/reserved-words.js';
 
 /** Keys wait while names are fetched. */
