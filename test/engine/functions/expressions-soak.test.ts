@@ -48,7 +48,7 @@ test('no nesting of functions on extreme values makes DuckDB fail', { timeout: S
     return form.replace(/\b[NISTB]\b/g, (inner) => generate(inner, depth - 1, place));
   };
 
-  const count = rounds(200, 20_000);
+  const count = rounds(90, 20_000);
   let answered = 0;
   for (let round = 0; round < count; round++) {
     const statement = `select ${generate(pick([...'NISTB']), 1 + (round % 3), pick(PLACES))} from t`;

@@ -155,6 +155,31 @@ describe('local time', () => {
   });
 });
 
+describe('a constant argument gives what the same value in a column gives', () => {
+  const computed = (literal) => `if(n > 0, ${literal}, null)`;
+
+  test.each(['ms', 'us', 'ns'])('TO_CHAR in %s', async (precision) => {
+    await server.run(`create database f_${precision} keep 36500 precision '${precision}'`);
+    const inZone = server.with({ database: `f_${precision}`, params: { conn_tz: 'America/St_Johns' } });
+    await inZone.run(
+      'create table t (ts timestamp, n int)',
+      `insert into t values ('1969-07-20T20:17:40.5Z', 1) ('2024-03-10T05:29:59.999999999Z', 1)
+         ('2024-03-10T05:30:00Z', 1) ('2024-12-31T15:30:00.012345678Z', 1)`,
+    );
+    const format = `'YYYY yy MM dd DDD HH24 hh12 HH mi SS ms US Mon Dy AM PM 100% 年 "yy"'`;
+    const rows = await inZone.rows(`select to_char(ts, ${format}), to_char(ts, ${computed(format)}) from t`);
+    expect(rows).toHaveLength(4);
+    for (const [ofConstant, ofColumn] of rows) expect(ofConstant).toBe(ofColumn);
+  });
+
+  test.each([1, 2, 9, -1, -2, -9])('SUBSTRING_INDEX with the count %i', async (count) => {
+    for (const value of ['v', "''", "',a,'", 'cast(absent as varchar(1))']) {
+      const expected = await evaluate(`substring_index(${value}, ',', ${computed(count)})`);
+      expect(await evaluate(`substring_index(${value}, ',', ${count})`)).toBe(expected);
+    }
+  });
+});
+
 describe('where TDengine is wrong', () => {
   answers([
     ['to_iso8601(-1)', '1969-12-31T23:59:59.999+0000'],

@@ -1,5 +1,6 @@
 import { SqlError } from '../../../core/errors.js';
 import { canonicalJsonTag } from '../../../core/json-tag.js';
+import { formatTimestamp } from '../../../core/time/format.js';
 import { BIGINT, isInteger, JSON_TYPE, TIMESTAMP, varchar } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import { sql, text } from '../../duckdb/sql.js';
@@ -8,7 +9,7 @@ import type { CallContext, Operand } from '../definition.js';
 import { always, fixed, INTEGER, oneOf, optional, parameter, TEXT, typeClass, typed } from '../parameters.js';
 import { scalar } from '../scalar-row.js';
 import { formatReader } from '../time/format-reader.js';
-import { formatTime, readTime } from '../time/formats.js';
+import { formatTime, formatTimeAs, readTime } from '../time/formats.js';
 import { isOffset, zoneArgument } from '../time/zones.js';
 import { convert, readTimestamp, timestampIn } from './convert.js';
 
@@ -22,6 +23,12 @@ function clockIn(zone: Operand | undefined, call: CallContext): Clock {
   return zone ? { precision: call.precision, zone: zoneArgument(String(zone.constant?.value)) } : call;
 }
 
+function fixedOffsetOf({ precision, zone }: Clock): string | undefined {
+  return zone.fixedOffset === undefined
+    ? undefined
+    : formatTimestamp(0n, precision, zone, 'iso8601').slice(-'+0000'.length);
+}
+
 function knownText(arg: Expr): string | undefined {
   return arg.kind === 'constant' && typeof arg.value === 'string' ? arg.value : undefined;
 }
@@ -31,7 +38,10 @@ export const CONVERSION_FUNCTIONS = {
     summary: "The timestamp written in a [format](#time-formats), in the session's zone unless one is given.",
     takes: [parameter('time', typed(TIME)), FORMAT, ZONE],
     returns: always(varchar(4094)),
-    sql: ([time, format, zone], call) => formatTime(time.sql, format.sql, clockIn(zone, call)),
+    sql([time, format, zone], call) {
+      const [known, clock] = [format.constant?.value, clockIn(zone, call)];
+      return typeof known === 'string' ? formatTimeAs(time.sql, known, clock) : formatTime(time.sql, format.sql, clock);
+    },
   }),
   to_timestamp: scalar({
     summary: 'Reads a text in a [format](#time-formats). A text that does not fit fails the statement.',
@@ -51,7 +61,8 @@ export const CONVERSION_FUNCTIONS = {
       const written = String(zone?.constant?.value);
       const dateAndTime = `YYYY-MM-DD"T"HH24:MI:SS.${call.precision}`;
       const [ticks, clock] = [convert(time, TIMESTAMP, call), clockIn(zone, call)];
-      if (isOffset(written)) return formatTime(ticks, text(`${dateAndTime}"${written}"`), clock);
+      const offset = isOffset(written) ? written : fixedOffsetOf(clock);
+      if (offset) return formatTimeAs(ticks, `${dateAndTime}"${offset}"`, clock);
       return sql`regexp_replace(${formatTime(ticks, text(`${dateAndTime}TZ`), clock)}, ':(..)$', '\\1')`;
     },
   }),

@@ -7,7 +7,7 @@ import { sql, text } from '../../duckdb/sql.js';
 import { always, parameter, typeClass } from '../parameters.js';
 import { ANY_BYTES, ANY_TEXT, rememberingLast, rowFunction } from '../row-function.js';
 import { type ScalarRow, strict } from '../scalar-row.js';
-import { geometryOf, RELATIONS, type Relation } from './relations.js';
+import { geometryOf, holds, type Relation } from './relations.js';
 
 const GEOMETRY = typeClass('a geometry', (type) => type.name === 'GEOMETRY');
 const WKT = typeClass('a VARCHAR', (type) => type.name === 'VARCHAR');
@@ -32,7 +32,7 @@ const [readFirst, readSecond] = [geometryReader(), geometryReader()];
 
 function isRelated(relation: Relation, a: Buffer, b: Buffer): boolean {
   try {
-    return RELATIONS[relation](readFirst(a), readSecond(b));
+    return holds(relation, readFirst(a), readSecond(b));
   } catch (error) {
     // Such as a polygon that crosses itself.
     throw new SqlError('functionFailed', `these geometries cannot be compared: ${(error as Error).message}`);

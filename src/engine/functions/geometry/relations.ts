@@ -1,5 +1,7 @@
+import SimplePointInAreaLocator from 'jsts/org/locationtech/jts/algorithm/locate/SimplePointInAreaLocator.js';
 import Coordinate from 'jsts/org/locationtech/jts/geom/Coordinate.js';
 import GeometryFactory from 'jsts/org/locationtech/jts/geom/GeometryFactory.js';
+import Location from 'jsts/org/locationtech/jts/geom/Location.js';
 import RelateOp from 'jsts/org/locationtech/jts/operation/relate/RelateOp.js';
 import type { Position, Shape } from '../../../core/geometry/shape.js';
 
@@ -40,7 +42,7 @@ export function geometryOf(shape: Shape): Geometry {
 /** The second lies in the interior of the first, and meets neither its boundary nor its exterior. */
 const PROPER_CONTAINMENT = 'T**FF*FF*';
 
-export const RELATIONS = {
+const RELATIONS = {
   intersects: RelateOp.intersects,
   equals: (a: Geometry, b: Geometry): boolean => (a.isEmpty() && b.isEmpty()) || RelateOp.equalsTopo(a, b),
   touches: RelateOp.touches,
@@ -51,3 +53,23 @@ export const RELATIONS = {
 };
 
 export type Relation = keyof typeof RELATIONS;
+
+/** Where a point must lie in an area for the area to have each relation to it. */
+const POINT_LOCATIONS: Readonly<Record<Relation, readonly number[]>> = {
+  intersects: [Location.INTERIOR, Location.BOUNDARY],
+  equals: [],
+  touches: [Location.BOUNDARY],
+  covers: [Location.INTERIOR, Location.BOUNDARY],
+  contains: [Location.INTERIOR],
+  containsProperly: [Location.INTERIOR],
+};
+
+const isPoint = (geometry: Geometry): boolean => geometry.getGeometryType() === 'Point' && !geometry.isEmpty();
+const isArea = (geometry: Geometry): boolean => geometry.getGeometryType().endsWith('Polygon');
+
+/** A position against a fence is the usual question, and needs none of the graphs that the general one builds. */
+export function holds(relation: Relation, a: Geometry, b: Geometry): boolean {
+  if (isPoint(a) && isArea(b) && (relation === 'intersects' || relation === 'touches')) return holds(relation, b, a);
+  if (!isArea(a) || !isPoint(b)) return RELATIONS[relation](a, b);
+  return POINT_LOCATIONS[relation].includes(SimplePointInAreaLocator.locate(b.getCoordinate(), a));
+}

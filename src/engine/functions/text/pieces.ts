@@ -71,10 +71,10 @@ export function substring(value: Sql, position: Operand, length?: Operand): Sql 
 }
 
 export function substringIndex(value: Sql, delimiter: Operand, count: Operand): Sql {
-  const n = count.constant?.value;
-  const isOnePart = (n === 1n || n === -1n) && Boolean(delimiter.constant?.value);
-  if (!isOnePart) return OUTER_PARTS.call(value, delimiter.sql, bounded(count));
-  return sql`if(${value} IS NULL, NULL, split_part(${value}, ${delimiter.sql}, ${n}))`;
+  if (!delimiter.constant?.value || !count.constant?.value)
+    return OUTER_PARTS.call(value, delimiter.sql, bounded(count));
+  const ends = Number(count.constant.value) > 0 ? sql`1, ${bounded(count)}` : sql`${bounded(count)}, -1`;
+  return sql`list_aggregate(list_slice(string_split(${value}, ${delimiter.sql}), ${ends}), 'string_agg', ${delimiter.sql})`;
 }
 
 function outerParts(value: string, delimiter: string, count: number): string {
