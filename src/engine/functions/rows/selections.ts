@@ -26,7 +26,7 @@ import { allOf, constantNumber } from './numbers.js';
 
 const VALUE = parameter('value', ANY);
 const ORDERED = typeClass(
-  'a number, text or bytes',
+  'a number, text or bytes (FIRST and LAST give the ends of time)',
   (type) => isNumeric(type) || isText(type) || (isBinary(type) && type.name !== 'GEOMETRY'),
 );
 const MAX_PICKED_ROWS = 100;

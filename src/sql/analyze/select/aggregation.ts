@@ -65,7 +65,7 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
 function showsEmptySubtables({ keys, rows, results }: BoundSelect, calls: readonly Call[]): boolean {
   if (calls.length > 0) return calls.some((call) => call.signature.name === 'count');
   const name = soleTable(rows)?.subtableName;
-  return name !== undefined && keys.includes(name) && columnsIn(results.items).every((column) => keys.includes(column));
+  return keys.length === 1 && [...keys, ...columnsIn(results.items)].every((column) => column === name);
 }
 
 function joinWindowStep(bound: BoundSelect, calls: readonly Call[], window: NonNullable<Rows['joinWindow']>): Step {
