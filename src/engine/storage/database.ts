@@ -17,7 +17,7 @@ import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
 import type { Totals } from './metrics.js';
 import type { TableData } from './table-data.js';
-import type { UnderWay } from './under-way.js';
+import { UnderWay } from './under-way.js';
 
 /** What the databases of a store share. */
 export interface Surroundings {
@@ -42,6 +42,7 @@ export class Database {
   /** Whether the file has changes that are only in DuckDB's own log. */
   needsCheckpoint: boolean;
   private readonly turns = new Slots(1);
+  private readonly thoroughMerges = new UnderWay();
   private isClosed = false;
 
   constructor(
@@ -66,8 +67,9 @@ export class Database {
     return this.inTurn(() => this.flushNow());
   }
 
-  checkpoint(): Promise<void> {
-    return this.inTurn(() => this.checkpointNow());
+  /** A thorough merge ends with one of its own. */
+  async checkpoint(): Promise<void> {
+    if (this.thoroughMerges.isIdle) await this.inTurn(() => this.checkpointNow());
   }
 
   /** Deletes the rows whose keys are in the DuckDB table `keys`. */
@@ -88,13 +90,27 @@ export class Database {
     });
   }
 
-  /** Merges runs until none are worth it. Flushes take their turns between its steps. */
-  async mergeRuns(isThorough: boolean): Promise<void> {
+  /** Merges all the runs that fit together. */
+  async mergeThoroughly(): Promise<void> {
+    const mergeAll = async (): Promise<void> => {
+      for (const step of this.mergeSteps(true)) await step();
+    };
+    await this.thoroughMerges.add(mergeAll());
+  }
+
+  /** The steps of one merge after another, until none is worth it. Flushes take their turns between steps. */
+  *mergeSteps(isThorough: boolean): Generator<() => Promise<void>> {
+    const mayGoOn = (): boolean => !this.isClosed && (isThorough || this.thoroughMerges.isIdle);
     for (const table of this.contents.tables.values()) {
-      while (!this.isClosed) {
-        const steps = planMerge(table, isThorough);
-        if (steps.length === 0) break;
-        for (const step of steps) await this.surroundings.merges.run(() => this.mergeStep(table, step));
+      for (
+        let steps = planMerge(table, isThorough);
+        steps.length > 0 && !this.contents.isDropped(table);
+        steps = planMerge(table, isThorough)
+      ) {
+        for (const step of steps) {
+          if (!mayGoOn()) return;
+          yield () => this.surroundings.merges.run(() => this.mergeStep(table, step));
+        }
       }
     }
   }
@@ -146,7 +162,11 @@ export class Database {
 
   private mergeStep(table: TableData, step: MergeStep): Promise<void> {
     return this.inTurn(async () => {
-      if (this.file && !this.contents.isDropped(table)) await this.edit([mergeEdit(this.file.name, table, step)]);
+      const isMerged = !table.runs.some(({ id }) => id === step.firstRun);
+      if (this.file === undefined || this.contents.isDropped(table) || isMerged) return;
+      // A checkpoint in between would rewrite the row groups that the next step deletes the rest of.
+      await this.commit([mergeEdit(this.file.name, table, step)]);
+      if (step.isLast) await this.checkpointOrReport();
     });
   }
 
@@ -175,8 +195,13 @@ export class Database {
   }
 
   private async edit(edits: readonly Edit[]): Promise<void> {
+    await this.commit(edits);
+    await this.checkpointOrReport();
+  }
+
+  private async commit(edits: readonly Edit[]): Promise<void> {
     if (edits.length === 0 || this.file === undefined) return;
-    const { duck, startingQueries, log } = this.surroundings;
+    const { duck, startingQueries } = this.surroundings;
     const records = edits.flatMap(({ record }) => (record ? [record] : []));
     const lastEdit: Edit = { statements: putRecords(this.file.name, records) };
     await duck.transaction(async (connection) => {
@@ -190,7 +215,11 @@ export class Database {
     });
     for (const edit of edits) edit.afterCommit?.(startingQueries.isIdle && duck.isIdle);
     this.needsCheckpoint = true;
-    // The edits are safe without it, so its failure is not theirs.
+  }
+
+  /** What is committed is safe without a checkpoint, so it does not share the failure of one. */
+  private async checkpointOrReport(): Promise<void> {
+    const { log } = this.surroundings;
     await this.checkpointNow().catch(async (error) => {
       log.error({ database: this.folder.name, err: error }, `Could not checkpoint database ${this.folder.name}`);
       if (isInvalidation(error)) await this.file?.reattach();

@@ -155,6 +155,7 @@ export class Databases {
     markDropped(database.folder);
     this.forget(database);
     await database.close();
+    await database.journal.abandon();
     await removeDropped(database.folder);
   }
 }

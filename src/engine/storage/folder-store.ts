@@ -134,7 +134,7 @@ export class FolderStore implements Store {
   compact(name: string): Promise<void> {
     return this.maintain(name, async (database) => {
       await database.flush();
-      await database.mergeRuns(true);
+      await database.mergeThoroughly();
       await database.shrink();
     });
   }

@@ -34,6 +34,7 @@ export class Upkeep {
   private readonly running = new Map<Chore, Promise<boolean>>();
   private readonly failedAt = new Map<Chore, number>();
   private syncTimer: NodeJS.Timeout | undefined;
+  private mergeSteps: Iterator<() => Promise<void>> | undefined;
   private bytesThisTick = 0;
   private flushedAt = Date.now();
   private ttlCheckedAt = 0;
@@ -78,8 +79,9 @@ export class Upkeep {
     if (database.unflushedBytes === 0) this.flushedAt = now;
     const isWorthFlushing = database.unflushedBytes >= IDLE_FLUSH_BYTES || database.contents.hasFiledDrops();
     if ((isWorthFlushing && bytesThisTick === 0) || now - this.flushedAt >= MAX_UNFLUSHED_MS) void this.flush();
-    if (database.needsCheckpoint) void this.start('checkpoint', () => database.checkpoint());
-    if (bytesThisTick < BULK_BYTES_PER_TICK) void this.start('compact', () => database.mergeRuns(false));
+    if (database.needsCheckpoint && !this.running.has('compact'))
+      void this.start('checkpoint', () => database.checkpoint());
+    if (bytesThisTick < BULK_BYTES_PER_TICK) void this.start('compact', () => this.merge());
     if (Math.abs(now - this.ttlCheckedAt) >= TTL_PERIOD_MS) void this.start('expire', () => this.expire(now));
   }
 
@@ -104,6 +106,19 @@ export class Upkeep {
         const cause = messageOf(explain(error));
         throw new SqlError('internal', `The statement took effect, but may not survive a power cut: ${cause}`);
       });
+    }
+  }
+
+  /** Goes on from where a bulk load last made it pause. */
+  private async merge(): Promise<void> {
+    this.mergeSteps ??= this.database.mergeSteps(false);
+    while (this.bytesThisTick < BULK_BYTES_PER_TICK) {
+      const step = this.mergeSteps.next();
+      if (step.done) {
+        this.mergeSteps = undefined;
+        return;
+      }
+      await step.value();
     }
   }
 

@@ -157,3 +157,32 @@ test('kill -9 loses nothing that was acknowledged, and half applies nothing', {
   }
   if (IS_SOAK) console.log(`${acknowledged()} statements were acknowledged`);
 });
+
+// DuckDB writes a large transaction's row groups straight to the file, which the small ones above never do.
+test.runIf(IS_SOAK)('kill -9 in large flushes and merges loses no row', { timeout: SOAK_TIMEOUT_MS }, async () => {
+  const random = seededRandom(8);
+  const [SUBTABLES, STEPS] = [200, 100];
+  const subtables = Array.from({ length: SUBTABLES }, (_, id) => `t${id}`);
+  let server = await startProcess();
+  await server.run('CREATE DATABASE bulk KEEP 36500', 'CREATE STABLE bulk.s (ts TIMESTAMP, n INT) TAGS (id INT)');
+
+  /** Each batch writes half of the last one again, so a row's `n` tells the last batch that wrote it. */
+  const insert = (batch) => {
+    const rows = Array.from({ length: STEPS }, (_, step) => `(${EPOCH + (batch * STEPS) / 2 + step},${batch})`).join(
+      '',
+    );
+    return `INSERT INTO ${subtables.map((name) => `bulk.${name} USING bulk.s TAGS (0) VALUES ${rows}`).join(' ')}`;
+  };
+  let batches = 0;
+  for (let round = 0; round < 25; round++) {
+    for (let left = 4; left > 0; left--) await server.run(insert(batches++));
+    const work = server.answer(`${round % 3 === 2 ? 'COMPACT' : 'FLUSH'} DATABASE bulk`);
+    await Promise.race([work, sleep(400 * random())]);
+    await Promise.allSettled([server.kill(), work]);
+
+    server = await startProcess({ dataDir: server.dataDir });
+    const half = (SUBTABLES * STEPS) / 2;
+    const expected = Array.from({ length: batches }, (_, batch) => [batch, batch === batches - 1 ? 2 * half : half]);
+    expect(await server.rows('SELECT n, count(*) FROM bulk.s GROUP BY n ORDER BY n')).toEqual(expected);
+  }
+});

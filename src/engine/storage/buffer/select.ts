@@ -1,4 +1,4 @@
-import { overlaps, type RoughSpan } from '../time-span.js';
+import { ALL_TIME, overlaps, type RoughSpan } from '../time-span.js';
 import { grown } from './grow.js';
 import type { RowBuffer } from './row-buffer.js';
 import { Selection } from './selection.js';
@@ -44,6 +44,11 @@ export function select(buffer: RowBuffer, wanted: Wanted, filedThrough: FiledThr
   if (wanted.subtableIds) wanted.subtableIds.forEach(visit);
   else for (let id = 0; id < buffer.subtableLimit; id++) visit(id);
   return overlay;
+}
+
+/** Fresh and late rows together. */
+export function selectAll(buffer: RowBuffer): Selection {
+  return select(buffer, { subtableIds: undefined, span: ALL_TIME, newestOnly: false }, () => -Infinity).fresh;
 }
 
 /** Puts the subtable's wanted rows just before `end`, as they were written. Returns where they start. */

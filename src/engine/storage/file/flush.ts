@@ -1,11 +1,13 @@
 import { inAnyOrder } from '../../duckdb/instance.js';
 import { EMPTY, join, type Sql, sql } from '../../duckdb/sql.js';
 import type { Supply } from '../../duckdb/supplied-rows.js';
-import type { Overlay } from '../buffer/select.js';
+import type { RowBuffer } from '../buffer/row-buffer.js';
+import { type Overlay, selectAll } from '../buffer/select.js';
+import type { Selection } from '../buffer/selection.js';
 import type { Contents } from '../contents.js';
 import { SUBTABLE_ID } from '../layout.js';
 import type { Totals } from '../metrics.js';
-import { buffered, completed, isAmong, near, newerThanFiled, sameKeys } from '../overlay-sql.js';
+import { buffered, completed, isAmong, near, newerThanFiled, sameKeys, whereClause } from '../overlay-sql.js';
 import { declare, namesOf, type Shape, shapesOf, type TableShapes, without } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { ALL_TIME, cover } from '../time-span.js';
@@ -55,25 +57,24 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
   const runs = run.rowCount > 0 ? [...table.runs, run] : table.runs;
 
   const subtables = table.selectSubtables(undefined);
+  const subtableMerge = merge(file, shapes.subtables, subtables, table.subtables, EMPTY, supply);
+  const rowMerge = merge(file, shapes.rows, rows, table.rows, sql`, ${run.id} AS ${RUN}`, supply);
   let overwrittenInFile = 0;
 
   const makeRoom: Edit = {
     statements: [
       ...reshape(file, table),
       ...removeSubtables(file, table, supply),
-      ...displace(file, shapes.subtables, subtables, supply),
-      ...insert(file, shapes.subtables, subtables, EMPTY, supply),
-      ...displace(file, shapes.rows, rows, supply),
+      ...subtableMerge.displace,
+      ...subtableMerge.insert,
+      ...rowMerge.displace,
     ],
     afterRun(rowsChanged) {
       if (rows.late.rowCount > 0) overwrittenInFile = rowsChanged;
     },
   };
   const write: Edit = {
-    statements: [
-      ...insert(file, shapes.rows, rows, sql`, ${run.id} AS ${RUN}`, supply),
-      ...replaceNewest(file, shapes.newest, newest, supply),
-    ],
+    statements: [...rowMerge.insert, ...replaceNewest(file, shapes.newest, newest, supply)],
     record: [definition.id, { definition, nextSubtableId, runs }],
     // Read as late, the flushed rows overwrite their own copies in the file, so they appear once either way.
     beforeCommit() {
@@ -114,31 +115,39 @@ function removeSubtables(file: Sql, { droppedIds, shapes }: TableData, supply: S
   return KINDS.map((kind) => sql`DELETE FROM ${file}.${shapes[kind].name} WHERE ${isAmong(droppedIds, supply)}`);
 }
 
-/** Completes the late rows from those that they overwrite, and then deletes those. `insert` must follow. */
-function displace(file: Sql, shape: Shape, { late }: Overlay, supply: Supply): Sql[] {
-  if (late.rowCount === 0) return [];
-  const target = sql`${file}.${shape.name}`;
-  const isOverwritten = sameKeys(shape.keys, sql`filed`, sql`late`);
-  const nearby = near(shape, late).map((condition) => sql` AND filed.${condition}`);
-  return [
-    sql`CREATE TEMP TABLE late AS ${completed(shape, sql`FROM ${target}`, late, supply)}`,
-    sql`DELETE FROM ${target} filed USING late WHERE ${isOverwritten}${join(nearby, EMPTY)}`,
-  ];
+interface Merge {
+  /** Ends by deleting the rows that are overwritten. */
+  readonly displace: readonly Sql[];
+  readonly insert: readonly Sql[];
 }
 
-function insert(file: Sql, shape: Shape, { fresh, late }: Overlay, moreColumns: Sql, supply: Supply): Sql[] {
-  const copy = (rows: Sql): Sql => sql`INSERT INTO ${file}.${shape.name} BY NAME SELECT *${moreColumns} FROM (${rows})`;
-  const statements: Sql[] = [];
-  if (late.rowCount > 0) {
-    statements.push(sql`${copy(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`, sql`DROP TABLE late`);
+function merge(file: Sql, shape: Shape, overlay: Overlay, buffer: RowBuffer, moreColumns: Sql, supply: Supply): Merge {
+  const { fresh, late } = overlay;
+  const target = sql`${file}.${shape.name}`;
+  const copy = (rows: Sql): Sql => sql`INSERT INTO ${target} BY NAME SELECT *${moreColumns} FROM (${rows})`;
+  const append = (rows: Selection): Sql[] => {
+    if (rows.rowCount <= ROW_GROUP_ROWS) return rows.rowCount === 0 ? [] : [copy(buffered(shape.fields, rows, supply))];
+    return [inAnyOrder(copy(sql`FROM ${supply.addInBlocks(rows.source(shape.fields, []), ROW_GROUP_ROWS)}`))];
+  };
+  if (late.rowCount === 0) return { displace: [], insert: append(fresh) };
+
+  const isOverwritten = [
+    sameKeys(shape.keys, sql`filed`, sql`late`),
+    ...near(shape, late).map((time) => sql`filed.${time}`),
+  ];
+  const removal = (rows: Sql): Sql =>
+    sql`DELETE FROM ${target} filed USING (${rows}) late${whereClause(isOverwritten)}`;
+  if (late.partialFields(shape).length === 0) {
+    return { displace: [removal(buffered(shape.keys, late, supply))], insert: append(selectAll(buffer)) };
   }
-  if (fresh.rowCount > ROW_GROUP_ROWS) {
-    const source = supply.addInBlocks(fresh.source(shape.fields, []), ROW_GROUP_ROWS);
-    statements.push(inAnyOrder(copy(sql`FROM ${source}`)));
-  } else if (fresh.rowCount > 0) {
-    statements.push(copy(buffered(shape.fields, fresh, supply)));
-  }
-  return statements;
+  // Partial rows are completed from the rows that they overwrite, so they are put aside first.
+  return {
+    displace: [
+      sql`CREATE TEMP TABLE late AS ${completed(shape, sql`FROM ${target}`, late, supply)}`,
+      removal(sql`FROM late`),
+    ],
+    insert: [sql`${copy(sql`FROM late`)} ORDER BY ${namesOf(shape.keys)}`, sql`DROP TABLE late`, ...append(fresh)],
+  };
 }
 
 function replaceNewest(file: Sql, shape: Shape, newest: Overlay, supply: Supply): Sql[] {

@@ -111,6 +111,12 @@ export class Journal {
     for (const segment of spent) await remove(segment.path);
   }
 
+  /** For a database that is dropped: no sync touches the files after this. */
+  async abandon(): Promise<void> {
+    this.noteFlushed(this.lastSequence);
+    await Promise.allSettled([this.syncing]);
+  }
+
   private startSegment(firstSequence: number): OpenSegment {
     const segment = { path: join(this.folder, segmentName(firstSequence)), lastSequence: firstSequence - 1 };
     const descriptor = fs.openSync(segment.path, 'w');
