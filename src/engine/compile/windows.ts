@@ -1,6 +1,6 @@
-import { scanOf } from '../../sql/analyze/sources/narrowing.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Grouping, Timeline, Windowing } from '../../sql/plan/plan.js';
+import { scanOf } from '../../sql/plan/scans.js';
 import { columnsIn } from '../../sql/plan/traverse.js';
 import { type Sql, sql } from '../duckdb/sql.js';
 import { type Compiler, clause, nameOf, namesOf } from './compiler.js';

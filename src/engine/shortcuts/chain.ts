@@ -1,5 +1,5 @@
-import { hasOver } from '../../sql/analyze/expressions/over.js';
 import type { Plan, Scan } from '../../sql/plan/plan.js';
+import { hasOver } from '../../sql/plan/traverse.js';
 
 // The shortcuts serve plans that are one chain of steps over one scan.
 

@@ -1,8 +1,7 @@
-import { TRUE } from '../../sql/analyze/expressions/literals.js';
-import { allOf, isNull, not } from '../../sql/analyze/expressions/logic.js';
-import { subtableColumns } from '../../sql/analyze/sources/rows.js';
+import { allOf, isNull, not, TRUE } from '../../sql/plan/conditions.js';
 import type { Expr } from '../../sql/plan/expr.js';
 import type { Sort } from '../../sql/plan/plan.js';
+import { subtableColumns } from '../../sql/plan/scans.js';
 import { isRowless, readsOnly } from '../../sql/plan/traverse.js';
 import { chainOf, isRowByRow, scanUnder, withScan } from './chain.js';
 import { tally } from './tally.js';

@@ -139,3 +139,8 @@ export function isOperation<Name extends Operator>(
 export function isNullConstant(expr: Expr): boolean {
   return expr.kind === 'constant' && expr.value === null;
 }
+
+/** The ticks of a bound that is a constant. */
+export function ticksOfBound(bound: Expr | undefined): bigint | undefined {
+  return bound?.kind === 'constant' && bound.value !== null ? BigInt(bound.value as bigint) : undefined;
+}

@@ -269,3 +269,6 @@ export interface GroupLimit {
   readonly groups?: Slice;
   readonly rows?: Slice;
 }
+
+/** Of one `fill` or `interp`, in all its partitions. */
+export const MAX_FILLED_ROWS = 10_000_000n;

@@ -78,3 +78,6 @@ function headOf(expr: Exclude<Expr, { kind: 'column' | 'outer' }>): string {
       return `subquery ${expr.result.id}`;
   }
 }
+
+export const hasOver = (expr: Expr): boolean =>
+  contains(expr, (part) => part.kind === 'call' && part.over !== undefined);

@@ -1,19 +1,56 @@
 import { type DataType, DOUBLE } from '../../../core/types.js';
-import { MAX_FILLED_ROWS } from '../../../sql/analyze/select/fill.js';
 import type { Column } from '../../../sql/plan/expr.js';
-import type { Plan } from '../../../sql/plan/plan.js';
+import type { Filled, Plan, Timeline } from '../../../sql/plan/plan.js';
+import { MAX_FILLED_ROWS } from '../../../sql/plan/plan.js';
 import { raise } from '../../duckdb/raised-errors.js';
-import { type Sql, sql } from '../../duckdb/sql.js';
+import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { convert } from '../../functions/conversion/convert.js';
-import type { Neighbours } from '../../functions/definition.js';
-import type { Compiler } from '../compiler.js';
+import { type Compiler, nameOf, namesOf } from '../compiler.js';
+import { compileValue } from '../expressions/values.js';
+import type { Layers } from '../layers.js';
+import { neighboursOf } from '../neighbours.js';
 
 // FILL and INTERP work alike, in one pass and with no join: each known row is repeated for the gap that follows it, and
 // the first of a partition also for the gap before it.
 
+const TOO_MANY_ROWS = raise(
+  'invalidFillRange',
+  `this would make more than ${MAX_FILLED_ROWS} rows: narrow the time range, or lengthen the step`,
+);
+
 export interface Point {
   readonly time: Sql;
   readonly value: Sql;
+}
+
+/** A known row, as each point of its gap sees it. */
+export interface KnownRow {
+  /** Its time, or the number of its window. */
+  readonly place: Sql;
+  readonly nextPlace: Sql;
+  readonly isFirst: Sql;
+  /** A window function over the known rows of its partition. */
+  among(call: Sql): Sql;
+  /** `value`, but a refusal if `count` rows for each partition are too many. */
+  withinRowLimit(value: Sql, count: Sql): Sql;
+}
+
+export function knownRow(keys: readonly Column[], timeline: Timeline, layers: Layers): KnownRow {
+  const { inOrder } = neighboursOf(namesOf(keys), { ...timeline, isDescending: false }, layers);
+  const among = (call: Sql): Sql => layers.add(sql`${call} ${inOrder()}`);
+  const place = nameOf(timeline.time);
+  const isFirst = sql`(${among(sql`row_number()`)} = 1)`;
+  const withinRowLimit = (value: Sql, count: Sql): Sql => {
+    const partitions = keys.length > 0 ? layers.add(sql`count_if(${isFirst}) OVER ()`) : sql`1`;
+    return sql`(CASE WHEN ${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS} THEN ${TOO_MANY_ROWS} ELSE ${value} END)`;
+  };
+  return { place, nextPlace: among(sql`lead(${place})`), isFirst, among, withinRowLimit };
+}
+
+/** Some columns as they are, and each value to fill under the name of its result. */
+export function sourceList(kept: Iterable<Column>, values: readonly Filled[], compiler: Compiler): Sql {
+  const sources = values.map(({ column, source }) => sql`${compileValue(source, compiler)} AS ${nameOf(column)}`);
+  return join([...namesOf(kept), ...sources]);
 }
 
 /** The rows; or, when there are none, a row of NULLs for each of the forced partitions. */
@@ -27,19 +64,6 @@ export function orForcedPartitions(
   const known = compiler.newName();
   const standIns = sql`FROM (${compiler.select(forced, keys)}) WHERE NOT EXISTS (FROM ${known})`;
   return sql`WITH ${known} AS MATERIALIZED (${rows}) FROM ${known} UNION ALL BY NAME ${standIns}`;
-}
-
-/** `value`, but a refusal if `count` rows for each partition are too many. */
-export function withinRowLimit(
-  value: Sql,
-  count: Sql,
-  isFirst: Sql,
-  keys: readonly Column[],
-  { precomputed }: Neighbours,
-): Sql {
-  const partitions = keys.length > 0 ? precomputed(sql`count_if(${isFirst}) OVER ()`) : sql`1`;
-  const message = `this would make more than ${MAX_FILLED_ROWS} rows: narrow the time range, or lengthen the step`;
-  return sql`CASE WHEN ${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS} THEN ${raise('invalidFillRange', message)} ELSE ${value} END`;
 }
 
 /** The value at a time on the straight line through two points. An integer is cut towards zero. */

@@ -54,7 +54,8 @@ export function compileGroup(group: Group, needed: Needed, compiler: Compiler): 
     return value === undefined ? nameOf(column) : sql`coalesce(${nameOf(column)}, ${literal(value, column.type)})`;
   };
   const every = compiler.select(emptyGroups, keys);
-  return sql`SELECT ${selectList(needed, orEmpty)} FROM (${every}) every LEFT JOIN (${groups}) found ON ${join(sameKeys, sql` AND `)}`;
+  return sql`SELECT ${selectList(needed, orEmpty)} FROM (${every}) every
+    LEFT JOIN (${groups}) found ON ${join(sameKeys, sql` AND `)}`;
 }
 
 export function compilePick(pick: PickStep, needed: Needed, compiler: Compiler): Sql {

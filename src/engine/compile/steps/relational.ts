@@ -28,7 +28,8 @@ export function compileUnnest({ input, items, item, position }: Unnest, needed: 
   const passed = [...needed].filter((column) => column !== item && column !== position);
   const list = nameOf(items);
   const unnested = sql`unnest(${list}) AS ${nameOf(item)}, generate_subscripts(${list}, 1) AS ${nameOf(position)}`;
-  return sql`SELECT ${selectList(needed)} FROM (SELECT *, ${unnested} FROM (${compiler.select(input, [...passed, items])}))`;
+  const rows = compiler.select(input, [...passed, items]);
+  return sql`SELECT ${selectList(needed)} FROM (SELECT *, ${unnested} FROM (${rows}))`;
 }
 
 export function compileUnion({ columns, place, branches }: Union, needed: Needed, compiler: Compiler): Sql {

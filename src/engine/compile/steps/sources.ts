@@ -15,7 +15,8 @@ export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql
     ? [sql`${SUBTABLE_ID} IN (${compileSubtables(scan, new Set([table.subtableId]), compiler)})`]
     : [];
   const select = (columns: Iterable<Column>, rows: Sql, conditions: readonly Sql[] = []): Sql => {
-    return sql`SELECT ${selectList(columns, stored)} FROM (${rows})${clause(sql`WHERE`, [...ofTags, ...conditions], sql` AND `)}`;
+    const where = clause(sql`WHERE`, [...ofTags, ...conditions], sql` AND `);
+    return sql`SELECT ${selectList(columns, stored)} FROM (${rows})${where}`;
   };
   const history = (): Sql => reader.rows(table.relation, { subtableIds, from, to });
   if (newestSuffices === undefined) return select(needed, history());
@@ -31,7 +32,8 @@ export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql
   const suffices = sql`coalesce(${isInRange} AND ${compileCondition(newestSuffices, compiler)}, false)`;
   const newest = select(read, newestRows, isRecent);
   const isUnsettled = sql`${SUBTABLE_ID} IN (SELECT ${nameOf(table.subtableId)} FROM (${newest}) WHERE NOT ${suffices})`;
-  return sql`SELECT ${selectList(needed)} FROM (${newest}) WHERE ${suffices} UNION ALL ${select(needed, history(), [isUnsettled])}`;
+  return sql`SELECT ${selectList(needed)} FROM (${newest}) WHERE ${suffices}
+    UNION ALL ${select(needed, history(), [isUnsettled])}`;
 }
 
 export function compileSubtables(choice: SubtableChoice, needed: Needed, compiler: Compiler): Sql {
@@ -63,7 +65,8 @@ export function compileWithTags({ input, table }: PlanOf<'withTags'>, needed: Ne
   }
   const rows = compiler.select(input, others);
   if (tags.every((column) => column === subtableName)) {
-    return sql`SELECT ${selectList(needed, (column) => (column === subtableName ? text(relation.name) : undefined))} FROM (${rows})`;
+    const list = selectList(needed, (column) => (column === subtableName ? text(relation.name) : undefined));
+    return sql`SELECT ${list} FROM (${rows})`;
   }
   return sql`SELECT ${selectList(needed)} FROM (${rows}), (${compileSubtables({ table }, new Set(tags), compiler)})`;
 }

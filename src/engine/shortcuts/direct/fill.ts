@@ -1,7 +1,6 @@
 import { type FixedVector, isNull, type Vector } from '../../../core/batch.js';
 import { DOUBLE, INTEGER_RANGES, isFloating, isInteger } from '../../../core/types.js';
-import { ticksOfBound } from '../../../sql/analyze/sources/time-range.js';
-import { type Column, type Expr, isOperation } from '../../../sql/plan/expr.js';
+import { type Column, type Expr, isOperation, ticksOfBound } from '../../../sql/plan/expr.js';
 import type { Fill, Filled } from '../../../sql/plan/plan.js';
 import { evenWindows, windowNumberAt } from '../even-windows.js';
 import { Declined, type Reads } from '../reads.js';

@@ -1,7 +1,7 @@
 import type { Vector } from '../../../core/batch.js';
-import { scanOf } from '../../../sql/analyze/sources/narrowing.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import type { Group, Scan } from '../../../sql/plan/plan.js';
+import { scanOf } from '../../../sql/plan/scans.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { type EvenWindows, evenWindows } from '../even-windows.js';
 import { Declined, type Reads } from '../reads.js';

@@ -1,8 +1,7 @@
 import type { Batch, Vector } from '../../../core/batch.js';
-import { scanOf } from '../../../sql/analyze/sources/narrowing.js';
-import { subtableColumns } from '../../../sql/analyze/sources/rows.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import type { Plan, PlanOf, Sort } from '../../../sql/plan/plan.js';
+import { scanOf, subtableColumns } from '../../../sql/plan/scans.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { Declined, type Reads } from '../reads.js';
 import { tally } from '../tally.js';

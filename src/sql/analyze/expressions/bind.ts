@@ -1,5 +1,6 @@
 import { SqlError } from '../../../core/errors.js';
 import type { Expression } from '../../parse/query-tree.js';
+import { isNull, not } from '../../plan/conditions.js';
 import type { Expr } from '../../plan/expr.js';
 import { checkCast } from '../cast.js';
 import { arithmetic, negation } from './arithmetic.js';
@@ -9,7 +10,7 @@ import { comparison, isIn } from './comparison.js';
 import { caseOf } from './conditionals.js';
 import { checkNotWholeJson, jsonContains, jsonKey } from './json.js';
 import { literalOf } from './literals.js';
-import { asCondition, isNull, logical, not, unless } from './logic.js';
+import { asCondition, logical, unless } from './logic.js';
 import { patternTest } from './patterns.js';
 import { resolveColumn, resolvePseudoColumn, type Scope } from './scope.js';
 import { bindSubquery } from './subqueries.js';

@@ -6,14 +6,15 @@ import * as types from '../../../core/types.js';
 import { BIGINT, BOOL, type DataType, FLOAT, isBinary, isFloating, isText, spellType } from '../../../core/types.js';
 import { bytesOfString } from '../../insert/values.js';
 import type { Comparator } from '../../parse/query-tree.js';
+import { anyOf, FALSE } from '../../plan/conditions.js';
 import { constant, type Expr, isNullConstant, operation } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 import { isRowless } from '../../plan/traverse.js';
 import { asDouble } from './arithmetic.js';
 import { castTo, commonType } from './common-type.js';
 import { checkNotWholeJson, jsonAs } from './json.js';
-import { FALSE, timestampConstant } from './literals.js';
-import { anyOf, unless } from './logic.js';
+import { timestampConstant } from './literals.js';
+import { unless } from './logic.js';
 
 /** The operator that says the same with its operands swapped. */
 export const MIRRORED: Readonly<Record<Comparator, Comparator>> = {

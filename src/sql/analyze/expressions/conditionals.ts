@@ -1,11 +1,12 @@
 import { SqlError } from '../../../core/errors.js';
 import { type DataType, isText } from '../../../core/types.js';
+import { isNull, not } from '../../plan/conditions.js';
 import { type Expr, operation } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 import { castTo, commonType } from './common-type.js';
 import { comparison } from './comparison.js';
 import { NULL } from './literals.js';
-import { asCondition, isNull, not } from './logic.js';
+import { asCondition } from './logic.js';
 
 type Branch = readonly [condition: Expr, result: Expr];
 

@@ -7,9 +7,6 @@ import { type Constant, constant } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 
 export const NULL = constant(null, NULL_TYPE);
-export const TRUE = constant(true, BOOL);
-export const FALSE = constant(false, BOOL);
-
 export function literalOf(literal: Literal, environment: Environment): Constant {
   switch (literal.kind) {
     case 'null':

@@ -1,10 +1,8 @@
 import { SqlError } from '../../../core/errors.js';
 import { BOOL, isBinary, spellType } from '../../../core/types.js';
-import { type Expr, isOperation, operation } from '../../plan/expr.js';
+import { allOf, isNull, not } from '../../plan/conditions.js';
+import { type Expr, operation } from '../../plan/expr.js';
 import { castTo } from './common-type.js';
-
-export const not = (condition: Expr): Expr => operation('not', [condition], BOOL);
-export const isNull = (value: Expr): Expr => operation('isNull', [value], BOOL);
 
 /** A value by itself is true when it is neither zero nor NULL. */
 export function asCondition(value: Expr): Expr {
@@ -24,17 +22,4 @@ export function logical(operator: 'and' | 'or' | 'not', operands: readonly Expr[
 export function unless(test: Expr, operands: readonly Expr[]): Expr {
   const nullable = operands.filter((operand) => operand.kind !== 'constant' || operand.value === null);
   return allOf([...nullable.map((operand) => not(isNull(operand))), not(test)]);
-}
-
-export function conjunctsOf(condition: Expr | undefined): Expr[] {
-  if (condition === undefined) return [];
-  return isOperation(condition, 'and') ? condition.args.flatMap(conjunctsOf) : [condition];
-}
-
-export function allOf(conditions: readonly Expr[]): Expr {
-  return conditions.length === 1 ? conditions[0] : operation('and', conditions, BOOL);
-}
-
-export function anyOf(conditions: readonly Expr[]): Expr {
-  return conditions.length === 1 ? conditions[0] : operation('or', conditions, BOOL);
 }

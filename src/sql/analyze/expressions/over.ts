@@ -3,14 +3,11 @@ import { monthsOf } from '../../../core/time/duration.js';
 import { isFloating, isNumeric } from '../../../core/types.js';
 import type { FrameBound, OverClause } from '../../parse/query-tree.js';
 import type { Call, Constant, Expr, FrameEdge, Over } from '../../plan/expr.js';
-import { contains } from '../../plan/traverse.js';
+import { hasOver } from '../../plan/traverse.js';
 import { bind } from './bind.js';
 import type { Scope } from './scope.js';
 
 const SIDES: readonly FrameEdge['side'][] = ['preceding', 'current', 'following'];
-
-export const hasOver = (expr: Expr): boolean =>
-  contains(expr, (part) => part.kind === 'call' && part.over !== undefined);
 
 export function withOver(call: Call, over: OverClause | string, scope: Scope): Call {
   const clause = typeof over === 'string' ? scope.namedWindows?.get(over) : over;

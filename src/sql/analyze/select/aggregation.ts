@@ -1,11 +1,11 @@
 import { SqlError } from '../../../core/errors.js';
 import { BIGINT } from '../../../core/types.js';
+import { allOf, anyOf, conjunctsOf, isNull, not } from '../../plan/conditions.js';
 import type { Call, Column, Expr } from '../../plan/expr.js';
 import type { Computed, Plan } from '../../plan/plan.js';
 import { columnsIn, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { companionOf, isGroupCall } from '../expressions/calls.js';
-import { allOf, anyOf, conjunctsOf, isNull, not } from '../expressions/logic.js';
 import { type Rows, soleTable, timelineOf } from '../sources/rows.js';
 import { type BoundSelect, mapResults, type Results, type Step } from './clauses.js';
 import { withFill } from './fill.js';

@@ -1,8 +1,8 @@
 import { SqlError } from '../../../core/errors.js';
 import type { Call } from '../../plan/expr.js';
+import { scanOf } from '../../plan/scans.js';
 import { findParts } from '../../plan/traverse.js';
 import { isGroupCall, titleOf } from '../expressions/calls.js';
-import { scanOf } from '../sources/narrowing.js';
 import { soleTable } from '../sources/rows.js';
 import type { BoundSelect } from './clauses.js';
 

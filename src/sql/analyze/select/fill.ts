@@ -1,17 +1,15 @@
 import { SqlError } from '../../../core/errors.js';
 import type { Fill, FillMode } from '../../parse/query-tree.js';
-import { type Call, constant, type Expr } from '../../plan/expr.js';
+import { type Call, constant, type Expr, ticksOfBound } from '../../plan/expr.js';
 import type { Computed, Filled, FillMethod, Plan, Windowing } from '../../plan/plan.js';
+import { MAX_FILLED_ROWS } from '../../plan/plan.js';
 import { contains, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
 import { checkCast } from '../cast.js';
 import { bind } from '../expressions/bind.js';
 import { castTo } from '../expressions/common-type.js';
 import { rowScope } from '../expressions/scope.js';
-import { ticksOfBound } from '../sources/time-range.js';
 import type { BoundSelect, Step } from './clauses.js';
 import type { Keys } from './keys.js';
-
-export const MAX_FILLED_ROWS = 10_000_000n;
 
 interface Grouped {
   readonly windowing: Windowing & { readonly kind: 'interval' };

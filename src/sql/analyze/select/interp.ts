@@ -1,6 +1,7 @@
 import { SqlError } from '../../../core/errors.js';
 import { isText, TIMESTAMP } from '../../../core/types.js';
 import type { Expression, Fill, Select } from '../../parse/query-tree.js';
+import { isNull, not } from '../../plan/conditions.js';
 import { type Call, constant, type Expr } from '../../plan/expr.js';
 import type { Filled, Interp, Plan, Timeline } from '../../plan/plan.js';
 import { columnsIn, findParts, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
@@ -9,7 +10,6 @@ import { bind, locating } from '../expressions/bind.js';
 import { isGroupCall } from '../expressions/calls.js';
 import { castTo } from '../expressions/common-type.js';
 import { timestampConstant } from '../expressions/literals.js';
-import { isNull, not } from '../expressions/logic.js';
 import { rowScope } from '../expressions/scope.js';
 import { timelineOf } from '../sources/rows.js';
 import { allResults, type BoundSelect, mapResults, type Step } from './clauses.js';

@@ -1,9 +1,9 @@
 import type { Column, Expr } from '../../plan/expr.js';
 import type { Computed, Plan } from '../../plan/plan.js';
+import { scanOf, subtableColumns } from '../../plan/scans.js';
 import { fingerprint, isRowless, readsOnly } from '../../plan/traverse.js';
 import type { Analysis } from '../analysis.js';
-import { scanOf } from '../sources/narrowing.js';
-import { soleTable, subtableColumns } from '../sources/rows.js';
+import { soleTable } from '../sources/rows.js';
 import type { BoundSelect } from './clauses.js';
 
 /** The columns that split a SELECT's rows into groups or partitions. */

@@ -1,10 +1,10 @@
 import type { Expr } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
+import { scanOf, subtableColumns } from '../../plan/scans.js';
 import { columnsIn, findParts } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { isGroupCall } from '../expressions/calls.js';
-import { scanOf } from '../sources/narrowing.js';
-import { soleTable, subtableColumns } from '../sources/rows.js';
+import { soleTable } from '../sources/rows.js';
 import { allResults, type BoundSelect } from './clauses.js';
 
 /** SELECT TAGS, and a DISTINCT of tbname and bare tags, read the subtables instead of their rows, if they need no other column. */

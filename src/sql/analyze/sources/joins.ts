@@ -1,11 +1,11 @@
 import { SqlError } from '../../../core/errors.js';
 import { BOOL, TIMESTAMP } from '../../../core/types.js';
 import type { Source } from '../../parse/query-tree.js';
+import { conjunctsOf } from '../../plan/conditions.js';
 import { type Column, constant, type Expr, isOperation, operation } from '../../plan/expr.js';
 import type { Join, Plan, SortKey } from '../../plan/plan.js';
 import { ascending, type QueryContext } from '../analysis.js';
 import { bindCondition } from '../expressions/bind.js';
-import { conjunctsOf } from '../expressions/logic.js';
 import { rowScope } from '../expressions/scope.js';
 import { nearbyJoin } from './nearby-joins.js';
 import type { Rows } from './rows.js';

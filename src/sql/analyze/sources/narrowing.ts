@@ -1,9 +1,9 @@
-import { type Column, type Expr, isOperation } from '../../plan/expr.js';
+import { allOf, conjunctsOf } from '../../plan/conditions.js';
+import { type Column, type Expr, isOperation, ticksOfBound } from '../../plan/expr.js';
 import type { JoinSide, Plan, Scan, TimeRange } from '../../plan/plan.js';
+import { subtableColumns } from '../../plan/scans.js';
 import { readsOnly } from '../../plan/traverse.js';
-import { allOf, conjunctsOf } from '../expressions/logic.js';
-import { subtableColumns } from './rows.js';
-import { exactTimeRange, intersection, ticksOfBound, timeRangeOf } from './time-range.js';
+import { exactTimeRange, intersection, timeRangeOf } from './time-range.js';
 
 interface Narrowed<Step> {
   readonly plan: Step;
@@ -15,12 +15,6 @@ interface Narrowed<Step> {
 export function filtered(input: Plan, condition: Expr | undefined): Plan {
   const { plan, rest } = narrow(input, conjunctsOf(condition));
   return rest.length > 0 ? { kind: 'filter', input: plan, condition: allOf(rest) } : plan;
-}
-
-/** The scan under a plan of one stored table. */
-export function scanOf(plan: Plan): Scan | undefined {
-  if (plan.kind === 'scan') return plan;
-  return plan.kind === 'filter' || plan.kind === 'extend' || plan.kind === 'withTags' ? scanOf(plan.input) : undefined;
 }
 
 function narrow(plan: Plan, conditions: readonly Expr[]): Narrowed<Plan> {

@@ -2,12 +2,12 @@ import { SqlError } from '../../../core/errors.js';
 import { ticksOf } from '../../../core/time/duration.js';
 import { BIGINT } from '../../../core/types.js';
 import type { Comparator, Expression } from '../../parse/query-tree.js';
+import { conjunctsOf } from '../../plan/conditions.js';
 import { type Expr, isOperation } from '../../plan/expr.js';
 import type { NearbyJoin } from '../../plan/plan.js';
 import { readsOnly } from '../../plan/traverse.js';
 import type { QueryContext } from '../analysis.js';
 import { MIRRORED } from '../expressions/comparison.js';
-import { conjunctsOf } from '../expressions/logic.js';
 import type { JoinSource } from './joins.js';
 import type { Rows } from './rows.js';
 

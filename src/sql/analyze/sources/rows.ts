@@ -31,11 +31,6 @@ export function soleTable({ tables }: Rows): StoredColumns | undefined {
   return tables.length === 1 ? tables[0].stored : undefined;
 }
 
-/** The columns that have one value for each subtable. */
-export function subtableColumns(table: StoredColumns): Column[] {
-  return [table.subtableName, ...table.tags.map((tag) => tag.column)];
-}
-
 /** The timeline of each partition that `keys` make. */
 export function timelineOf(rows: Rows, keys: readonly Column[]): Timeline | undefined {
   const { time, compositeKey } = rows;

@@ -1,6 +1,6 @@
 import { isInteger, TIMESTAMP } from '../../../core/types.js';
 import type { Comparator } from '../../parse/query-tree.js';
-import { type Column, constant, type Expr, isOperation, operation } from '../../plan/expr.js';
+import { type Column, constant, type Expr, isOperation, operation, ticksOfBound } from '../../plan/expr.js';
 import type { TimeRange } from '../../plan/plan.js';
 import { isRowless } from '../../plan/traverse.js';
 import { MIRRORED } from '../expressions/comparison.js';
@@ -36,11 +36,6 @@ function hull(ranges: readonly TimeRange[]): TimeRange {
     return bounds.length === ranges.length ? bounds : [];
   };
   return { from: extreme('least', all('from')), to: extreme('greatest', all('to')) };
-}
-
-/** The ticks of a bound that is a constant. */
-export function ticksOfBound(bound: Expr | undefined): bigint | undefined {
-  return bound?.kind === 'constant' && bound.value !== null ? BigInt(bound.value as bigint) : undefined;
 }
 
 function nonEmpty(range: TimeRange): TimeRange | undefined {
