@@ -73,6 +73,7 @@ function narrowing(column: string, values: readonly Value[]): string {
   const list = values.length < MAX_LISTED_LENGTH ? [...new Set(values)].map(spell).join(',') : undefined;
   if (list !== undefined && list.length <= MAX_LISTED_LENGTH) return `WHERE ${column} IN (${list})`;
   if (typeof values[0] === 'string') return '';
-  const least = (values as bigint[]).reduce((a, b) => (b < a ? b : a));
+  let least = values[0] as bigint;
+  for (const value of values as bigint[]) if (value < least) least = value;
   return `WHERE ${column} >= ${least}`;
 }
