@@ -9,6 +9,8 @@ export type NextBatch = () => Promise<Batch | undefined>;
 
 /** One of DuckDB's connections. Make one call at a time. */
 export class Connection {
+  /** Whether the statement last prepared sleeps while other threads work for it, as one that calls Lua does. */
+  sleeps = false;
   private prepared: duckdb.PreparedStatement | undefined;
 
   constructor(private readonly handle: duckdb.Connection) {}
@@ -34,6 +36,7 @@ export class Connection {
   /** From here on, the transaction sees each database that the statement names as it is now. */
   async prepare(statement: Sql): Promise<void> {
     this.dropPrepared();
+    this.sleeps = statement.includes('sleep_ms(');
     this.prepared = await duckdb.prepare(this.handle, statement);
   }
 

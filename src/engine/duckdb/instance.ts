@@ -23,6 +23,7 @@ const MAX_IDLE_CONNECTIONS = 16;
 /** Each call into DuckDB occupies a thread of libuv. Users' queries leave these free for flushes, files and gzip. */
 const RESERVED_THREADS = 2;
 const LIBUV_THREADS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
+const QUERY_SLOTS = Math.max(1, LIBUV_THREADS - RESERVED_THREADS);
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -41,7 +42,9 @@ export function inAnyOrder(insert: Sql): Sql {
 /** The process's DuckDB: it holds no data itself, and the databases' files are attached to it. */
 export class DuckDb {
   /** What a user's query must hold while it computes. */
-  readonly querySlots = new Slots(Math.max(1, LIBUV_THREADS - RESERVED_THREADS));
+  readonly querySlots = new Slots(QUERY_SLOTS);
+  /** However many queries wait for endless loops of Lua, half of the slots are left to the others. */
+  private readonly sleeperSlots = new Slots(Math.max(2, Math.floor(QUERY_SLOTS / 2)));
   private readonly idle: Connection[] = [];
   /** Idle too, but in no transaction. */
   private readonly readers: Connection[] = [];
@@ -72,6 +75,12 @@ export class DuckDb {
 
   get isIdle(): boolean {
     return this.busy.size === 0;
+  }
+
+  /** Runs a step of the user's statement that the connection has prepared, once there is a slot for it. */
+  inSlot<Result>(connection: Connection, step: () => Promise<Result>): Promise<Result> {
+    const run = (): Promise<Result> => this.querySlots.run(step);
+    return connection.sleeps ? this.sleeperSlots.run(run) : run();
   }
 
   /** A name under which no database has been attached. */

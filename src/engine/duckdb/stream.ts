@@ -44,7 +44,7 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
 
   private async compute<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
-      const result = await this.duck.querySlots.run(() => {
+      const result = await this.duck.inSlot(this.connection, () => {
         this.refuseIfCancelled();
         const call = work();
         this.call = call;

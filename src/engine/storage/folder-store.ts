@@ -112,7 +112,7 @@ export class FolderStore implements Store {
       const database = this.databases.require(planned.table.database.name);
       const home = database.contents.home(planned.table.table.id);
       const connection = await this.prepare(sql`CREATE TABLE ${keys} AS ${home.storedKeys(planned.keys)}`);
-      const rowCount = await duck.querySlots.run(() => duck.commit(connection, () => connection.executeCount()));
+      const rowCount = await duck.inSlot(connection, () => duck.commit(connection, () => connection.executeCount()));
       try {
         if (rowCount > 0) await database.deleteRows(home.data, keys);
       } finally {

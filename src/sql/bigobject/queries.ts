@@ -77,13 +77,14 @@ async function translateSelect(node: Node, source: Source): Promise<Query> {
       return star.fact.attributes.map(({ name }) => ({ ...star.resolve(name), name }));
     }
     const [value, alias] = [output(item.child('expression')), item.optional('alias')?.child('name')];
-    if (alias) aliases.set(readName(alias), { ...value, sql: `(${value.sql})` });
+    if (alias) aliases.set(readName(alias), value);
     return [alias ? { ...value, name: readName(alias) } : value];
   });
 
   // As in standard SQL, an alias hides an attribute only when it is a whole key of ORDER BY.
   const withAliases: Resolver = (name, offset) => {
-    return (star && hasAttribute(star.fact, name) ? undefined : aliases.get(name)) ?? resolve(name, offset);
+    const aliased = star && hasAttribute(star.fact, name) ? undefined : aliases.get(name);
+    return aliased ? { ...aliased, sql: `(${aliased.sql})` } : resolve(name, offset);
   };
   const keyOf = (key: Node): string => {
     const expression = key.child('expression');
@@ -91,7 +92,10 @@ async function translateSelect(node: Node, source: Source): Promise<Query> {
       expression.tokens.length === 1 && expression.token.kind !== 'string'
         ? aliases.get(readName(expression))
         : undefined;
-    return `${(alias ?? translate(expression, withAliases)).sql}${key.has('DESC') ? ' DESC' : ''}`;
+    const { sql } = alias ?? translate(expression, withAliases);
+    // CUMSUM and its like can be a key only by their place in the select list.
+    const place = outputs.findIndex((selected) => selected.sql === sql) + 1;
+    return `${place === 0 || /^\d+$/.test(sql) ? sql : place}${key.has('DESC') ? ' DESC' : ''}`;
   };
   const groups =
     node

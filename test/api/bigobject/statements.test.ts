@@ -176,6 +176,7 @@ describe('utility functions', () => {
       [[13, 8, 1, 3]],
     );
     expect(await bo.run('SELECT cumsum(total_price, Product.brand) FROM sales')).toEqual(column(10, 16, 24, 12, 28, 5));
+    expect(await bo.run('SELECT cumsum(v, g) AS c FROM t ORDER BY c DESC LIMIT 2')).toEqual(column(24, 16));
     const inTdengine =
       'SELECT g, v, cumsum(v, g), group_diff(v, g), group_rank(g), group_row_number(g) FROM bigobject.t';
     expect(await server.rows(inTdengine)).toEqual(IN_GROUPS);
