@@ -44,6 +44,12 @@ class Insert {
   }
 
   readRows(target: InsertTarget): void {
+    const { database, name, span } = target.table;
+    if ((database ?? this.#context.session.database) === undefined) {
+      // TDengine has another code for this here than in any other statement.
+      const advice = `write DATABASE.${name}, or name a database that exists in the URL`;
+      throw new SqlError('invalidOperation', `no database is given for \`${name}\`: ${advice}`, span.start);
+    }
     if (target.using !== undefined) {
       this.#readUsing(target, target.using);
       return;

@@ -28,10 +28,11 @@ test('any statement is stored or refused with a reason, and what is stored can b
   const likely = () => {
     const [table, using] = statements.pick([
       ['w1', ''],
+      ['k1', `USING keyed TAGS ('{"a":1}')`],
       [`w${statements.below(50)}`, 'USING wide TAGS (1, 2)'],
     ]);
     const row = () => `(${statements.pick(['now', 1_700_000_000_000 + statements.below(9)])}, ${statements.literal()})`;
-    return `INSERT INTO ${table} ${using} (ts, c${statements.below(columns.length)}) VALUES ${statements.some(1, 2, row)}`;
+    return `INSERT INTO ${table} ${using} (ts, c${table === 'k1' ? 0 : statements.below(columns.length)}) VALUES ${statements.some(1, 2, row)}`;
   };
 
   let stored = 0;
@@ -44,9 +45,12 @@ test('any statement is stored or refused with a reason, and what is stored can b
   }
   expect(stored).toBeGreaterThan(20);
 
-  const read = () =>
-    Promise.all(['wide', 'keyed', 'plain'].map((table) => db.rows(`SELECT * FROM ${table} ORDER BY tbname, ts, c0`)));
+  // Adding 0 drops the sign of a zero, which a compressed column does not keep.
+  const unsigned = (row) => row.map((cell) => (typeof cell === 'number' ? cell + 0 : cell));
+  const rowsOfTable = async (table) => (await db.rows(`SELECT * FROM ${table} ORDER BY tbname, ts, c0`)).map(unsigned);
+  const read = () => Promise.all(['wide', 'keyed', 'plain'].map(rowsOfTable));
   const before = await read();
+  expect(Math.min(before[0].length, before[1].length)).toBeGreaterThan(0);
   await server.restart();
   expect(await read()).toEqual(before);
   expect(server.log.entries.filter((entry) => entry.level === 'error')).toEqual([]);
