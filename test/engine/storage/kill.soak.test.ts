@@ -5,6 +5,8 @@ import { spawnTidegate, startProcess } from '../../support/process.js';
 import { seededRandom } from '../../support/random.js';
 import { IS_SOAK, rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
 
+const SEEDS = Array.from({ length: rounds(1, 8) }, (_, index) => index + 1);
+const SLOW = { timeout: SOAK_TIMEOUT_MS };
 const WRITERS = 4;
 const EPOCH = 1_700_000_000_000;
 
@@ -17,8 +19,8 @@ class Writer {
   /** What it would expect if the statement that got no answer had taken effect. */
   inDoubt;
 
-  constructor(index) {
-    this.random = seededRandom(index + 1);
+  constructor(index, seed) {
+    this.random = seededRandom(100 * seed + index);
     this.table = `s${index}`;
     this.own = `own${index}`;
     this.state = { shared: 'empty', [this.own]: null };
@@ -128,11 +130,9 @@ class Writer {
   }
 }
 
-test('kill -9 loses nothing that was acknowledged, and half applies nothing', {
-  timeout: SOAK_TIMEOUT_MS,
-}, async () => {
-  const random = seededRandom(7);
-  const writers = Array.from({ length: WRITERS }, (_, index) => new Writer(index));
+test.each(SEEDS)('kill -9 loses nothing acknowledged, and half applies nothing (seed %i)', SLOW, async (seed) => {
+  const random = seededRandom(seed);
+  const writers = Array.from({ length: WRITERS }, (_, index) => new Writer(index, seed));
   const acknowledged = () => writers.reduce((total, writer) => total + writer.acknowledged, 0);
   const startedAt = performance.now();
   let server = await startProcess();
@@ -140,7 +140,7 @@ test('kill -9 loses nothing that was acknowledged, and half applies nothing', {
   const { dataDir } = server;
   await server.createDatabase('shared');
 
-  for (let round = 0; round < rounds(2, 200); round++) {
+  for (let round = 0; round < rounds(2, 25); round++) {
     const enough = acknowledged() + 20 + 130 * random();
     const killed = vi
       .waitUntil(() => acknowledged() >= enough, { interval: 7, timeout: SOAK_TIMEOUT_MS })
@@ -159,7 +159,7 @@ test('kill -9 loses nothing that was acknowledged, and half applies nothing', {
 });
 
 // DuckDB writes a large transaction's row groups straight to the file, which the small ones above never do.
-test.runIf(IS_SOAK)('kill -9 in large flushes and merges loses no row', { timeout: SOAK_TIMEOUT_MS }, async () => {
+test.runIf(IS_SOAK)('kill -9 in large flushes and merges loses no row', SLOW, async () => {
   const random = seededRandom(8);
   const [SUBTABLES, STEPS] = [200, 100];
   const subtables = Array.from({ length: SUBTABLES }, (_, id) => `t${id}`);
