@@ -1,4 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
+import { Client } from '../support/client.js';
+import { listeningUrl, spawnTidegate } from '../support/process.js';
 import { startServer, useServer } from '../support/server.js';
 
 const server = useServer({ luaMaxMemoryMB: 8, luaMaxMillis: 30_000 });
@@ -98,16 +100,31 @@ test('each of many rows gets its own result', async () => {
   ).toBe(20_000);
 });
 
-test('an endless loop fails its own query, while others are answered', async () => {
-  const own = await startServer({ luaMaxMillis: 60_000 });
-  const gone = new AbortController();
-  const endless = own.post('/rest/sql', 'SELECT eval("while true do pcall(error) end")', { signal: gone.signal });
-  await expect.poll(async () => (await own.rows('SHOW QUERIES')).length, { timeout: 20_000 }).toBeGreaterThan(0);
-  expect(await own.value('SELECT eval("_ret = 1")')).toBe(1);
-  gone.abort();
-  await expect(endless).rejects.toThrow('aborted');
+test('endless loops hold up no other query, write or flush', async () => {
+  const run = spawnTidegate(['serve', '--http-port', '0', '--lua-max-millis', '60000'], {
+    env: { UV_THREADPOOL_SIZE: '6' },
+  });
+  const own = await new Client(await listeningUrl(run)).createDatabase('loops');
+  await own.run('CREATE TABLE t (ts TIMESTAMP, v INT)', 'INSERT INTO t VALUES (1, 1)');
+  let ended = 0;
+  const loop = async () => {
+    await own.text('SELECT eval("while true do pcall(error) end", v) FROM t').catch(() => undefined);
+    ended++;
+  };
+  const untilRunning = (count) =>
+    expect.poll(async () => (await own.rows('SHOW QUERIES')).length, { timeout: 20_000 }).toBe(count);
 
-  await own.restart({ luaMaxMillis: 200 });
+  void loop();
+  await untilRunning(1);
+  expect(await own.value('SELECT eval("_ret = 1")')).toBe(1);
+  for (let more = 0; more < 4; more++) void loop();
+  await untilRunning(5);
+  await own.run('INSERT INTO t VALUES (2, 2)', 'FLUSH DATABASE loops');
+  expect([await own.value('SELECT SUM(v * 2) FROM t'), ended]).toEqual([6, 0]);
+}, 50_000);
+
+test('a batch that outlasts luaMaxMillis fails its query', async () => {
+  const own = await startServer({ luaMaxMillis: 200 });
   for (const script of ['while true do end', 'return ("a"):rep(99):find(("a*"):rep(30) .. "b")']) {
     expect((await own.error(`SELECT eval(${quoted(script)})`)).desc).toContain('200 ms of luaMaxMillis');
   }

@@ -22,6 +22,7 @@ export const LUA_FUNCTIONS = {
   eval: scalar({
     summary: 'The number that a Lua script leaves in `_ret`. It finds the values in `arg[1]`, `arg[2]` and so on.',
     isExtension: true,
+    runsUserCode: true,
     takes: [fixed('script', TEXT), VALUES],
     returns: always(DOUBLE),
     sql: ([script, ...values], call) => luaCall({ source: String(script.constant?.value ?? '') }, values, call),
@@ -33,6 +34,7 @@ export function sqlFunctionOf({ name, source, returns }: StoredFunction): Scalar
     kind: 'scalar',
     name,
     summary: 'A stored Lua function.',
+    runsUserCode: true,
     takes: [VALUES],
     returns: always(returns),
     sql: (values, call) => luaCall({ name, source }, values, call),

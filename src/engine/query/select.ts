@@ -52,7 +52,9 @@ async function answer(
     },
   };
   const result = { kind: 'rows', columns: resultColumns(analyzed), precision: environment.precision } as const;
-  const found = mayShortcut ? await takeShortcuts(analyzed.plan, columns, reads) : analyzed.plan;
+  // Flushes wait for the reads of a shortcut, which must therefore be brief.
+  const found =
+    mayShortcut && !analyzed.runsUserCode ? await takeShortcuts(analyzed.plan, columns, reads) : analyzed.plan;
   if (Array.isArray(found)) return { ...result, batches: inTurn(found) };
   const { batches } = await store.query((reader) => statementOf(found, columns, reader, reads), session.signal);
   return { ...result, batches };

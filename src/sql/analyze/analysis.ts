@@ -27,6 +27,8 @@ export interface FunctionTable {
 
 /** What all the queries of one statement share. */
 export class Analysis {
+  /** Whether any function that was bound `runsUserCode`. */
+  runsUserCode = false;
   #nextId = 0;
   #queryCount = 0;
   readonly #timestamps = new Set<Column>();

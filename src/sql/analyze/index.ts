@@ -32,6 +32,7 @@ export interface AnalyzedQuery {
   /** Gives its rows in the answer's order. */
   readonly plan: Sort;
   readonly columns: readonly { readonly name: string; readonly column: Column }[];
+  readonly runsUserCode: boolean;
   readonly environment: Environment;
 }
 
@@ -47,6 +48,7 @@ export function analyzeStatement(query: Query, request: Request, destination?: D
     return {
       plan: { ...sorted, input: extended(sorted.input, computed) },
       columns: fields.map(({ name }, i) => ({ name, column: columns[i] })),
+      runsUserCode: analysis.runsUserCode,
       environment: analysis.environment,
     };
   });

@@ -52,6 +52,8 @@ export interface FunctionSignature {
   fold?(args: readonly Expr[], environment: Environment): Value | undefined;
   /** Two calls with the same arguments may differ. */
   readonly isVolatile?: boolean;
+  /** It may take any time, however few the rows. */
+  readonly runsUserCode?: boolean;
   /** Of the rows' timestamp, it gives a timestamp that can serve as theirs. */
   readonly keepsTimeline?: boolean;
   /** `timestamps` needs the rows to have them; `order` also needs the rows to come in their order. */

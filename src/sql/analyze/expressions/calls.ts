@@ -85,6 +85,7 @@ export function applyFunction(
     throw new SqlError('syntax', `${titleOf(signature)} takes no DISTINCT`);
   if (signature.kind !== 'scalar') checkPlace(call, signature, args, scope);
   checkArguments(signature, args);
+  if (signature.runsUserCode) scope.context.analysis.runsUserCode = true;
   const type = signature.returns(args, environment);
   const value = signature.fold?.(args, environment);
   if (value !== undefined) return constant(value, type);
