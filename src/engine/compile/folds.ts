@@ -9,12 +9,15 @@ export function foldsOf(call: Call, over: Sql = EMPTY): Pick<FoldContext, 'fold'
     const filter = condition ? sql` FILTER (WHERE ${condition})` : EMPTY;
     return sql`${name}(${call.distinct ? sql`DISTINCT ` : EMPTY}${args})${filter} ${over}`;
   };
-  return {
-    fold,
-    valueIn({ order, key, condition }, value) {
-      if (key)
-        return fold(key.isDescending ? sql`arg_max_null` : sql`arg_min_null`, sql`${value}, ${key.value}`, condition);
-      return fold(sql`first`, sql`${value}${clause(sql`ORDER BY`, order)}`, condition);
-    },
+  const valueIn: FoldContext['valueIn'] = ({ order, key, condition }, value) => {
+    if (key) {
+      return fold(key.isDescending ? sql`arg_max_null` : sql`arg_min_null`, sql`${value}, ${key.value}`, condition);
+    }
+    const orderBy = clause(sql`ORDER BY`, order);
+    if (over === EMPTY) return fold(sql`first`, sql`${value}${orderBy}`, condition);
+    // With OVER, DuckDB's FIRST takes no FILTER. The box tells a row that is left out from one that holds NULL.
+    const boxed = sql`if(${condition ?? sql`true`}, [${value}], NULL)`;
+    return sql`(first_value(${boxed}${orderBy} IGNORE NULLS) ${over})[1]`;
   };
+  return { fold, valueIn };
 }

@@ -1,5 +1,6 @@
 import type { Column, Expr } from '../../sql/plan/expr.js';
 import type { Timeline } from '../../sql/plan/plan.js';
+import { readsOuter } from '../../sql/plan/traverse.js';
 import { raise } from '../duckdb/raised-errors.js';
 import { EMPTY, type Sql, sql } from '../duckdb/sql.js';
 import type { Neighbours, Operand, RowsContext } from '../functions/definition.js';
@@ -62,10 +63,9 @@ export function rowsContextOf(
 export function rowOperands(args: readonly Expr[], layers: Layers, compiler: Compiler): Operand[] {
   return args.map((arg) => {
     const value = compileValue(arg, compiler);
-    return operandOf(
-      arg,
-      isAtom(arg) || (value.length <= MAX_REPEATED_LENGTH && !isVolatile(arg)) ? value : layers.add(value),
-    );
+    // DuckDB takes no value of an enclosing query inside a window function.
+    const isRepeatable = value.length <= MAX_REPEATED_LENGTH && !isVolatile(arg) && !readsOuter(arg);
+    return operandOf(arg, isAtom(arg) || isRepeatable ? value : layers.add(value));
   });
 }
 

@@ -53,11 +53,10 @@ export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sq
     }
     case 'event': {
       // Each closing row ends a stretch, and the stretch's window runs from its first opening row.
+      const opens = layers.add(compileValue(windowing.opens, compiler));
       const closes = layers.add(sql`coalesce(${compileValue(windowing.closes, compiler)}, false)`);
       const stretch = layers.add(sql`${countOf(closes)} - ${closes}::INTEGER`);
-      const isOpen = layers.add(
-        sql`bool_or(${compileValue(windowing.opens, compiler)}) ${splitBy([stretch], [], SO_FAR)}`,
-      );
+      const isOpen = layers.add(sql`bool_or(${opens}) ${splitBy([stretch], [], SO_FAR)}`);
       const whole = sql`ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
       return numbered(stretch, rows, [isOpen, layers.add(sql`bool_or(${closes}) ${splitBy([stretch], [], whole)}`)]);
     }

@@ -29,6 +29,13 @@ export function explain(error: unknown, databases: Iterable<string> = []): unkno
   if (DAMAGE.test(message)) {
     return new SqlError('fileDamaged', `The file of database ${[...databases].join(' or ')} is damaged: ${message}`);
   }
+  if (message.startsWith('Out of Range Error')) {
+    const advice = 'leave out the extreme values with WHERE, or narrow the frame of OVER';
+    return new SqlError(
+      'valueOutOfRange',
+      `A sum, a variance or the edge of a frame is too large for its type: ${advice}`,
+    );
+  }
   if (message.startsWith('Out of Memory Error')) {
     const advice = 'narrow its time range or its groups, or raise maxMemoryMB';
     return new SqlError('outOfMemory', `The statement needs more memory than the server may use: ${advice}`);

@@ -8,6 +8,8 @@ import type { Environment, FunctionSignature } from '../plan/signature.js';
 
 /** A WITH query is analyzed for each use, so that a few lines could stand for billions. */
 const MAX_QUERIES = 1000;
+/** DuckDB takes four times as long to plan each further level, and cannot be interrupted meanwhile. */
+const MAX_SUBQUERY_DEPTH = 6;
 
 /** What a backend tells the analyzer. */
 export interface Surroundings {
@@ -31,6 +33,7 @@ export class Analysis {
   runsUserCode = false;
   #nextId = 0;
   #queryCount = 0;
+  #subqueryDepth = 0;
   readonly #timestamps = new Set<Column>();
 
   constructor(
@@ -46,6 +49,20 @@ export class Analysis {
       'syntax',
       `a statement has at most ${MAX_QUERIES} SELECTs, counting each use of a view or of WITH`,
     );
+  }
+
+  /** For a subquery that is a value or a condition. */
+  analyzeSubquery(query: Query, context: QueryContext): Answer {
+    if (this.#subqueryDepth === MAX_SUBQUERY_DEPTH) {
+      const message = `subqueries that are values or conditions nest at most ${MAX_SUBQUERY_DEPTH} deep: join some in FROM`;
+      throw new SqlError('syntax', message, query.span.start);
+    }
+    this.#subqueryDepth++;
+    try {
+      return this.analyzeQuery(query, context);
+    } finally {
+      this.#subqueryDepth--;
+    }
   }
 
   column(type: DataType, name?: string): Column {

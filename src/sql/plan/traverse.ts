@@ -30,6 +30,11 @@ export function columnsIn(exprs: readonly Expr[]): Column[] {
   return findParts(exprs, (part) => part.kind === 'column');
 }
 
+/** Whether it reads a value of the query around its own. */
+export function readsOuter(expr: Expr): boolean {
+  return contains(expr, (part) => part.kind === 'outer');
+}
+
 /** Whether it has one value for the whole statement, known without reading a table. */
 export function isRowless(expr: Expr): boolean {
   return !contains(expr, (part) => {
@@ -45,6 +50,16 @@ export function readsOnly(expr: Expr, columns: readonly Column[]): boolean {
     return part.kind === 'call' && (part.signature.kind !== 'scalar' || part.signature.isVolatile === true);
   };
   return contains(expr, (part) => part.kind === 'column') && !contains(expr, isForeign);
+}
+
+const sizes = new WeakMap<Expr, number>();
+
+/** The operations and calls in it. One that is used twice counts twice. */
+export function sizeOf(expr: Expr): number {
+  if (!('args' in expr)) return 0;
+  const size = sizes.get(expr) ?? argsOf(expr).reduce((sum, arg) => sum + sizeOf(arg), 1);
+  sizes.set(expr, size);
+  return size;
 }
 
 const fingerprints = new WeakMap<Expr, string>();

@@ -21,7 +21,7 @@ export function withOperands(args: readonly Expr[], compiler: Compiler, write: (
   const values = args.map((arg) => compileValue(arg, compiler));
   if (args.every(isAtom)) return sql`(${write(args.map((arg, i) => operandOf(arg, values[i])))})`;
 
-  const body = write(args.map((arg, i) => operandOf(arg, isAtom(arg) ? values[i] : slot(i))));
+  const body = write(args.map((arg, i) => operandOf(arg, arg.kind === 'constant' ? values[i] : slot(i))));
   const needsBinding = args.some((arg, i) => {
     const repeats = isAtom(arg) ? 0 : slotUses(body, i) - 1;
     return repeats > 0 && (repeats * values[i].length > MAX_REPEATED_LENGTH || isVolatile(arg));
@@ -30,7 +30,8 @@ export function withOperands(args: readonly Expr[], compiler: Compiler, write: (
 
   // DuckDB's only LET: a lambda over a list of one.
   const bound = compiler.newName();
-  const fields = args.flatMap((arg, i) => (isAtom(arg) ? [] : [sql`a${i}: ${values[i]}`]));
+  // Columns are bound too: in a correlated subquery, DuckDB cannot find those that a lambda captures.
+  const fields = args.flatMap((arg, i) => (arg.kind === 'constant' ? [] : [sql`a${i}: ${values[i]}`]));
   return sql`list_transform([{${join(fields)}}], lambda ${bound}: ${fillSlots(body, (i) => sql`${bound}.a${i}`)})[1]`;
 }
 

@@ -2,6 +2,7 @@ import { SqlError } from '../../../core/errors.js';
 import type { Expression } from '../../parse/query-tree.js';
 import { isNull, not } from '../../plan/conditions.js';
 import type { Expr } from '../../plan/expr.js';
+import { sizeOf } from '../../plan/traverse.js';
 import { checkCast } from '../cast.js';
 import { arithmetic, negation } from './arithmetic.js';
 import { bindCall } from './calls.js';
@@ -15,13 +16,16 @@ import { patternTest } from './patterns.js';
 import { resolveColumn, resolvePseudoColumn, type Scope } from './scope.js';
 import { bindSubquery } from './subqueries.js';
 
+/** BETWEEN, NULLIF and `CASE x WHEN` repeat an operand, so a few of them in each other could stand for billions. */
+const MAX_PARTS = 20_000;
+
 /** Resolves an expression's names, and gives each part its type. */
 export function bind(expression: Expression, scope: Scope): Expr {
-  return locating(expression, () => bindParts(expression, scope));
+  return locating(expression, () => checkedSize(bindParts(expression, scope)));
 }
 
 export function bindCondition(expression: Expression, scope: Scope): Expr {
-  return locating(expression, () => asCondition(bindParts(expression, scope)));
+  return locating(expression, () => asCondition(bind(expression, scope)));
 }
 
 /** Gives a refusal that has no position the position of the part of the statement that caused it. */
@@ -32,6 +36,12 @@ export function locating<Result>({ span }: Pick<Expression, 'span'>, analyze: ()
     const lacksPosition = error instanceof SqlError && error.offset === undefined;
     throw lacksPosition ? new SqlError(error.code, error.message, span.start) : error;
   }
+}
+
+function checkedSize(expr: Expr): Expr {
+  if (sizeOf(expr) <= MAX_PARTS) return expr;
+  const advice = 'compute its inner parts in a subquery';
+  throw new SqlError('syntax', `an expression has at most ${MAX_PARTS} parts, with repeats written out: ${advice}`);
 }
 
 function bindParts(expression: Expression, scope: Scope): Expr {

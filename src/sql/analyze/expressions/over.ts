@@ -3,7 +3,7 @@ import { monthsOf } from '../../../core/time/duration.js';
 import { isFloating, isNumeric } from '../../../core/types.js';
 import type { FrameBound, OverClause } from '../../parse/query-tree.js';
 import type { Call, Constant, Expr, FrameEdge, Over } from '../../plan/expr.js';
-import { hasOver } from '../../plan/traverse.js';
+import { hasOver, readsOuter } from '../../plan/traverse.js';
 import { bind } from './bind.js';
 import type { Scope } from './scope.js';
 
@@ -16,6 +16,10 @@ export function withOver(call: Call, over: OverClause | string, scope: Scope): C
   const sortKeys = clause.orderBy.map((key) => bind(key.expression, scope));
   if ([...partitionKeys, ...sortKeys].some(hasOver))
     throw new SqlError('nestedAggregate', 'OVER cannot stand inside OVER');
+  if ([...call.args, ...partitionKeys, ...sortKeys].some(readsOuter)) {
+    const advice = 'compute that value in a subquery of its FROM clause';
+    throw new SqlError('functionNotAllowed', `a function with OVER cannot read the query around its own: ${advice}`);
+  }
   if (call.signature.needs && scope.time === undefined) {
     throw new SqlError(
       'timelineRequired',

@@ -17,7 +17,7 @@ export function bindSubquery(expression: ExpressionOf<'subquery' | 'exists' | 'q
     if (!outerValues.has(value)) outerValues.set(value, { ...analysis.column(value.type), kind: 'outer' });
     return outerValues.get(value);
   };
-  const { plan, fields } = analysis.analyzeQuery(expression.query, { ...scope.context, findOuter });
+  const { plan, fields } = analysis.analyzeSubquery(expression.query, { ...scope.context, findOuter });
   const outerIds = [...outerValues.values()].map((outer) => outer.id);
   const result = fields[0].column;
   const subquery = { kind: 'subquery', plan, result, outerIds, args: [...outerValues.keys()], type: BOOL } as const;

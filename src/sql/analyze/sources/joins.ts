@@ -3,14 +3,19 @@ import { BOOL, TIMESTAMP } from '../../../core/types.js';
 import type { Source } from '../../parse/query-tree.js';
 import { conjunctsOf } from '../../plan/conditions.js';
 import { type Column, constant, type Expr, isOperation, operation } from '../../plan/expr.js';
-import type { Join, Plan, SortKey } from '../../plan/plan.js';
+import type { Join, SortKey } from '../../plan/plan.js';
+import { readsOuter } from '../../plan/traverse.js';
 import { ascending, type QueryContext } from '../analysis.js';
 import { bindCondition } from '../expressions/bind.js';
 import { rowScope } from '../expressions/scope.js';
+import { withSubqueriesInSides } from './join-subqueries.js';
 import { nearbyJoin } from './nearby-joins.js';
 import type { Rows } from './rows.js';
 
 export type JoinSource = Source & { readonly kind: 'join' };
+
+/** Beyond this, DuckDB takes many seconds to choose the order of the joins. */
+const MAX_TABLES = 32;
 
 export function joinRows(
   source: JoinSource,
@@ -20,6 +25,9 @@ export function joinRows(
 ): Rows {
   checkClauses(source, hasWhere);
   checkNamesDiffer(source, left, right);
+  if (left.tables.length + right.tables.length > MAX_TABLES) {
+    throw new SqlError('invalidJoin', `a FROM clause joins at most ${MAX_TABLES} tables`, source.right.span.start);
+  }
   // A RIGHT join is the LEFT join of the two sides the other way round.
   const [driving, driven] = source.side === 'right' ? [right, left] : [left, right];
   const joined = {
@@ -30,6 +38,11 @@ export function joinRows(
     timeOrder: driving.timeOrder,
   };
   const condition = source.on && bindCondition(source.on, rowScope(joined, 'ON', context));
+  if (condition && joinType(source) !== 'inner' && readsOuter(condition)) {
+    const advice = 'move that condition into a subquery of the FROM clause';
+    const message = `only an inner join's ON can read the query around its own: ${advice}`;
+    throw new SqlError('unsupportedJoinCondition', message, source.on?.span.start);
+  }
 
   if (source.variant === 'asof' || source.variant === 'window') {
     const plan = nearbyJoin(source, driving, driven, condition, context);
@@ -38,7 +51,8 @@ export function joinRows(
   }
 
   const type = joinType(source);
-  const plan: Plan = { kind: 'join', type, left: driving, right: driven, condition: condition ?? constant(true, BOOL) };
+  const join: Join = { kind: 'join', type, left: driving, right: driven, condition: condition ?? constant(true, BOOL) };
+  const plan = type === 'inner' ? join : withSubqueriesInSides(join, context.analysis, source.span.start);
   if (type !== 'full' || left.time === undefined || right.time === undefined) return { ...joined, plan };
 
   // Either side of a full join may be missing, so its rows are in the order of whichever time they have.
