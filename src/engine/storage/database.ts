@@ -102,11 +102,9 @@ export class Database {
   *mergeSteps(isThorough: boolean): Generator<() => Promise<void>> {
     const mayGoOn = (): boolean => !this.isClosed && (isThorough || this.thoroughMerges.isIdle);
     for (const table of this.contents.tables.values()) {
-      for (
-        let steps = planMerge(table, isThorough);
-        steps.length > 0 && !this.contents.isDropped(table);
-        steps = planMerge(table, isThorough)
-      ) {
+      while (!this.contents.isDropped(table)) {
+        const steps = planMerge(table, isThorough);
+        if (steps.length === 0) break;
         for (const step of steps) {
           if (!mayGoOn()) return;
           yield () => this.surroundings.merges.run(() => this.mergeStep(table, step));
@@ -222,7 +220,7 @@ export class Database {
     const { log } = this.surroundings;
     await this.checkpointNow().catch(async (error) => {
       log.error({ database: this.folder.name, err: error }, `Could not checkpoint database ${this.folder.name}`);
-      if (isInvalidation(error)) await this.file?.reattach();
+      if (isInvalidation(error)) await Promise.allSettled([this.file?.reattach()]);
     });
   }
 

@@ -25,16 +25,13 @@ interface Found {
 /** Opens every database from its file and its journal. One that is damaged is left as it is, and the rest open. */
 export async function recover(dataDir: string, surroundings: Surroundings): Promise<Recovered> {
   const damaged = new Map<string, string>();
-  const isolate = async <Result>(folder: DatabaseFolder, step: Promise<Result>): Promise<Result | undefined> => {
-    try {
-      return await step;
-    } catch (error) {
-      const message = `Database ${folder.name} is damaged and cannot be used: ${messageOf(error)}`;
-      surroundings.log.error({ database: folder.name, folder: folder.path }, message);
-      damaged.set(folder.name, message);
-      return undefined;
-    }
+  const report = (folder: DatabaseFolder, cause: string): void => {
+    const message = `Database ${folder.name} is damaged and cannot be used: ${cause}`;
+    surroundings.log.error({ database: folder.name, folder: folder.path }, message);
+    damaged.set(folder.name, message);
   };
+  const isolate = <Result>(folder: DatabaseFolder, step: Promise<Result>): Promise<Result | undefined> =>
+    step.catch((error) => void report(folder, messageOf(error)));
 
   const allFound: Found[] = [];
   for (const folder of await findDatabaseFolders(dataDir)) {
@@ -48,8 +45,13 @@ export async function recover(dataDir: string, surroundings: Surroundings): Prom
     const database = await isolate(found.folder, replay(found, surroundings));
     if (database) databases.push(database);
   }
-  databases.sort((a, b) => a.contents.catalog.definition.createdAt - b.contents.catalog.definition.createdAt);
-  return { databases, damaged };
+  for (const { folder } of databases) {
+    const twin = databases.find((other) => other.folder !== folder && other.folder.name === folder.name);
+    if (twin) report(folder, `both ${folder.path} and ${twin.folder.path} hold it; move one away`);
+  }
+  const usable = databases.filter(({ folder }) => !damaged.has(folder.name));
+  usable.sort((a, b) => a.contents.catalog.definition.createdAt - b.contents.catalog.definition.createdAt);
+  return { databases: usable, damaged };
 }
 
 async function read(folder: DatabaseFolder, { duck }: Surroundings): Promise<Found> {

@@ -52,6 +52,35 @@ test.each([
   expect(contents().join() === before.join()).toBe(true);
 });
 
+test('neither of two folders of one database is chosen in silence', async () => {
+  const store = await open();
+  await writeSome(store, await createModelDatabase(store, 1), 5);
+  const copy = crashImage(store.dataDir);
+  fs.cpSync(join(filesOf(copy, JOURNALS)[0], '..'), join(copy, 'databases/plant.1'), { recursive: true });
+
+  const recovered = await open(copy);
+  expect(() => recovered.catalog.database('plant')).toThrow(/hold it; move one away/);
+});
+
+test('a smaller copy of the file that fails at its last step does not replace the file later', async () => {
+  const store = await open();
+  const model = await createModelDatabase(store, 1);
+  for (let flushes = 0; flushes < 3; flushes++) {
+    await writeSome(store, model, 5);
+    await store.flush('plant');
+  }
+  const realOpen = fs.promises.open;
+  const opening = vi.spyOn(fs.promises, 'open').mockImplementation((path, ...rest) => {
+    if (filesOf(store.dataDir, /^data-2\.duckdb$/).length === 0) return realOpen(path, ...rest);
+    opening.mockRestore();
+    return Promise.reject(new Error('EMFILE: injected'));
+  });
+  await expect(store.compact('plant')).rejects.toThrow('injected');
+  await writeSome(store, model, 5);
+  await store.close();
+  expect(await dump(await open(store.dataDir))).toEqual(model.dump());
+});
+
 test('a crash in the middle of a drop leaves no part of the database', async () => {
   const store = await open();
   await writeSome(store, await createModelDatabase(store, 1), 5);

@@ -64,8 +64,15 @@ export class DataFile {
       throw error;
     }
     await fs.promises.rename(draftPath, path);
-    await syncPath(folder);
-    return DataFile.attach(duck, path, generation);
+    try {
+      await syncPath(folder);
+      return await DataFile.attach(duck, path, generation);
+    } catch (error) {
+      // The older file stays in use, so this one must not take its place at the next start.
+      await removeWithLog(path);
+      await syncPath(folder);
+      throw error;
+    }
   }
 
   /** Removes the drafts and the replaced files that a crash left. */
