@@ -6,7 +6,7 @@ const headers = { authorization: `Basic ${btoa('root:taosdata')}` };
 const TIMEOUT_MS = 300_000;
 
 /** Resolves to the whole body as a Buffer: decoding it is not part of a measurement. */
-function post(url, body) {
+export function post(url, body) {
   return new Promise((resolve, reject) => {
     const call = request(url, { method: 'POST', agent, headers, timeout: TIMEOUT_MS }, (response) => {
       const chunks = [];

@@ -45,13 +45,13 @@ export function loadSteps(target, data, from, to) {
 }
 
 /** Two connections, each with half the hosts, send batches of at most 5,000 rows in time order. */
-export function lanesOf(data, from, to) {
+export function lanesOf(data, from, to, encode = insertOf) {
   return [0, 1].map((lane) => {
     const ids = range(0, data.hosts).filter((id) => id % 2 === lane);
     const bodies = [];
     for (let step = from; step < to; step += STEPS_PER_STATEMENT) {
       for (let i = 0; i < ids.length; i += HOSTS_PER_STATEMENT) {
-        bodies.push(insertOf(ids.slice(i, i + HOSTS_PER_STATEMENT), range(step, step + STEPS_PER_STATEMENT), data.row));
+        bodies.push(encode(ids.slice(i, i + HOSTS_PER_STATEMENT), range(step, step + STEPS_PER_STATEMENT), data.row));
       }
     }
     return bodies;
