@@ -1,6 +1,7 @@
 import type { Column } from '../../sql/plan/expr.js';
 import type { Plan, Sort } from '../../sql/plan/plan.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
+import { decimalDigits } from '../functions/conversion/numbers.js';
 import { type Compiler, type Needed, nameOf, selectList, type Target } from './compiler.js';
 import { shownJson } from './expressions/json.js';
 import { compileFill } from './steps/fill.js';
@@ -25,7 +26,7 @@ export function compileRows(plan: Plan, names: ReadonlyMap<Column, Sql>, target:
 }
 
 function shown(column: Column): Sql {
-  if (column.type.name === 'DECIMAL') return sql`${nameOf(column)}::VARCHAR`;
+  if (column.type.name === 'DECIMAL') return decimalDigits(nameOf(column), column.type);
   return column.type.name === 'JSON' ? shownJson(nameOf(column)) : nameOf(column);
 }
 

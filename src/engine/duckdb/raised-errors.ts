@@ -5,6 +5,9 @@ import { type Sql, sql, text } from './sql.js';
 const PREFIX = 'tidegate#';
 const RAISED = new RegExp(`^Invalid Input Error: ${PREFIX}(\\d+) (.*)`, 's');
 
+/** No SQL can guard the running total inside one of DuckDB's aggregates. */
+const AGGREGATE_OVERFLOW = /^Out of Range Error: (Overflow in HUGEINT|(STDDEV|VAR|CORR).* is out of range)/;
+
 export function encodeError(error: SqlError): string {
   return `${PREFIX}${error.code} ${error.message}`;
 }
@@ -16,6 +19,7 @@ export function raise(reason: ErrorName, message: string): Sql {
 
 /** The refusal inside an error of DuckDB's, if it carries one. */
 export function decodeError(message: string): SqlError | undefined {
+  if (AGGREGATE_OVERFLOW.test(message)) return new SqlError('valueOutOfRange', 'the values are too large to aggregate');
   const match = RAISED.exec(message);
   return match ? new SqlError(Number(match[1]), match[2]) : undefined;
 }

@@ -6,7 +6,7 @@ import type { Plan } from '../plan/plan.js';
 import { type Analysis, type Answer, ascending, type QueryContext } from './analysis.js';
 import { checkCast } from './cast.js';
 import { locating } from './expressions/bind.js';
-import { castTo } from './expressions/common-type.js';
+import { castTo, commonType } from './expressions/common-type.js';
 
 export function analyzeUnion({ first, rest }: Union, context: QueryContext): Answer {
   const { analysis } = context;
@@ -38,6 +38,7 @@ function widen(types: DataType[], { fields }: Answer): void {
     if (types[i].name === 'NULL') types[i] = type;
     if (type.name !== types[i].name && type.name !== 'NULL')
       checkCast(type, { ...types[i], length: types[i].length || 1 });
+    if (type.name === 'DECIMAL' && types[i].name === 'DECIMAL') types[i] = commonType([types[i], type]);
     if (hasDeclaredLength(type) && hasDeclaredLength(types[i]))
       types[i] = { ...types[i], length: Math.max(types[i].length, type.length) };
   });

@@ -111,6 +111,9 @@ describe('DECIMAL', () => {
     [text('floor(price)'), '-13.00'],
     [text('abs(price)'), '12.35'],
     [text("cast('1.005 kg' as decimal(5, 2))"), '1.01'],
+    ["avg(cast('0.25' as decimal(38, 38)))", `0.25${'0'.repeat(36)}`],
+    [text('cast(-0.5 as decimal(2, 2))'), '-0.50'],
+    [text('avg(price)'), '-12.350000'],
     ['cast(price as int)', -12],
     ['price = -12.35', true],
     ['price in (1, -12.350)', true],
@@ -123,6 +126,18 @@ describe('DECIMAL', () => {
     ['big + fine', 'valueOutOfRange'],
     ['cast(price as decimal(3, 2))', 'valueOutOfRange'],
   ]);
+
+  test('a UNION keeps the decimals of every branch', async () => {
+    const union = 'select cast(n as decimal(2, 0)) from t union all select price from t';
+    expect(await db().rows(union)).toEqual([['7.00'], ['-12.35']]);
+  });
+});
+
+describe('an aggregate that overflows is refused', () => {
+  const rows = '(select big, 1e308 d from t union all select big, -1e308 from t union all select big, 0.0 from t)';
+  test.each(['sum(big)', 'avg(big)', 'stddev(d)', 'var_samp(d)', 'corr(d, d)'])('%s', async (call) => {
+    expect((await db().error(`select ${call} from ${rows}`)).code).toBe(ErrorCode.valueOutOfRange);
+  });
 });
 
 describe('CAST of BLOBs and JSON values', () => {

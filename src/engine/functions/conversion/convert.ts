@@ -18,6 +18,7 @@ import { type Clock, clockId, clockOf } from '../clock.js';
 import type { Operand } from '../definition.js';
 import { ANY_BYTES, ANY_TEXT, rowFunction } from '../row-function.js';
 import {
+  decimalDigits,
   leadingDigits,
   leadingFloat,
   leadingInteger,
@@ -108,6 +109,7 @@ function toText({ sql: value, type }: Operand, to: DataType): Sql {
 }
 
 function printed(value: Sql, type: DataType): Sql {
+  if (type.name === 'DECIMAL') return decimalDigits(value, type);
   if (type.name === 'FLOAT') return sql`printf('%g', ${value})`;
   return type.name === 'DOUBLE' ? sql`printf('%.15g', ${value})` : sql`${value}::VARCHAR`;
 }

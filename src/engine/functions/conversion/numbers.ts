@@ -38,6 +38,11 @@ export function narrowToFloat(value: Sql): Sql {
   return sql`coalesce(TRY_CAST(${value} AS FLOAT), (${value} * 'inf'::DOUBLE)::FLOAT)`;
 }
 
+/** DuckDB leaves out the 0 before the point when a DECIMAL has no digits there. */
+export function decimalDigits(value: Sql, { digits, scale }: DataType): Sql {
+  return digits === scale ? sql`replace(${value}::VARCHAR, '.', '0.')` : sql`${value}::VARCHAR`;
+}
+
 const SPACES = '^[[:space:]]*';
 const INTEGER_PREFIX = text(`${SPACES}([+-]?[0-9]+)`);
 const DECIMAL_PREFIX = text(`${SPACES}([+-]?(?:[0-9]+\\.?[0-9]*|\\.[0-9]+)(?:[eE][+-]?[0-9]+)?)`);

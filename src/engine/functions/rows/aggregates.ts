@@ -2,10 +2,11 @@ import { SqlError } from '../../../core/errors.js';
 import * as types from '../../../core/types.js';
 import { BIGINT, DOUBLE, isNumeric, varchar } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
-import { join, physicalType, type Sql, sql } from '../../duckdb/sql.js';
+import { raise } from '../../duckdb/raised-errors.js';
+import { join, literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
 import { type AggregateFunction, aggregate, type FoldContext, type Operand, type Row } from '../definition.js';
 import { ANY, always, fixed, many, NUMBER, parameter, TEXT, typeClass } from '../parameters.js';
-import { asDouble, asTerm, fitted, sumType } from './numbers.js';
+import { asDouble, asTerm, fitted, sumOf, sumType } from './numbers.js';
 
 const VALUE = parameter('value', NUMBER);
 const NUMBER_OR_TIME = typeClass('a number or a timestamp', (type) => isNumeric(type) || type.name === 'TIMESTAMP');
@@ -52,9 +53,12 @@ function averageType([{ type }]: readonly Expr[]): types.DataType {
 /** The quotient of a DECIMAL and a count, rounded to the type's scale without passing through a DOUBLE. */
 function exactAverage(sum: Sql, count: Sql, type: types.DataType): Sql {
   const scale = type.scale ?? 0;
-  const units = sql`replace(${sum}::${physicalType(type)}::VARCHAR, '.', '')::HUGEINT`;
+  const unit = scale === 0 ? '1' : `.${'1'.padStart(scale, '0')}`;
+  const digits = sql`replace(TRY_CAST(${sum} AS ${physicalType(type)})::VARCHAR, '.', '')`;
+  const overflow = raise('valueOutOfRange', 'the sum of the values is too large for an exact mean: take AVG(x * 1.0)');
+  const units = sql`if(${count} > 0, coalesce(TRY_CAST(${digits} AS HUGEINT), ${overflow}), NULL)`;
   const rounded = sql`(${units} + sign(${units}) * (${count} // 2)) // ${count}`;
-  return sql`((${rounded})::DECIMAL(38, 0) * ('1e-' || ${scale})::DECIMAL(${scale + (scale < 38 ? 1 : 0)}, ${scale}))::${physicalType(type)}`;
+  return sql`((${rounded})::DECIMAL(38, 0) * ${literal(unit, type)})::${physicalType(type)}`;
 }
 
 export const AGGREGATES = {
@@ -74,7 +78,11 @@ export const AGGREGATES = {
     returns: sumType,
     allowsOver: true,
     allowsDistinct: true,
-    sql: ([value], { fold, type }) => fitted(fold(sql`sum`, asTerm(value)), type),
+    sql: ([value], { fold, type }) =>
+      fitted(
+        sumOf(value, (term) => fold(sql`sum`, term)),
+        type,
+      ),
   }),
   avg: aggregate({
     summary: 'The mean.',
@@ -84,7 +92,11 @@ export const AGGREGATES = {
     allowsDistinct: true,
     sql: ([value], { fold, type }) => {
       if (type.name !== 'DECIMAL') return fold(sql`avg`, asTerm(value));
-      return exactAverage(fold(sql`sum`, value.sql), fold(sql`count`, value.sql), type);
+      return exactAverage(
+        sumOf(value, (term) => fold(sql`sum`, term)),
+        fold(sql`count`, value.sql),
+        type,
+      );
     },
   }),
   spread: aggregate({

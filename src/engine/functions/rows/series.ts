@@ -25,7 +25,7 @@ import {
   timeUnit,
   typeClass,
 } from '../parameters.js';
-import { allOf, asDouble, asTerm, constantNumber, fitted, sumType } from './numbers.js';
+import { allOf, asDouble, asTerm, constantNumber, fitted, sumOf, sumType } from './numbers.js';
 import { NEIGHBOUR_PARAMETERS, neighbourType, neighbourValue } from './rankings.js';
 import { curveOf } from './rates.js';
 
@@ -156,7 +156,7 @@ export const SERIES = {
     needs: 'order',
     repeatable: true,
     sql: ([value], { timeline, type, refusingRepeats }) => {
-      const sum = timeline.precomputed(sql`sum(${asTerm(value)}) ${timeline.inOrder(SO_FAR)}`);
+      const sum = sumOf(value, (term) => timeline.precomputed(sql`sum(${term}) ${timeline.inOrder(SO_FAR)}`));
       return {
         value: sql`if(${isKnown(value)}, ${fitted(sum, type)}, NULL)`,
         keeps: refusingRepeats(isKnown(value), timeline),

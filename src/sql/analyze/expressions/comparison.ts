@@ -39,7 +39,9 @@ export function isIn(operand: Expr, list: readonly Expr[], isNegated: boolean, e
   // Values of different types may each need the operand in another type.
   const tests = new Map<string, Expr[]>();
   for (const value of list) {
-    const pair = comparable(operand, value, environment);
+    // Unlike `=`, IN reads a text as an integer even for an unsigned operand.
+    const isDigits = types.isUnsigned(operand.type) && isText(value.type);
+    const pair = comparable(operand, isDigits ? castTo(value, types.UBIGINT) : value, environment);
     if (pair === undefined) continue;
     const test = tests.get(pair[0].type.name);
     if (test) test.push(pair[1]);
@@ -80,7 +82,7 @@ function converted(high: Expr, low: Expr, environment: Environment): readonly [E
   if (type.name === 'TIMESTAMP' && isText(low.type)) return [high, asTimestamp(low, environment)];
   if (isFloating(type) || isFloating(low.type)) return withFloat(high, low);
   if (type.name === 'BOOL') return [castTo(high, BIGINT), castTo(low, BIGINT)];
-  if (type.name === 'BIGINT UNSIGNED' && isText(low.type)) return [asDouble(high), asDouble(low)];
+  if (types.isUnsigned(type) && isText(low.type)) return [asDouble(high), asDouble(low)];
   return [high, types.isInteger(low.type) ? low : castTo(low, BIGINT)];
 }
 
