@@ -27,6 +27,13 @@ export class Balancer {
     }
   }
 
+  /** Sends a statement with a short answer to every healthy upstream, if there are several. Failures are ignored. */
+  async tellAll(request: Request): Promise<void> {
+    if (this.#upstreams.length === 1) return;
+    const healthy = this.#upstreams.filter(({ isHealthy }) => isHealthy);
+    await Promise.allSettled(healthy.map((upstream) => upstream.send(request).next()));
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.#upstreams.map((upstream) => upstream.close()));
   }

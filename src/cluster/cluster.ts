@@ -23,7 +23,9 @@ export interface ClusterOptions extends UpstreamOptions {
 
 /** The cluster checks every statement's credentials itself. This only saves asking twice for each request. */
 const ACCEPTED_LOGINS = { ttl: 10_000, max: 10_000 };
-const CHANGES_OF_SCHEMA: ReadonlySet<string> = new Set(['alter', 'drop']);
+/** What can make a remembered schema wrong. Tags' values are not remembered, and some applications set them often. */
+const CHANGE_OF_SCHEMA = /^(?!.*\sset\s+tag\s).*?\b(?:alter|drop)\s+(?:database|stable|table)\b/is;
+const RESET_CACHE = Buffer.from('RESET QUERY CACHE');
 
 /** The backend that forwards to the taosAdapters of a TDengine cluster. It keeps nothing that it cannot ask again. */
 export class Cluster implements Backend {
@@ -100,14 +102,19 @@ export class Cluster implements Backend {
     try {
       const last = yield* this.#balancer.send(request);
       if (word === 'insert' && this.#followerCount > 0) await this.#announce(statement, session);
+      if (changesSchema(word, statement)) await this.#forgetSchemas(session);
       return last;
     } catch (error) {
       const isLockedOut = error instanceof SqlError && error.code === ErrorCode.authenticationFailed;
       if (isLockedOut) this.#accepted.delete(keyOf(session.credentials));
       throw explained(error, statement);
-    } finally {
-      if (CHANGES_OF_SCHEMA.has(word)) this.#schemas.forget();
     }
+  }
+
+  /** Each adapter remembers schemas too, and would go on answering with the old columns for some seconds. */
+  #forgetSchemas({ credentials }: Session): Promise<void> {
+    const told = this.#balancer.tellAll({ statement: RESET_CACHE, credentials });
+    return told.finally(() => this.#schemas.forget());
   }
 
   /** The rows are stored by now, so a failure here is the followers' loss and not the writer's. */
@@ -126,6 +133,12 @@ export class Cluster implements Backend {
       this.#log.warn(details, 'Live queries missed the rows of an INSERT');
     }
   }
+}
+
+function changesSchema(firstWord: string, statement: Buffer): boolean {
+  return (
+    (firstWord === 'alter' || firstWord === 'drop') && CHANGE_OF_SCHEMA.test(statement.toString('latin1', 0, 1024))
+  );
 }
 
 /** A digest, so that no password outlives its request in memory. */

@@ -131,9 +131,13 @@ function codePageOf(bytes: Buffer, firstLine: number): Encoding {
   const excerpt = Buffer.from(/.{0,20}[\x80-\xff].{0,30}/s.exec(lines[index])?.[0].trim() ?? '', 'latin1');
   const readAs = (name: string): string => JSON.stringify(iconv.decode(excerpt, name as 'utf8'));
 
-  const name = plausibleCodePage(text, runs);
+  const utf8Share = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length / runs.length;
+  const name = plausibleCodePage(text, runs, utf8Share);
   const place = `line ${firstLine + index}`;
-  if (name !== undefined && !runs.some((run) => run.length > 2 && isUtf8(Buffer.from(run, 'latin1')))) {
+  if (utf8Share >= 0.5) {
+    throw new ToolFailure(`${place} has bytes that are not UTF-8, in a file that otherwise is: ${readAs('utf-8')}`);
+  }
+  if (name !== undefined) {
     return {
       name,
       notice: `Read as ${name}, in which ${place} has ${readAs(name)}. If that is wrong, give --encoding.`,
@@ -145,9 +149,10 @@ function codePageOf(bytes: Buffer, firstLine: number): Encoding {
   );
 }
 
-function plausibleCodePage(text: string, runs: readonly string[]): string | undefined {
+function plausibleCodePage(text: string, runs: readonly string[], utf8Share: number): string | undefined {
   const shareOf = (pattern: RegExp): number => runs.filter((run) => pattern.test(run)).length / runs.length;
-  const [isChinese, isWestern] = [shareOf(COMMON_CHINESE) >= 0.9, shareOf(COMMON_WESTERN) === 1];
+  // Some GBK is UTF-8 by chance, and next to no Western text is.
+  const [isChinese, isWestern] = [shareOf(COMMON_CHINESE) >= 0.9, shareOf(COMMON_WESTERN) === 1 && utf8Share === 0];
   if (isWestern && (!isChinese || PAIR_INSIDE_A_WORD.test(text))) return 'windows-1252';
   return isChinese && !isWestern ? 'gbk' : undefined;
 }

@@ -50,6 +50,15 @@ test('requests are spread over the upstreams', async () => {
   expect(sent('SELECT 2')).toEqual([3, 3, 3]);
 });
 
+test('a change of schema is answered once every upstream has forgotten the old one', async () => {
+  const { gateway, sent } = await startGateway(2);
+  await gateway.run('CREATE STABLE s (ts TIMESTAMP, v INT) TAGS (t INT)', 'CREATE TABLE s1 USING s TAGS (1)');
+  await gateway.run('ALTER TABLE s1 SET TAG t = 2');
+  expect(sent('RESET QUERY CACHE')).toEqual([0, 0]);
+  await gateway.run('ALTER STABLE s ADD COLUMN w INT');
+  expect(sent('RESET QUERY CACHE')).toEqual([1, 1]);
+});
+
 describe('an upstream that is killed', () => {
   test('fails no read that is under way', async () => {
     const { gateway, links } = await startGateway(2);

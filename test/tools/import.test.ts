@@ -158,6 +158,15 @@ describe('into a table that exists', () => {
   });
 });
 
+test('a header alone makes no table', async () => {
+  await expect(load('ts,v\n')).rejects.toThrow('the file has no rows');
+});
+
+test('a stray byte in UTF-8 is not taken for a code page', async () => {
+  const content = Buffer.concat([Buffer.from(CLEAN), Buffer.from('2024-05-14,Malm\xf6,1,1\n', 'latin1')]);
+  await expect(load(content)).rejects.toThrow('line 4 has bytes that are not UTF-8, in a file that otherwise is');
+});
+
 test('tag columns split a file into subtables, and a later file joins them', async () => {
   const { into } = await load('ts,site,line,v\n2024-01-01,a,1,1\n2024-01-01,b,1,2\n2024-01-02,a,1,3\n', {
     tags: ['site', 'line'],

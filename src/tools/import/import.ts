@@ -50,6 +50,10 @@ export async function importFile(
     for await (const { rows } of writes.of(source.records(advance))) rowCount += rows.rowCount;
   });
 
+  if (rowCount === 0 && table === undefined && source.schema === undefined) {
+    throw new ToolFailure('the file has no rows to learn the types of a new table from');
+  }
+
   const creations = [database ? [] : databaseCreation(destination), table ? [] : tableCreation(destination)].flat();
   for (const statement of creations) {
     await client.execute(statement);
