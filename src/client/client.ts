@@ -109,9 +109,14 @@ export class Client {
     return (await this.rows(`SELECT stable_name FROM information_schema.ins_stables WHERE ${condition}`)).length > 0;
   }
 
-  async countRows(database: string, table: string): Promise<number> {
-    const rows = await this.rows(`SELECT COUNT(*) FROM ${qualifiedName(database, table)}`);
+  /** `from` is what follows FROM. TDengine can be set to answer with no row in place of a count of 0. */
+  async count(from: string): Promise<number> {
+    const rows = await this.rows(`SELECT COUNT(*) FROM ${from}`);
     return Number(rows.at(0)?.[0] ?? 0);
+  }
+
+  countRows(database: string, table: string): Promise<number> {
+    return this.count(qualifiedName(database, table));
   }
 
   /** The name of the zone in which the server reads this session's timestamps. */

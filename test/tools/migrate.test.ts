@@ -144,7 +144,9 @@ describe('the comparison', () => {
     const limited = await startServer({ restfulRowLimit: 20 });
     const { database, source } = await prepare(limited, upstream);
     await source.run(METERS, `INSERT INTO a USING m TAGS ('x') VALUES ${rowsFrom(1, 21)}`);
-    await expect(run(limited, upstream, database)).rejects.toThrow('restfulRowLimit');
+    await expect(run(limited, upstream, database)).rejects.toThrow('counted 21 rows, and then gave 20');
+    await source.run(...Array.from({ length: 21 }, (_, n) => `CREATE TABLE t${n} (ts TIMESTAMP, v INT)`));
+    await expect(run(limited, upstream, database)).rejects.toThrow('counted 21 tables, and then gave 20');
   });
 });
 

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createWriteStream, existsSync, realpathSync, statSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
+import { writeFile as createFile, rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import type { Client } from '../../client/client.js';
 import type { ResultSet } from '../../core/backend.js';
@@ -8,6 +8,7 @@ import type { Batch } from '../../core/batch.js';
 import { Zone } from '../../core/time/zone.js';
 import { isText } from '../../core/types.js';
 import { spellerOf } from '../cell-text.js';
+import { checkComplete } from '../complete.js';
 import { ToolFailure } from '../failure.js';
 import type { Format } from '../formats.js';
 import { type Advance, counted, type Reporter } from '../progress.js';
@@ -88,10 +89,7 @@ async function* linesOf(
     rowCount += batch.rowCount;
     advance?.(batch.rowCount);
   }
-  if (rowCount >= (selection.rowCount ?? 0)) return;
-  throw new ToolFailure(
-    `the server counted ${counted(selection.rowCount ?? 0, 'row')}, and then gave ${rowCount}. Lift its restfulRowLimit if it has one`,
-  );
+  checkComplete('row', 'the table', selection.rowCount ?? 0, rowCount);
 }
 
 /** TDengine lets a VARCHAR hold any bytes, which a file of text would have to change. */
@@ -110,6 +108,7 @@ async function replacing(output: string, write: (path: string) => Promise<void>)
   const path = exists ? realpathSync(output) : output;
   const partial = `${path}.${process.pid}.partial`;
   try {
+    if (exists) await createFile(partial, '', { mode: statSync(path).mode });
     await write(partial);
     await rename(partial, path);
   } finally {

@@ -1,5 +1,5 @@
 import type { Client } from '../../client/client.js';
-import { ToolFailure } from '../failure.js';
+import { checkComplete } from '../complete.js';
 import { type Advance, counted } from '../progress.js';
 import { type Checksum, Checksums, sumOf } from './checksum.js';
 import { copy, ROWS_PER_SLICE } from './copy.js';
@@ -37,7 +37,7 @@ export class Comparison {
     const expected = await all.count(this.servers.source);
     const [extents, extentsThere] = await onBoth(this.servers, (client) => all.extents(client));
     const rowCount = rowCountOf(extents.values());
-    checkComplete(all, rowCount, expected);
+    checkComplete('row', all.relation.name, expected, rowCount);
 
     const newest = BigInt64Array.from(all.tables, (table) => extents.get(table)?.last ?? all.from - 1n);
     const { from } = all.narrowedTo([...extents.values(), ...extentsThere.values()]);
@@ -81,15 +81,6 @@ async function checksumsOf(client: Client, slice: Slice, newest: BigInt64Array):
     checksums.add(batch, newest);
     received += batch.rowCount;
   }
-  checkComplete(slice, received, expected);
+  checkComplete('row', slice.relation.name, expected, received);
   return checksums;
-}
-
-/** Both a row limit and a query that fails in taosAdapter can shorten an answer without a mark. */
-function checkComplete({ relation }: Slice, received: number, expected: number): void {
-  if (received >= expected) return;
-  throw new ToolFailure(
-    `a server counted ${counted(expected, 'row')} of ${relation.database}.${relation.name}, and then gave ${received}. ` +
-      'Lift its restfulRowLimit if it has one, and run the command again',
-  );
 }

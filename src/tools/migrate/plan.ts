@@ -2,7 +2,8 @@ import type { Client, DatabaseDescription } from '../../client/client.js';
 import { qualifiedName, type TableDescription } from '../../client/schema.js';
 import type { ResultColumn } from '../../core/backend.js';
 import { hasDeclaredLength, spellType } from '../../core/types.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName, quoteString } from '../../sql/names.js';
+import { checkComplete } from '../complete.js';
 import { ToolFailure } from '../failure.js';
 import { onBoth, type Servers } from './servers.js';
 
@@ -50,10 +51,9 @@ export async function planDatabase(servers: Servers, database: string): Promise<
   const statements = existing === undefined ? [await definitionOf(source, `DATABASE ${quoted}`)] : [];
   const conflicts = existing === undefined ? [] : conflictsOfOptions(database, options, existing);
 
-  const supertables = await namesFrom(source, `SHOW ${quoted}.STABLES`);
   const supertablesThere = new Set(existing === undefined ? [] : await namesFrom(target, `SHOW ${quoted}.STABLES`));
   const relations: Relation[] = [];
-  for (const name of [...supertables, ...(await namesFrom(source, `SHOW NORMAL ${quoted}.TABLES`))]) {
+  for (const name of await relationNamesOf(source, database)) {
     const description = await source.describeTable(database, name);
     if (description === undefined) continue;
     const relation = { ...options, ...description, database, name };
@@ -64,6 +64,23 @@ export async function planDatabase(servers: Servers, database: string): Promise<
     conflicts.push(...steps.conflicts.map((conflict) => `${database}.${name}: ${conflict}`));
   }
   return { database, relations, statements, conflicts };
+}
+
+/** The supertables, and then the normal tables. */
+async function relationNamesOf(client: Client, database: string): Promise<string[]> {
+  const ofDatabase = `WHERE db_name = ${quoteString(database)}`;
+  const lists = {
+    stable_name: `information_schema.ins_stables ${ofDatabase}`,
+    table_name: `information_schema.ins_tables ${ofDatabase} AND type = 'NORMAL_TABLE'`,
+  };
+  let all: string[] = [];
+  for (const [column, from] of Object.entries(lists)) {
+    const expected = await client.count(from);
+    const names = await namesFrom(client, `SELECT ${column} FROM ${from}`);
+    checkComplete('table', database, expected, names.length);
+    all = all.concat(names);
+  }
+  return all;
 }
 
 function conflictsOfOptions(database: string, source: DatabaseDescription, target: DatabaseDescription): string[] {

@@ -64,15 +64,14 @@ export class Slice {
     }
   }
 
-  async count(client: Client): Promise<number> {
-    const rows = await client.rows(`SELECT COUNT(*) ${this.#clauses()}`);
-    return Number(rows.at(0)?.[0] ?? 0);
+  count(client: Client): Promise<number> {
+    return client.count(this.#clauses());
   }
 
   async extents(client: Client): Promise<Extents> {
     const time = quoteName(this.relation.columns[0].name);
     const rows = await client.rows(
-      `SELECT tbname, COUNT(*), FIRST(${time}), LAST(${time}) ${this.#clauses()} PARTITION BY tbname`,
+      `SELECT tbname, COUNT(*), FIRST(${time}), LAST(${time}) FROM ${this.#clauses()} PARTITION BY tbname`,
     );
     const extents = new Map<string, Extent>();
     for (const [table, count, first, last] of rows) {
@@ -84,7 +83,9 @@ export class Slice {
   /** In no particular order. */
   async *rows(client: Client): AsyncGenerator<RowsOfTables> {
     const fields = this.relation.columns;
-    const result = await client.query(`SELECT tbname, ${fields.map(({ name }) => quoteName(name))} ${this.#clauses()}`);
+    const result = await client.query(
+      `SELECT tbname, ${fields.map(({ name }) => quoteName(name))} FROM ${this.#clauses()}`,
+    );
     const indexOfTable = new Map(this.tables.map((table, index) => [table, index]));
     for await (const { rowCount, columns } of result.batches) {
       const tableOfRow = indexesOf(columns[0] as BytesVector, indexOfTable);
@@ -96,7 +97,7 @@ export class Slice {
     const { database, name, columns, tags } = this.relation;
     const time = quoteName(columns[0].name);
     const ofTables = tags.length === 0 ? '' : ` AND tbname IN ${listOf(this.tables)}`;
-    return `FROM ${qualifiedName(database, name)} WHERE ${time} >= ${this.from} AND ${time} <= ${this.to}${ofTables}`;
+    return `${qualifiedName(database, name)} WHERE ${time} >= ${this.from} AND ${time} <= ${this.to}${ofTables}`;
   }
 }
 

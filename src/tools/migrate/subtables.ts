@@ -4,6 +4,7 @@ import { type ByteText, bytesOf, byteTextOf, literalWritersOf } from '../../clie
 import { qualifiedName } from '../../client/schema.js';
 import { valueAt } from '../../core/batch.js';
 import { quoteName, quoteString } from '../../sql/names.js';
+import { checkComplete } from '../complete.js';
 import type { Relation } from './plan.js';
 import type { Servers } from './servers.js';
 
@@ -17,10 +18,13 @@ export const listOf = (names: Iterable<string>): string => `(${[...names].map(qu
 
 /** A short page is not taken for the last: the server may limit the rows of an answer. */
 export async function* pagesOf(client: Client, relation: Relation): AsyncGenerator<Subtables> {
+  const expected = await client.count(`(SELECT TAGS tbname FROM ${qualifiedName(relation.database, relation.name)})`);
+  let received = 0;
   for (let condition = ''; ; ) {
     const page = await subtablesOf(client, relation, `${condition} ORDER BY tbname LIMIT ${SUBTABLES_PER_PAGE}`);
     const last = [...page.keys()].at(-1);
-    if (last === undefined) return;
+    if (last === undefined) return checkComplete('subtable', relation.name, expected, received);
+    received += page.size;
     yield page;
     condition = `WHERE tbname > ${quoteString(last)}`;
   }
