@@ -14,7 +14,7 @@ const ROWS = DEVICES * ROWS_PER_DEVICE;
 /** A request holds 100 rows of each of 100 devices. */
 const SIDE = 100;
 const SUBSCRIBERS = 100;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const START_MS = Date.UTC(2024, 0, 1);
 const MINUTE_MS = 60_000;
 const QUIET_MS = 6000;
