@@ -31,12 +31,16 @@ export function curveOf(operand: Operand, value: Sql, rows: RowsContext, among: 
   return { isPoint, previous: (): Point => neighbour(sql`lag`), next: (): Point => neighbour(sql`lead`) };
 }
 
+/** On a line that is shorter for its time, a double would misplace the crossing by more than a millionth of it. */
+const MAX_TIME_TO_LENGTH = 10_000_000_000n;
+
 /** A line that crosses zero is split there, as in TDengine, whose rounding of that time shows in the ninth digit. */
 function areaBetween(a: Point, b: Point): Sql {
   const trapezium = sql`(${a.value} + ${b.value}) / 2 * abs(${b.time} - ${a.time})`;
   const zero = sql`((${a.time} * ${b.value} - ${b.time} * ${a.value}) / (${b.value} - ${a.value}))`;
   const triangles = sql`(${a.value} * abs(${zero} - ${a.time}) + ${b.value} * abs(${b.time} - ${zero})) / 2`;
-  return sql`if(${a.value} * ${b.value} < 0, ${triangles}, ${trapezium})`;
+  const isLong = sql`abs(${b.time} - ${a.time}) > abs(${a.time}) // ${MAX_TIME_TO_LENGTH}`;
+  return sql`if(${a.value} * ${b.value} < 0 AND ${isLong}, ${triangles}, ${trapezium})`;
 }
 
 /** The point at a time on the line from `own` to `other`. */
