@@ -176,6 +176,7 @@ test.each([
   ['SELECT v FROM a WHERE row_number() OVER (ORDER BY ts) = 1', 'WHERE'],
   ['SELECT 1 FROM a LEFT JOIN b ON a.v > (SELECT max(most) FROM sites WHERE most > a.v + b.v)', 'both sides'],
   ['SELECT (SELECT count(*) FROM b LEFT JOIN a ON a.mode < m.mode) FROM modes m', 'subquery of the FROM clause'],
+  ["SELECT statecount(v, 'LT', NULL) FROM a", 'not NULL'],
   ['SELECT diff(v) FROM a INTERVAL(1s)', 'FROM (SELECT'],
   [
     `SELECT max(v) FROM a WHERE ts >= ${at(0)} AND ts <= ${at(20_000)} INTERVAL(1a) FILL(NULL)`,

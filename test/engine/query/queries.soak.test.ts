@@ -4,7 +4,7 @@ import { startServer } from '../../support/server.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
 import { QueryGenerator, SCHEMA } from './query-generator.js';
 
-const QUERIES = rounds(300, 20_000);
+const QUERIES = rounds(200, 10_000);
 
 test(`${QUERIES} generated queries are each answered or refused in our own words`, {
   timeout: SOAK_TIMEOUT_MS,

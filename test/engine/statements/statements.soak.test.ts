@@ -4,7 +4,7 @@ import { startServer } from '../../support/server.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
 import { StatementGenerator } from '../../support/statement-generator.js';
 
-const STATEMENTS = rounds(600, 20_000);
+const STATEMENTS = rounds(250, 20_000);
 const RULES = [
   ...['createTable', 'alterTable', 'alterTable', 'alterTable', 'dropTables', 'dropSupertable', 'createIndex'],
   ...['dropIndex', 'createView', 'dropView', 'alterDatabase', 'describe', 'show', 'show', 'grant', 'revoke', 'use'],

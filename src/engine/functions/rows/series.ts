@@ -66,7 +66,8 @@ function overRun(
   };
 }
 
-function checkState([, test]: readonly Expr[]): void {
+function checkState([, test, bound]: readonly Expr[]): void {
+  if (bound.type.name === 'NULL') throw new SqlError('argumentType', 'the bound must be a number, not NULL');
   oneOf(test, 'test', Object.keys(STATE_TESTS));
 }
 
