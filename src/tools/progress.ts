@@ -21,7 +21,7 @@ export const terminalReporter: Reporter = {
   say: (line) => console.error(line),
 
   async during<T>(title: string, total: number, work: (advance: Advance) => Promise<T>): Promise<T> {
-    const format = '{title} {bar} {percentage}% · {eta_formatted} left';
+    const format = '{title} {bar} {percentage}% in {duration_formatted}';
     const options = { format, barsize: 24, clearOnComplete: true, linewrap: true, noTTYOutput: true };
     const bar = new SingleBar({ ...options, notTTYSchedule: LOGGED_PROGRESS_MS }, Presets.shades_classic);
     let done = 0;

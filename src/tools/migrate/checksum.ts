@@ -23,6 +23,10 @@ export class Checksums {
     });
   }
 
+  get rowCount(): number {
+    return this.rowCounts.reduce((total, count) => total + count, 0);
+  }
+
   /** Adds those rows that are no newer than their table's entry in `newest`. */
   add({ rowCount, columns, tableOfRow }: RowsOfTables, newest: BigInt64Array): void {
     const hashes = new RowHashes(rowCount);

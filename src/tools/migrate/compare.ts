@@ -62,14 +62,14 @@ export class Comparison {
     tables.forEach((name, table) => {
       this.rowCount += here.rowCounts[table];
       this.checksum = sumOf(this.checksum, here.of(table));
-      this.advance(here.rowCounts[table]);
       if (here.agreesWith(there, table)) return;
       const [count, countThere] = [here.rowCounts[table], there.rowCounts[table]];
       const what =
         count === countThere ? 'values differ' : `the source has ${counted(count, 'row')} and the target ${countThere}`;
       this.note(name, `${what} between the timestamps ${from} and ${to}`);
     });
-    return there.rowCounts.reduce((total, count) => total + count, 0);
+    this.advance(here.rowCount);
+    return there.rowCount;
   }
 }
 
