@@ -35,15 +35,24 @@ async function manySubtables(own, tidegate) {
   await tidegate.run('CREATE STABLE devices (ts TIMESTAMP, level INT) TAGS (site INT, model VARCHAR(16))');
   const inStatements = async (head, clause) => {
     for (let first = 0; first < SUBTABLES; first += SUBTABLES_PER_STATEMENT) {
-      await tidegate.run(`${head} ${range(first, first + SUBTABLES_PER_STATEMENT).map(clause).join(' ')}`);
+      await tidegate.run(
+        `${head} ${range(first, first + SUBTABLES_PER_STATEMENT)
+          .map(clause)
+          .join(' ')}`,
+      );
     }
   };
-  await showTime('create a million subtables', () => inStatements('CREATE TABLE', (id) => `d${id} USING devices TAGS (${id % 10_000}, 'm${id % 7}')`));
+  await showTime('create a million subtables', () =>
+    inStatements('CREATE TABLE', (id) => `d${id} USING devices TAGS (${id % 10_000}, 'm${id % 7}')`),
+  );
   await showTime('write a row to each, and flush', async () => {
     await inStatements('INSERT INTO', (id) => `d${id} VALUES (${timeOf(0)}, ${id % 100})`);
     await tidegate.flush();
   });
-  show('aggregate the 100 that have one tag value', `${await medianMs(tidegate, 'SELECT avg(level) FROM devices WHERE site = 42')} ms`);
+  show(
+    'aggregate the 100 that have one tag value',
+    `${await medianMs(tidegate, 'SELECT avg(level) FROM devices WHERE site = 42')} ms`,
+  );
   show('peak memory', `${own.peakMemory()} MB`);
   await own.stop();
   await showTime('reopen, and read one', async () => {
@@ -91,7 +100,11 @@ async function longHistory(own, tidegate) {
   const shortSteps = SHORT_HISTORY_HOURS * HOUR;
   const drawSmall = () => QUERIES['one-host-1h']({ data: { ...data, steps: shortSteps }, random });
   const showNewest = async (hours) => {
-    for (const sql of ['* FROM cpu ORDER BY ts DESC LIMIT 10', 'last(*) FROM cpu GROUP BY tbname', 'last_row(*) FROM cpu GROUP BY tbname']) {
+    for (const sql of [
+      '* FROM cpu ORDER BY ts DESC LIMIT 10',
+      'last(*) FROM cpu GROUP BY tbname',
+      'last_row(*) FROM cpu GROUP BY tbname',
+    ]) {
       show(`${sql}, ${hours} h`, `${await medianMs(tidegate, `SELECT ${sql}`)} ms`);
     }
   };
@@ -109,7 +122,9 @@ async function longHistory(own, tidegate) {
 
   await own.stop();
   await own.start();
-  const { ms, value: rowCount } = await timed(() => readSlowly(`${own.url}/rest/sql/growth`, 'SELECT ts, usage_user, usage_system FROM cpu'));
+  const { ms, value: rowCount } = await timed(() =>
+    readSlowly(`${own.url}/rest/sql/growth`, 'SELECT ts, usage_user, usage_system FROM cpu'),
+  );
   show(`${rowCount} rows to a slow reader`, `${ms.toFixed(0)} ms, with a peak of ${own.peakMemory()} MB`);
 }
 
