@@ -11,8 +11,8 @@ import type { Extent, Reads } from './reads.js';
 
 const MEASURES: readonly Measure[] = ['count', 'sum', 'min', 'max'];
 /** What DuckDB takes to aggregate a value in a plain scan, and to find the rows of one subtable in a query. */
-const MS_PER_VALUE = 1e-5;
-const MS_PER_SUBTABLE = 1;
+const MS_PER_VALUE = 6e-6;
+const MS_PER_SUBTABLE = 2;
 /** A summary has four measures of each value, and takes about this many plain scans to build. */
 const BUILD_COST = 2;
 /** Bounds how long one statement of a build holds DuckDB's threads. */

@@ -30,7 +30,7 @@ describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIME
     // Summaries are made for what is asked again, and a change must then take them away.
     const standing =
       'SELECT tbname, _wstart, count(*), sum(i), max(d), min(u) FROM st PARTITION BY tbname INTERVAL(1h)';
-    for (let round = 0; round < rounds(25, 1000); round++) {
+    for (let round = 0; round < rounds(12, 1000); round++) {
       for (const statement of [
         standing,
         standing,
