@@ -2,14 +2,12 @@ import type { Column } from '../../sql/plan/expr.js';
 import type { Grouping, Timeline, Windowing } from '../../sql/plan/plan.js';
 import { scanOf } from '../../sql/plan/scans.js';
 import { columnsIn } from '../../sql/plan/traverse.js';
-import { type Sql, sql } from '../duckdb/sql.js';
+import { SO_FAR, type Sql, sql } from '../duckdb/sql.js';
 import { type Compiler, clause, nameOf, namesOf } from './compiler.js';
 import { compileValue } from './expressions/values.js';
 import { firstWindowAt, lastWindowAt, overlaps } from './interval.js';
 import { Layers } from './layers.js';
 import { neighboursOf } from './neighbours.js';
-
-const SO_FAR = sql`ROWS UNBOUNDED PRECEDING`;
 
 /** What a windowing reads, apart from the timeline. */
 export function windowingColumns(windowing: Windowing | undefined): Column[] {

@@ -83,3 +83,6 @@ export function fillSlots(piece: Sql, pieceFor: (index: number) => Sql): Sql {
   const parts = piece.split('\0').map((part, at) => (at % 2 === 1 ? pieceFor(Number(part)) : part));
   return parts.join('') as Sql;
 }
+
+/** The frame of a row and all those before it. */
+export const SO_FAR = sql`ROWS UNBOUNDED PRECEDING`;

@@ -1,6 +1,7 @@
 import type { Batch } from '../../core/batch.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Plan, Scan, Sort } from '../../sql/plan/plan.js';
+import { chosenSubtableIds } from '../../sql/plan/scans.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { Target } from '../compile/compiler.js';
@@ -35,7 +36,10 @@ export function extentOf(scan: Scan, { store, checkIsCurrent }: Reads): Extent {
   checkIsCurrent();
   const { relation } = scan.table;
   const catalog = store.catalog.database(relation.database.name) as DatabaseCatalog;
-  const subtableIds = subtableIdsOf(scan, catalog);
+  const subtableIds = chosenSubtableIds(scan, (name) => {
+    const entry = catalog.find(name);
+    return entry?.kind === 'subtable' && entry.table.id === relation.table.id ? entry.subtableId : undefined;
+  });
   const survey = store.survey(relation, subtableIds);
   const subtableCount = Math.max(1, catalog.subtableCount(relation.table.id));
   const chosenCount = subtableIds?.length ?? subtableCount;
@@ -79,14 +83,4 @@ export async function readFew(
 
 export function rowCountOf(batches: readonly Batch[]): number {
   return batches.reduce((count, batch) => count + batch.rowCount, 0);
-}
-
-function subtableIdsOf({ table: { relation }, names }: Scan, catalog: DatabaseCatalog): number[] | undefined {
-  if (relation.subtableId !== undefined)
-    return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
-  const idOf = (name: string): number[] => {
-    const entry = catalog.find(name);
-    return entry?.kind === 'subtable' && entry.table.id === relation.table.id ? [entry.subtableId] : [];
-  };
-  return names && [...new Set(names)].flatMap(idOf);
 }

@@ -1,5 +1,6 @@
 import type { Column } from '../../../sql/plan/expr.js';
 import type { PlanOf, Scan, StoredColumn, StoredColumns, SubtableChoice } from '../../../sql/plan/plan.js';
+import { chosenSubtableIds } from '../../../sql/plan/scans.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
 import { SUBTABLE_ID, SUBTABLE_NAME, storedName } from '../../storage/layout.js';
@@ -75,11 +76,8 @@ export function compileSystem({ relation, columns }: PlanOf<'system'>, needed: N
   return sql`SELECT ${selectList(needed, (column) => storedAs(column, columns))} FROM (${compiler.systemRows(relation)})`;
 }
 
-/** The subtables that a choice is limited to by name, or none for all. */
-function subtableIdsOf({ table: { relation }, names }: SubtableChoice, { reader }: Compiler): number[] | undefined {
-  if (relation.subtableId !== undefined)
-    return names === undefined || names.includes(relation.name) ? [relation.subtableId] : [];
-  return names && [...new Set(names)].flatMap((name) => reader.subtableId(relation, name) ?? []);
+function subtableIdsOf(choice: SubtableChoice, { reader }: Compiler): number[] | undefined {
+  return chosenSubtableIds(choice, (name) => reader.subtableId(choice.table.relation, name));
 }
 
 function isOfSubtable(column: Column, { subtableName, tags }: StoredColumns): boolean {

@@ -1,12 +1,11 @@
 import { BIGINT, DOUBLE, isInteger } from '../../../core/types.js';
-import { type Sql, sql } from '../../duckdb/sql.js';
+import { SO_FAR, type Sql, sql } from '../../duckdb/sql.js';
 import { type Operand, series } from '../definition.js';
 import { ANY, always, anyNumberOf, NUMBER, parameter } from '../parameters.js';
 import { asDouble, asTerm, fitted, sumType } from '../rows/numbers.js';
 
 const VALUE = parameter('value', NUMBER);
 const GROUPS = anyNumberOf(parameter('group', ANY));
-const SO_FAR = sql`ROWS UNBOUNDED PRECEDING`;
 const OF_EVERY_ROW = { isExtension: true, needs: 'order', repeatable: true, keepsEveryRow: true } as const;
 
 const keysOf = (groups: readonly Operand[]): Sql[] => groups.map((group) => group.sql);

@@ -60,3 +60,5 @@ export function allOf(...conditions: readonly (Sql | undefined)[]): Sql {
     sql` AND `,
   )})`;
 }
+
+export const isKnown = (value: Operand): Sql => sql`${value.sql} IS NOT NULL`;

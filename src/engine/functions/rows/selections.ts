@@ -22,7 +22,7 @@ import {
   sameAsFirst,
   typeClass,
 } from '../parameters.js';
-import { allOf, constantNumber } from './numbers.js';
+import { allOf, constantNumber, isKnown } from './numbers.js';
 
 const VALUE = parameter('value', ANY);
 const ORDERED = typeClass(
@@ -31,8 +31,6 @@ const ORDERED = typeClass(
 );
 const MAX_PICKED_ROWS = 100;
 const MAX_SAMPLED_ROWS = 1000;
-
-const isKnown = (value: Operand): Sql => sql`${value.sql} IS NOT NULL`;
 
 function extreme(name: Sql, direction: Sql, summary: string): Row<AggregateFunction> {
   return aggregate({

@@ -1,7 +1,7 @@
 import { SqlError } from '../../../core/errors.js';
 import { BIGINT, DOUBLE, isFloating, isNumeric } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
-import { type Sql, sql } from '../../duckdb/sql.js';
+import { SO_FAR, type Sql, sql } from '../../duckdb/sql.js';
 import { lowBits } from '../conversion/numbers.js';
 import {
   type InterpFunction,
@@ -25,7 +25,7 @@ import {
   timeUnit,
   typeClass,
 } from '../parameters.js';
-import { allOf, asDouble, asTerm, constantNumber, fitted, sumOf, sumType } from './numbers.js';
+import { allOf, asDouble, asTerm, constantNumber, fitted, isKnown, sumOf, sumType } from './numbers.js';
 import { NEIGHBOUR_PARAMETERS, neighbourType, neighbourValue } from './rankings.js';
 import { curveOf } from './rates.js';
 
@@ -35,7 +35,6 @@ const MEASURE = typeClass(
   (type) => isNumeric(type) || ['BOOL', 'TIMESTAMP'].includes(type.name),
 );
 const NUMBER_OR_BOOL = typeClass('a number or a BOOL', (type) => isNumeric(type) || type.name === 'BOOL');
-const SO_FAR = sql`ROWS UNBOUNDED PRECEDING`;
 const MAX_AVERAGED_ROWS = 1000;
 
 const STATE_TESTS: Readonly<Record<string, Sql>> = {
@@ -47,8 +46,6 @@ const STATE_TESTS: Readonly<Record<string, Sql>> = {
   ne: sql`<>`,
 };
 const STATE_PARAMETERS = [VALUE, fixed('test', TEXT), fixed('bound', NUMBER)];
-
-const isKnown = (value: Operand): Sql => sql`${value.sql} IS NOT NULL`;
 
 /** `measure` is an aggregate of the rows so far in a run of those that pass the test. A NULL does not end a run. */
 function overRun(
