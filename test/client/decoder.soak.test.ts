@@ -20,7 +20,7 @@ function answerOf(meta, rows) {
 }
 
 test('an answer decodes to its values wherever it is cut into pieces', { timeout: SOAK_TIMEOUT_MS }, async () => {
-  for (let seed = 1; seed <= rounds(200, 50_000); seed++) {
+  for (let seed = 1; seed <= rounds(200, 100_000); seed++) {
     const random = seededRandom(seed);
     const below = (limit) => Math.floor(random() * limit);
     const text = () => Array.from({ length: below(5) }, () => AWKWARD[below(AWKWARD.length)]).join('');

@@ -39,7 +39,7 @@ test('generated and mutated statements are each answered, or refused with a caus
   const generator = new StatementGenerator(3, LEAVES, ['bigobject.ohm']);
   const faults = [];
   let answered = 0;
-  for (let input = 0; input < rounds(300, 30_000); input++) {
+  for (let input = 0; input < rounds(300, 100_000); input++) {
     if (input % 100 === 0) await bo.run('DROP TABLE IF EXISTS f', 'DROP TABLE IF EXISTS D', ...SET_UP);
     const value = () => generator.generate(generator.pick(['call', 'primary', 'negation']));
     const text = generator.pick([

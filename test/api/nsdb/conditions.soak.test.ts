@@ -93,7 +93,7 @@ test('damaged statements and bodies are answered or refused with a cause', { tim
     'group by interval 2s limit 9',
     'group by interval 9000d since 99999d',
   ];
-  for (let input = 0; input < rounds(200, 20_000); input++) {
+  for (let input = 0; input < rounds(200, 100_000); input++) {
     const query = `select ${texts.pick(FIELDS)} from m where ${condition()} ${texts.pick(ENDINGS)}`;
     const body = JSON.stringify(
       nsdb.bodyOf(input % 3 === 1 ? texts.damaged(query, NOISE) : query, { parsed: true, to: 9 }),
