@@ -1,5 +1,6 @@
 import * as absent from './absent.js';
 import * as accounts from './accounts.js';
+import { INS_COLUMNS } from './columns.js';
 import { FUNCTION_NAMES, INS_FUNCTIONS } from './functions.js';
 import * as node from './node.js';
 import * as schemas from './schemas.js';
@@ -15,7 +16,7 @@ const INFORMATION_SCHEMA = {
   ins_stables: schemas.INS_STABLES,
   ins_tables: subtables.INS_TABLES,
   ins_tags: subtables.INS_TAGS,
-  ins_columns: subtables.INS_COLUMNS,
+  ins_columns: INS_COLUMNS,
   ins_users: accounts.INS_USERS,
   ins_grants: node.INS_GRANTS,
   ins_vgroups: node.INS_VGROUPS,

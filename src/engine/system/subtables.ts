@@ -1,25 +1,17 @@
-import { type Value, valueAt, vectorOf } from '../../core/batch.js';
+import { valueAt, vectorOf } from '../../core/batch.js';
 import { decodeWkb } from '../../core/geometry/wkb.js';
 import { formatWkt } from '../../core/geometry/wkt.js';
-import type { ColumnSchema, SystemRelation } from '../../core/schema.js';
-import { BIGINT, type DataType, geometry, INT, isText, spellType, TIMESTAMP, varchar } from '../../core/types.js';
-import { declaredBytes } from '../catalog/table-rules.js';
+import type { ColumnSchema } from '../../core/schema.js';
+import { BIGINT, type DataType, geometry, INT, spellType, TIMESTAMP, varchar } from '../../core/types.js';
 import type { HostFunction } from '../duckdb/host-function.js';
 import { join, type Sql, sql, text } from '../duckdb/sql.js';
 import * as layout from '../storage/layout.js';
 import type { StoredTable } from '../storage/reader.js';
 import { uidOf, vgroupIdOf } from './ids.js';
-import {
-  type SelectedTable,
-  type SystemState,
-  type TableInDatabase,
-  valuesOf,
-  visibleSystemTables,
-  visibleTables,
-  type Wanted,
-} from './system-table.js';
+import { type SelectedTable, valuesOf } from './system-table.js';
+import { isSupertable, wantedSystemTables, wantedTables } from './wanted.js';
 
-// The system tables that have rows for every subtable.
+// The system tables that show what the store keeps of each subtable: its definition, and its tags.
 
 const TAG_TEXT = varchar(16_384);
 
@@ -85,37 +77,6 @@ export function selectTags({ database, table }: StoredTable, subtables: Sql): Sq
     FROM (${subtables})`;
 }
 
-export const INS_COLUMNS: SelectedTable = {
-  columns: {
-    table_name: varchar(192),
-    db_name: varchar(64),
-    table_type: varchar(21),
-    col_name: varchar(64),
-    col_type: varchar(32),
-    col_length: INT,
-    col_precision: INT,
-    col_scale: INT,
-    col_nullable: INT,
-  },
-  selects: (state, reader, wanted) => {
-    const tables = wantedTables(state, wanted);
-    const ownRows = tables.flatMap(({ database, table }) => {
-      const type = table.kind === 'normal' ? 'NORMAL_TABLE' : 'SUPER_TABLE';
-      return table.columns.map((column) => [table.name, database.name, type, ...describeColumn(column)]);
-    });
-    const ofSubtables = tables.filter(isSupertable).map((stored) => {
-      const [columns] = valuesOf(stored.table.columns.map(describeColumn));
-      return sql`
-        SELECT ${layout.SUBTABLE_NAME}, ${text(stored.database.name)}, 'CHILD_TABLE', described.*
-        FROM (${reader.subtables(stored, stored.subtableIds)}), (${columns}) AS described`;
-    });
-    const systemRows = wantedSystemTables(state, wanted).flatMap(({ name, database, columns }) => {
-      return columns.map((column) => [name, database.name, 'SYSTEM_TABLE', ...describeColumn(column)]);
-    });
-    return [...valuesOf([...systemRows, ...ownRows]), ...ofSubtables];
-  },
-};
-
 export const GEOMETRY_TAG_TEXT: HostFunction = {
   name: sql`geometry_tag_text`,
   takes: [geometry(TAG_TEXT.length)],
@@ -128,41 +89,6 @@ export const GEOMETRY_TAG_TEXT: HostFunction = {
     return vectorOf(TAG_TEXT, texts);
   },
 };
-
-/** DuckDB takes milliseconds over each supertable in a statement, so those that cannot match are left out. */
-function wantedTables(state: SystemState, wanted: Wanted): (TableInDatabase & { subtableIds?: number[] })[] {
-  return visibleTables(state).flatMap((stored) => {
-    const { database, table } = stored;
-    if (!admits(wanted, 'db_name', database.name) || !admits(wanted, 'stable_name', table.name)) return [];
-    const names = wanted?.get('table_name');
-    if (names === undefined) return [stored];
-    const catalog = state.store.catalog.database(database.name);
-    const subtableIds = [...new Set(names)].flatMap((name) => {
-      const entry = catalog?.find(name);
-      return entry?.kind === 'subtable' && entry.table.id === table.id ? [entry.subtableId] : [];
-    });
-    return subtableIds.length > 0 || names.includes(table.name) ? [{ ...stored, subtableIds }] : [];
-  });
-}
-
-function wantedSystemTables(state: SystemState, wanted: Wanted): SystemRelation[] {
-  return visibleSystemTables(state).filter(({ database, name }) => {
-    return admits(wanted, 'db_name', database.name) && admits(wanted, 'table_name', name);
-  });
-}
-
-function admits(wanted: Wanted, column: string, value: string): boolean {
-  return wanted?.get(column)?.includes(value) ?? true;
-}
-
-function isSupertable({ table }: TableInDatabase): boolean {
-  return table.kind === 'supertable';
-}
-
-function describeColumn({ name, type }: ColumnSchema): Value[] {
-  const spelled = isText(type) || type.name === 'DECIMAL' ? spellType(type) : type.name;
-  return [name, spelled, declaredBytes(type) || type.length, type.digits ?? null, type.scale ?? null, null];
-}
 
 function spellTagType(type: DataType): string {
   return type.name === 'JSON' ? 'JSON(16382)' : spellType(type);

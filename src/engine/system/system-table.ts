@@ -37,7 +37,7 @@ export interface ListedTable extends Described {
   rows(state: SystemState): (readonly Value[])[];
 }
 
-/** A table with rows for every subtable, which DuckDB makes from the stored tags. */
+/** A table with rows for every subtable, which DuckDB makes. */
 export interface SelectedTable extends Described {
   /** The rows of these SELECTs, one after another. */
   selects(state: SystemState, reader: Reader, wanted: Wanted): Sql[];

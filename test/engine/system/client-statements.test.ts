@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { useServer } from '../../support/server.js';
+import { startServer, useServer } from '../../support/server.js';
 
 const server = useServer({ rootPassword: 'Tide-mill7', maxRegexStringLen: 200 });
 
@@ -63,6 +63,23 @@ test.each([
     expect(await rowsOf(filter)).not.toEqual([]);
     expect(await rowsOf(filter)).toEqual(await rowsOf(opaque));
   }
+});
+
+test.each([3, 300])('ins_columns lists the columns of each of %i subtables, in their order', async (count) => {
+  const db = await (await startServer()).createDatabase('weirs');
+  const names = Array.from({ length: count }, (_, at) => `g${at}`);
+  await db.run(
+    'CREATE STABLE gauges (ts TIMESTAMP, `it\'s "deep"` DECIMAL(9, 2), note NCHAR(3)) TAGS (site INT)',
+    `CREATE TABLE ${names.map((name) => `${name} USING gauges TAGS (1)`).join(' ')}`,
+    'DROP TABLE g1',
+  );
+  const rowsOf = (name) => [
+    [name, 'weirs', 'CHILD_TABLE', 'ts', 'TIMESTAMP', 8, null, null, null],
+    [name, 'weirs', 'CHILD_TABLE', `it's "deep"`, 'DECIMAL(9, 2)', 8, 9, 2, null],
+    [name, 'weirs', 'CHILD_TABLE', 'note', 'NCHAR(3)', 14, null, null, null],
+  ];
+  const listed = await db.rows("SELECT * FROM information_schema.ins_columns WHERE table_type = 'CHILD_TABLE'");
+  expect(listed).toEqual(names.filter((name) => name !== 'g1').flatMap(rowsOf));
 });
 
 test('the cluster is one ready node, with a vgroup for the database', async () => {
