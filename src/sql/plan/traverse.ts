@@ -1,6 +1,6 @@
-import type { Column, Expr } from './expr.js';
+import type { Column, Constant, Expr } from './expr.js';
 
-export function argsOf(expr: Expr): readonly Expr[] {
+function argsOf(expr: Expr): readonly Expr[] {
   return 'args' in expr ? expr.args : [];
 }
 
@@ -35,20 +35,25 @@ export function readsOuter(expr: Expr): boolean {
   return contains(expr, (part) => part.kind === 'outer');
 }
 
+export function hasOver(expr: Expr): boolean {
+  return contains(expr, (part) => part.kind === 'call' && part.over !== undefined);
+}
+
+/** A call whose value its arguments in one row do not settle. */
+function isUnsettledCall(expr: Expr): boolean {
+  return expr.kind === 'call' && (expr.signature.kind !== 'scalar' || expr.signature.isVolatile === true);
+}
+
 /** Whether it has one value for the whole statement, known without reading a table. */
 export function isRowless(expr: Expr): boolean {
   return !contains(expr, (part) => {
-    if (part.kind === 'call') return part.signature.kind !== 'scalar' || part.signature.isVolatile === true;
-    return part.kind === 'column' || part.kind === 'outer' || part.kind === 'subquery';
+    return part.kind === 'column' || part.kind === 'outer' || part.kind === 'subquery' || isUnsettledCall(part);
   });
 }
 
 /** Whether it reads at least one column, and depends on nothing but the given ones. */
 export function readsOnly(expr: Expr, columns: readonly Column[]): boolean {
-  const isForeign = (part: Expr): boolean => {
-    if (part.kind === 'column') return !columns.includes(part);
-    return part.kind === 'call' && (part.signature.kind !== 'scalar' || part.signature.isVolatile === true);
-  };
+  const isForeign = (part: Expr): boolean => (part.kind === 'column' ? !columns.includes(part) : isUnsettledCall(part));
   return contains(expr, (part) => part.kind === 'column') && !contains(expr, isForeign);
 }
 
@@ -69,8 +74,8 @@ export function fingerprint(expr: Expr): string {
   if (expr.kind === 'column' || expr.kind === 'outer') return `#${expr.id}`;
   let print = fingerprints.get(expr);
   if (print === undefined) {
-    const { name, length, scale = '' } = expr.type;
-    print = `${headOf(expr)}:${name}${length}.${scale}(${argsOf(expr).map(fingerprint).join()})`;
+    const { name, length, digits = length, scale = '' } = expr.type;
+    print = `${headOf(expr)}:${name}${digits}.${scale}(${argsOf(expr).map(fingerprint).join()})`;
     fingerprints.set(expr, print);
   }
   return print;
@@ -79,7 +84,7 @@ export function fingerprint(expr: Expr): string {
 function headOf(expr: Exclude<Expr, { kind: 'column' | 'outer' }>): string {
   switch (expr.kind) {
     case 'constant':
-      return typeof expr.value === 'string' ? JSON.stringify(expr.value) : `${expr.value}${expr.duration?.unit ?? ''}`;
+      return spellConstant(expr);
     case 'operation':
       return expr.operator;
     case 'call': {
@@ -94,5 +99,8 @@ function headOf(expr: Exclude<Expr, { kind: 'column' | 'outer' }>): string {
   }
 }
 
-export const hasOver = (expr: Expr): boolean =>
-  contains(expr, (part) => part.kind === 'call' && part.over !== undefined);
+function spellConstant({ value, duration }: Constant): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
+  return `${value}${duration?.unit ?? ''}`;
+}

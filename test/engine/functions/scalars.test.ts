@@ -195,6 +195,20 @@ describe('a constant argument gives what the same value in a column gives', () =
   });
 });
 
+describe('expressions that differ are not computed as one', () => {
+  test('constants whose bytes differ only where they are not UTF-8', async () => {
+    const pointAt = (x) => `st_astext(st_geomfromtext('POINT(${x} 0)'))`;
+    expect(await db().rows(`select ${pointAt('1.0')}, ${pointAt('1.5')} from t`)).toEqual([
+      ['POINT (1.000000 0.000000)', 'POINT (1.500000 0.000000)'],
+    ]);
+  });
+
+  test('casts to DECIMALs that differ only in their digits', async () => {
+    const statement = 'select cast(price as decimal(9, 2)), cast(price as decimal(3, 2)) from t';
+    expect((await db().error(statement)).code).toBe(ErrorCode.valueOutOfRange);
+  });
+});
+
 describe('where TDengine is wrong', () => {
   answers([
     ['to_iso8601(-1)', '1969-12-31T23:59:59.999+0000'],
