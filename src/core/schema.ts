@@ -26,6 +26,9 @@ export interface DatabaseSchema {
   readonly precision: Precision;
 }
 
+/** The longest COMMENT of a table. */
+export const MAX_COMMENT_BYTES = 1024;
+
 /** A normal table stores its rows as the one subtable with this id. */
 export const NORMAL_TABLE_SUBTABLE = 0;
 

@@ -65,6 +65,20 @@ export const nchar = (length: number): DataType => ({ name: 'NCHAR', length });
 export const varbinary = (length: number): DataType => ({ name: 'VARBINARY', length });
 export const geometry = (length: number): DataType => ({ name: 'GEOMETRY', length });
 
+/** The longest VARCHAR or VARBINARY. */
+export const MAX_VALUE_BYTES = 65_517;
+/** What each character of an NCHAR counts as. It is also the most that one takes in UTF-8. */
+export const NCHAR_BYTES = 4;
+
+/** The greatest length that a column of a type with one may declare. */
+export function maxLengthOf(name: string): number {
+  return name === 'NCHAR' ? Math.floor(MAX_VALUE_BYTES / NCHAR_BYTES) : MAX_VALUE_BYTES;
+}
+
+export function fitsBigint(value: bigint): boolean {
+  return BigInt.asIntN(64, value) === value;
+}
+
 export const MAX_DECIMAL_DIGITS = 38;
 const MAX_64_BIT_DECIMAL_DIGITS = 18;
 

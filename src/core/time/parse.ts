@@ -1,5 +1,5 @@
 import { FRACTION_DIGITS, floorDivide, now, type Precision, SECONDS_PER_DAY, TICKS_PER_SECOND } from './precision.js';
-import type { Zone } from './zone.js';
+import { MAX_OFFSET_HOURS, type Zone } from './zone.js';
 
 const DATE = /(?<year>\d{4})[-/](?<month>\d{1,2})[-/](?<day>\d{1,2})/;
 const CLOCK = /(?<hour>\d{1,2}):(?<minute>\d{1,2})(?::(?<second>\d{1,2})(?:\.(?<fraction>\d*))?)?/;
@@ -20,7 +20,7 @@ export function parseTimestamp(text: string, precision: Precision, zone: Zone): 
   const [offsetHours, offsetMinutes] = [Number(parts.offsetHours ?? 0), Number(parts.offsetMinutes ?? 0)];
   // Second 60 is a leap second, and runs into the next minute.
   if (days === undefined || hour > 23 || minute > 59 || second > 60) return undefined;
-  if (offsetHours > 14 || offsetMinutes > 59) return undefined;
+  if (offsetHours > MAX_OFFSET_HOURS || offsetMinutes > 59) return undefined;
 
   const local = days * SECONDS_PER_DAY + hour * 3600 + minute * 60 + second;
   const offset = (parts.sign === '-' ? -1 : 1) * (offsetHours * 3600 + offsetMinutes * 60);
@@ -45,9 +45,9 @@ export function daysSinceEpoch(year: number, month: number, day: number): number
   return daysBeforeYear - DAYS_BEFORE_1970 + DAYS_BEFORE_MONTH[month - 1] + (month > 2 ? leapDay : 0) + day - 1;
 }
 
-/** The value of `TODAY()`. */
-export function startOfToday(precision: Precision, zone: Zone): bigint {
-  const seconds = Number(floorDivide(now(precision), TICKS_PER_SECOND[precision]));
+/** The value of `TODAY()`: the last local midnight. */
+export function startOfToday(precision: Precision, zone: Zone, moment = now(precision)): bigint {
+  const seconds = Number(floorDivide(moment, TICKS_PER_SECOND[precision]));
   const localDay = Math.floor((seconds + zone.offsetAt(seconds)) / SECONDS_PER_DAY);
   return BigInt(zone.instantOf(localDay * SECONDS_PER_DAY)) * TICKS_PER_SECOND[precision];
 }

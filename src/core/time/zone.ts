@@ -8,6 +8,9 @@ interface DayOffsets {
   readonly after: number;
 }
 
+/** No zone is further from UTC. */
+export const MAX_OFFSET_HOURS = 14;
+
 /** About 270 years of days for each zone in use. */
 const MAX_CACHED_DAYS = 100_000;
 /** The range of a JavaScript date, which the zone rules are asked with, less a margin. */

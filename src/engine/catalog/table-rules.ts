@@ -1,6 +1,14 @@
 import { notSupported, SqlError } from '../../core/errors.js';
 import type { ColumnSchema, TableSchema } from '../../core/schema.js';
-import { type DataType, hasDeclaredLength, spellType, type TypeName } from '../../core/types.js';
+import { MAX_COMMENT_BYTES } from '../../core/schema.js';
+import {
+  type DataType,
+  hasDeclaredLength,
+  MAX_VALUE_BYTES,
+  NCHAR_BYTES,
+  spellType,
+  type TypeName,
+} from '../../core/types.js';
 import type { ColumnRole } from '../../sql/parse/statement-tree.js';
 
 // TDengine's limits on a table. A schema that passes here can be created there.
@@ -9,10 +17,8 @@ const MAX_COLUMNS_AND_TAGS = 4096;
 const MAX_TAGS = 128;
 const MAX_ROW_BYTES = 65_531;
 const MAX_TAGS_BYTES = 16_384;
-const MAX_VALUE_BYTES: Readonly<Record<ColumnRole, number>> = { column: 65_517, tag: 16_382 };
+const MAX_BYTES_BY_ROLE: Readonly<Record<ColumnRole, number>> = { column: MAX_VALUE_BYTES, tag: 16_382 };
 const LENGTH_PREFIX_BYTES = 2;
-const BYTES_PER_NCHAR = 4;
-const MAX_COMMENT_BYTES = 1024;
 const MAX_TTL_DAYS = 2n ** 31n - 1n;
 const KEY_TYPES: readonly TypeName[] = ['INT', 'INT UNSIGNED', 'BIGINT', 'BIGINT UNSIGNED', 'VARCHAR'];
 
@@ -30,7 +36,7 @@ export function checkType(role: ColumnRole, { name, type }: Omit<ColumnSchema, '
   if (role === 'tag' && (type.name === 'DECIMAL' || type.name === 'BLOB')) {
     throw notSupported(`a tag of type ${type.name}`, offset);
   }
-  const max = Math.floor(MAX_VALUE_BYTES[role] / bytesPerUnit(type));
+  const max = Math.floor(MAX_BYTES_BY_ROLE[role] / bytesPerUnit(type));
   if (hasDeclaredLength(type) && (type.length < 1 || type.length > max)) {
     const message = `\`${name}\` is ${spellType(type)}, but the length of such a ${role} is from 1 to ${max}`;
     throw new SqlError('invalidColumnLength', message, offset);
@@ -74,7 +80,7 @@ export function checkedTtl(days: bigint): number {
 }
 
 function bytesPerUnit(type: DataType): number {
-  return type.name === 'NCHAR' ? BYTES_PER_NCHAR : 1;
+  return type.name === 'NCHAR' ? NCHAR_BYTES : 1;
 }
 
 function totalBytes(columns: readonly ColumnSchema[]): number {

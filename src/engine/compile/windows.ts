@@ -3,6 +3,7 @@ import type { Grouping, Timeline, Windowing } from '../../sql/plan/plan.js';
 import { scanOf } from '../../sql/plan/scans.js';
 import { columnsIn } from '../../sql/plan/traverse.js';
 import { SO_FAR, type Sql, sql } from '../duckdb/sql.js';
+import { ALL_ROWS } from '../functions/definition.js';
 import { type Compiler, clause, nameOf, namesOf } from './compiler.js';
 import { compileValue } from './expressions/values.js';
 import { firstWindowAt, lastWindowAt, overlaps } from './interval.js';
@@ -55,8 +56,8 @@ export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sq
       const closes = layers.add(sql`coalesce(${compileValue(windowing.closes, compiler)}, false)`);
       const stretch = layers.add(sql`${countOf(closes)} - ${closes}::INTEGER`);
       const isOpen = layers.add(sql`bool_or(${opens}) ${splitBy([stretch], [], SO_FAR)}`);
-      const whole = sql`ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
-      return numbered(stretch, rows, [isOpen, layers.add(sql`bool_or(${closes}) ${splitBy([stretch], [], whole)}`)]);
+      const isEverClosed = layers.add(sql`bool_or(${closes}) ${splitBy([stretch], [], ALL_ROWS)}`);
+      return numbered(stretch, rows, [isOpen, isEverClosed]);
     }
     case 'count': {
       const { size, step } = windowing;

@@ -2,7 +2,7 @@ import type { Value } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
 import type { Constant } from '../../sql/plan/expr.js';
 import type { Environment, FunctionSignature } from '../../sql/plan/signature.js';
-import type { Sql } from '../duckdb/sql.js';
+import { type Sql, sql } from '../duckdb/sql.js';
 
 // A SQL function is one row of data: what it takes, what it returns, how DuckDB computes it, and its line in the manual.
 
@@ -41,6 +41,9 @@ export interface Neighbours {
   /** Computes a window function ahead, and gives a name for its value. It may use earlier such names. */
   precomputed(value: Sql): Sql;
 }
+
+/** The frame of all the neighbours, before the row and after it. */
+export const ALL_ROWS = sql`ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
 
 export interface RowsContext extends CallContext {
   /** The row's timestamp. Only for a function that `needs` them. */

@@ -1,8 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FunctionTable } from '../../sql/analyze/analysis.js';
+import { type Edit, RecordFile } from '../catalog/record-file.js';
 import { FUNCTIONS } from '../functions/index.js';
-import { replaceFile } from '../replace-file.js';
 import { luaFailure } from './calls.js';
 import { type StoredFunction, sqlFunctionOf } from './functions.js';
 import type { Workers } from './workers.js';
@@ -14,36 +13,26 @@ export class StoredFunctions {
   /** A stored function comes first, so that it keeps its meaning if a later version builds in one of its name. */
   readonly withBuiltIn: FunctionTable = {
     find: (name, hasOver) => {
-      const stored = hasOver ? undefined : this.#byName.get(name);
+      const stored = hasOver ? undefined : this.#file.get(name);
       return stored ? sqlFunctionOf(stored) : FUNCTIONS.find(name, hasOver);
     },
-    names: () => [...this.#byName.keys(), ...FUNCTIONS.names()],
+    names: () => [...this.all().map(({ name }) => name), ...FUNCTIONS.names()],
   };
-  readonly #path: string;
+  readonly #file: RecordFile<StoredFunction>;
   readonly #workers: Workers;
-  #byName: ReadonlyMap<string, StoredFunction>;
-  #lastChange: Promise<unknown> = Promise.resolve();
 
-  private constructor(path: string, workers: Workers, functions: readonly StoredFunction[]) {
-    this.#path = path;
+  private constructor(file: RecordFile<StoredFunction>, workers: Workers) {
+    this.#file = file;
     this.#workers = workers;
-    this.#byName = new Map(functions.map((stored) => [stored.name, stored]));
   }
 
   static async open(dataDir: string, workers: Workers): Promise<StoredFunctions> {
-    const path = join(dataDir, FILE);
-    try {
-      return new StoredFunctions(path, workers, JSON.parse(await readFile(path, 'utf8')).functions);
-    } catch (cause) {
-      if ((cause as NodeJS.ErrnoException).code === 'ENOENT') return new StoredFunctions(path, workers, []);
-      throw new Error(`${path} cannot be read; restore it from a backup, or remove it to start without Lua functions`, {
-        cause,
-      });
-    }
+    const file = await RecordFile.open<StoredFunction>(join(dataDir, FILE), 'functions', 'start without Lua functions');
+    return new StoredFunctions(file, workers);
   }
 
   all(): StoredFunction[] {
-    return [...this.#byName.values()];
+    return this.#file.all();
   }
 
   /** Refuses a source that does not compile, or does not define the function. */
@@ -53,20 +42,12 @@ export class StoredFunctions {
     if ('failure' in outcome) throw luaFailure(name, outcome.failure);
   }
 
-  /** Replaces the function of that name with what `edit` returns; undefined is no function. Edits take turns. */
-  change(name: string, edit: (stored: StoredFunction | undefined) => StoredFunction | undefined): Promise<void> {
-    const change = this.#lastChange.then(async () => {
-      const edited = edit(this.#byName.get(name));
-      const functions = [...this.all().filter((stored) => stored.name !== name), ...(edited ? [edited] : [])];
-      await replaceFile(this.#path, JSON.stringify({ functions }, undefined, 2));
-      this.#byName = new Map(functions.map((stored) => [stored.name, stored]));
-    });
-    this.#lastChange = change.catch(() => undefined);
-    return change;
+  change(name: string, edit: Edit<StoredFunction>): Promise<void> {
+    return this.#file.change(name, edit);
   }
 
   async close(): Promise<void> {
-    await this.#lastChange;
+    await this.#file.close();
     await this.#workers.close();
   }
 }

@@ -1,14 +1,14 @@
 import { SqlError } from '../../core/errors.js';
-import { hasDeclaredLength, spellType, type TypeName } from '../../core/types.js';
+import { hasDeclaredLength, MAX_VALUE_BYTES, spellType, type TypeName } from '../../core/types.js';
 import { isConditional } from '../../sql/analyze/expressions/conditionals.js';
 import type { StatementOf } from '../../sql/parse/statement-tree.js';
 import { FUNCTIONS } from '../functions/index.js';
 import type { AdminContext } from './context.js';
 
-/** What `ins_functions` can show of a source, and the longest value that a column holds. */
-const MAX_BYTES = 65_517;
+/** What `ins_functions` can show. */
+const MAX_SOURCE_BYTES = MAX_VALUE_BYTES;
 const LUA_NAME = /^[a-z_]\w{0,63}$/;
-const NO_OUTPUT: ReadonlySet<TypeName> = new Set(['DECIMAL', 'JSON', 'GEOMETRY', 'BLOB']);
+const UNRETURNABLE_TYPES: ReadonlySet<TypeName> = new Set(['DECIMAL', 'JSON', 'GEOMETRY', 'BLOB']);
 
 export async function createFunction(
   statement: StatementOf<'createFunction'>,
@@ -27,14 +27,12 @@ export async function createFunction(
   if ([...FUNCTIONS.names(), 'cols'].includes(name) || isConditional(name)) {
     throw new SqlError('functionExists', `${name.toUpperCase()} is built in: choose another name`, span.start);
   }
-  if (
-    NO_OUTPUT.has(returns.name) ||
-    (hasDeclaredLength(returns) && (returns.length < 1 || returns.length > MAX_BYTES))
-  ) {
+  const hasWrongLength = hasDeclaredLength(returns) && (returns.length < 1 || returns.length > MAX_VALUE_BYTES);
+  if (UNRETURNABLE_TYPES.has(returns.name) || hasWrongLength) {
     throw new SqlError('wrongValueType', `a Lua function cannot return a ${spellType(returns)}`);
   }
-  if (Buffer.byteLength(source) > MAX_BYTES)
-    throw new SqlError('valueTooLong', `a source has at most ${MAX_BYTES} bytes`);
+  if (Buffer.byteLength(source) > MAX_SOURCE_BYTES)
+    throw new SqlError('valueTooLong', `a source has at most ${MAX_SOURCE_BYTES} bytes`);
 
   await functions.check({ name, source, returns });
   await functions.change(name, (stored) => {

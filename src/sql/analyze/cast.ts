@@ -1,16 +1,18 @@
 import { SqlError } from '../../core/errors.js';
-import { type DataType, hasDeclaredLength, isBinary, isText, spellType } from '../../core/types.js';
-
-const MAX_BYTES = 65_517;
-const MAX_NCHAR_LENGTH = Math.floor(MAX_BYTES / 4);
+import { type DataType, hasDeclaredLength, isBinary, isText, maxLengthOf, spellType } from '../../core/types.js';
 
 /** Throws TDengine's error for a CAST that it refuses. */
 export function checkCast(from: DataType, to: DataType): void {
-  const maxLength = to.name === 'NCHAR' ? MAX_NCHAR_LENGTH : MAX_BYTES;
+  const maxLength = maxLengthOf(to.name);
   if (hasDeclaredLength(to) && (to.length < 1 || to.length > maxLength)) {
     throw new SqlError('functionFailed', `CAST to ${to.name} needs a length from 1 to ${maxLength}, not ${to.length}`);
   }
   if (!isCastable(from, to)) throw new SqlError('argumentType', `cannot CAST ${from.name} to ${spellType(to)}`);
+}
+
+/** For a value that must take another's type, with no CAST written. */
+export function checkConversion(from: DataType, to: DataType): void {
+  if (from.name !== to.name && from.name !== 'NULL') checkCast(from, to);
 }
 
 function isCastable(from: DataType, to: DataType): boolean {

@@ -7,7 +7,7 @@ import type { Column, Expr } from '../plan/expr.js';
 import type { Plan, Sort, StoredColumns } from '../plan/plan.js';
 import type { Environment } from '../plan/signature.js';
 import { Analysis, type QueryContext, type Surroundings } from './analysis.js';
-import { checkCast } from './cast.js';
+import { checkConversion } from './cast.js';
 import { bindCondition } from './expressions/bind.js';
 import { castTo } from './expressions/common-type.js';
 import { rowScope } from './expressions/scope.js';
@@ -97,7 +97,7 @@ function converted(columns: readonly Column[], destination: Destination, { preci
     throw new SqlError('invalidOperation', message);
   }
   return columns.map((column, i) => {
-    if (column.type.name !== types[i].name && column.type.name !== 'NULL') checkCast(column.type, types[i]);
+    checkConversion(column.type, types[i]);
     return castTo(column, types[i]);
   });
 }

@@ -1,5 +1,5 @@
 import { SqlError } from '../../core/errors.js';
-import { hasDeclaredLength, spellType } from '../../core/types.js';
+import { hasDeclaredLength, MAX_VALUE_BYTES, spellType } from '../../core/types.js';
 import { quoteName } from '../names.js';
 import type { Node } from '../syntax/node.js';
 import type { Translated } from './star.js';
@@ -13,8 +13,6 @@ export type Resolver = (name: string, offset: number) => Translated;
 const RENAMED: ReadonlyMap<string, string> = new Map([['diff', 'group_diff']]);
 /** The aggregates whose value is one of their argument's. */
 const KEEPING_TYPE: ReadonlySet<string> = new Set(['min', 'max', 'first', 'last']);
-/** A CAST with no length must not cut a text short. */
-const LONGEST_TEXT = 65_517;
 
 /** BigObject's operators and literals are TDengine's, so only names, calls and casts are rewritten. */
 export function translate(node: Node, resolve: Resolver): Translated {
@@ -55,8 +53,9 @@ function translateCall(node: Node, resolve: Resolver): Translated {
 function translateCast(node: Node, resolve: Resolver): Translated {
   const declared = node.child('dataType');
   const type = readType(declared);
-  const stored =
-    hasDeclaredLength(type.stored) && !declared.has('integer') ? { ...type.stored, length: LONGEST_TEXT } : type.stored;
+  // A CAST with no length must not cut a text short.
+  const lacksLength = hasDeclaredLength(type.stored) && !declared.has('integer');
+  const stored = lacksLength ? { ...type.stored, length: MAX_VALUE_BYTES } : type.stored;
   const cast = `CAST(${translate(node.child('expression'), resolve).sql} AS ${spellType(stored)})`;
   const coarse = COARSE_TIMES.get(type.name);
   return { sql: coarse ? `TIMETRUNCATE(${cast}, ${coarse.unit})` : cast, type };

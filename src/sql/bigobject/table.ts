@@ -1,5 +1,6 @@
 import type { ResultColumn } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
+import { MAX_COMMENT_BYTES } from '../../core/schema.js';
 import { didYouMean } from '../../core/suggest.js';
 import { spellType } from '../../core/types.js';
 import { quoteName, quoteString } from '../names.js';
@@ -13,7 +14,6 @@ export const ROW_COLUMN = '_row';
 /** The first row's, in the year 2200: no KEEP takes a row from the future, and nanoseconds reach that far. */
 export const FIRST_ROW_MS = 7_258_118_400_000n;
 const FORMAT = 1;
-const MAX_COMMENT_BYTES = 1024;
 
 export interface Attribute {
   readonly name: string;

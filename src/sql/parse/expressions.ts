@@ -1,4 +1,5 @@
 import { SqlError } from '../../core/errors.js';
+import { maxLengthOf } from '../../core/types.js';
 import type { Node } from '../syntax/node.js';
 import type { Span } from '../syntax/tokens.js';
 import { readCall } from './calls.js';
@@ -32,7 +33,7 @@ export function readExpression(node: Node): Expression {
   return combined('or', alternatives, node.span);
 }
 
-export function isCondition(expression: Expression): boolean {
+function isCondition(expression: Expression): boolean {
   return CONDITIONS.has(expression.kind);
 }
 
@@ -175,16 +176,12 @@ function readPrimary(node: Node): Expression {
     case 'case':
       return readCase(node);
     case 'cast': {
-      const type = readDataType(node.child('dataType'), longestLength);
+      const type = readDataType(node.child('dataType'), maxLengthOf);
       return { kind: 'cast', operand: asValue(readExpression(node.child('expression'))), type, span };
     }
     default:
       return readCall(node);
   }
-}
-
-function longestLength(typeName: string): number {
-  return typeName === 'NCHAR' ? 16_379 : 65_517;
 }
 
 export function readColumn(node: Node): Expression {

@@ -5,6 +5,7 @@ import { MAX_FILLED_ROWS } from '../../../sql/plan/plan.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { convert } from '../../functions/conversion/convert.js';
+import type { Point } from '../../functions/rows/curves.js';
 import { type Compiler, nameOf, namesOf } from '../compiler.js';
 import { compileValue } from '../expressions/values.js';
 import type { Layers } from '../layers.js';
@@ -17,11 +18,6 @@ const TOO_MANY_ROWS = raise(
   'invalidFillRange',
   `this would make more than ${MAX_FILLED_ROWS} rows: narrow the time range, or lengthen the step`,
 );
-
-export interface Point {
-  readonly time: Sql;
-  readonly value: Sql;
-}
 
 /** A known row, as each point of its gap sees it. */
 export interface KnownRow {

@@ -1,6 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
 import { canonicalJsonTag } from '../../../core/json-tag.js';
-import { formatTimestamp } from '../../../core/time/format.js';
 import { BIGINT, isInteger, JSON_TYPE, TIMESTAMP, varchar } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import { sql, text } from '../../duckdb/sql.js';
@@ -10,7 +9,7 @@ import { always, fixed, INTEGER, oneOf, optional, parameter, TEXT, typeClass, ty
 import { scalar } from '../scalar-row.js';
 import { formatReader } from '../time/format-reader.js';
 import { formatTime, formatTimeAs, readTime } from '../time/formats.js';
-import { isOffset, zoneArgument } from '../time/zones.js';
+import { isOffset, offsetTextAt, zoneArgument } from '../time/zones.js';
 import { convert, readTimestamp, timestampIn } from './convert.js';
 
 const TIME = typeClass('a timestamp', (type) => type.name === 'TIMESTAMP');
@@ -23,10 +22,8 @@ function clockIn(zone: Operand | undefined, call: CallContext): Clock {
   return zone ? { precision: call.precision, zone: zoneArgument(String(zone.constant?.value)) } : call;
 }
 
-function fixedOffsetOf({ precision, zone }: Clock): string | undefined {
-  return zone.fixedOffset === undefined
-    ? undefined
-    : formatTimestamp(0n, precision, zone, 'iso8601').slice(-'+0000'.length);
+function fixedOffsetOf(clock: Clock): string | undefined {
+  return clock.zone.fixedOffset === undefined ? undefined : offsetTextAt(0n, clock);
 }
 
 function knownText(arg: Expr): string | undefined {

@@ -2,16 +2,19 @@ import { parseTimestamp } from '../../../core/time/parse.js';
 import {
   BIGINT,
   type DataType,
+  fitsBigint,
   INT,
   isBinary,
   isFloating,
   isInteger,
   isText,
+  NCHAR_BYTES,
   spellType,
   TIMESTAMP,
   UBIGINT,
   varchar,
 } from '../../../core/types.js';
+import { withinBytes } from '../../../core/utf8.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
 import { type Clock, clockId, clockOf } from '../clock.js';
@@ -28,7 +31,6 @@ import {
   wrapInteger,
 } from './numbers.js';
 
-const MAX_CHARACTER_BYTES = 4;
 /** A literal may be looser, since TDengine refuses those. For other text it answers NULL or 0, and so must we. */
 const ISO_TIMESTAMP = /^\s*\d+-\d+-\d+(?:(?:T| +)\d+:\d+:\d+(?:\.\d+)?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/;
 
@@ -36,9 +38,7 @@ const READ_TIMESTAMP = rowFunction(sql`read_timestamp`, [ANY_TEXT, INT], TIMESTA
   timestampIn(text, clockOf(clock)),
 );
 
-const CUT_TEXT = rowFunction(sql`cut_text`, [ANY_TEXT, INT], ANY_TEXT, (text: string, byteCount: number) =>
-  text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(byteCount)).read),
-);
+const CUT_TEXT = rowFunction(sql`cut_text`, [ANY_TEXT, INT], ANY_TEXT, withinBytes);
 
 const DECODE_TEXT = rowFunction(sql`decode_text`, [ANY_BYTES], ANY_TEXT, (bytes: Buffer) => bytes.toString());
 
@@ -68,7 +68,7 @@ export function readTimestamp({ sql: value, constant }: Operand, clock: Clock): 
 /** NULL also for a date that the precision cannot reach. */
 export function timestampIn(text: string, { precision, zone }: Clock): bigint | null {
   const ticks = ISO_TIMESTAMP.test(text) ? parseTimestamp(text, precision, zone) : undefined;
-  return ticks !== undefined && BigInt.asIntN(64, ticks) === ticks ? ticks : null;
+  return ticks !== undefined && fitsBigint(ticks) ? ticks : null;
 }
 
 function toInteger({ sql: value, type }: Operand, to: DataType): Sql {
@@ -103,7 +103,7 @@ function toTimestamp(value: Operand, clock: Clock): Sql {
 
 function toText({ sql: value, type }: Operand, to: DataType): Sql {
   if (!isText(type)) return sql`left(${printed(value, type)}, ${to.length})`;
-  const widest = type.name === 'NCHAR' && to.name !== 'NCHAR' ? type.length * MAX_CHARACTER_BYTES : type.length;
+  const widest = type.name === 'NCHAR' && to.name !== 'NCHAR' ? type.length * NCHAR_BYTES : type.length;
   if (widest <= to.length) return value;
   return to.name === 'NCHAR' ? sql`left(${value}, ${to.length})` : cutToBytes(value, to.length);
 }
@@ -134,6 +134,6 @@ export function bytesAsText(bytes: Sql): Sql {
 function fromJson({ sql: value, type }: Operand, to: DataType, clock: Clock): Sql {
   const content = sql`json_extract_string(${value}, '$')`;
   const numbered = sql`CASE ${value} WHEN 'true' THEN '1' WHEN 'false' THEN '0' ELSE ${content} END`;
-  const asText = { sql: isText(to) ? content : sql`(${numbered})`, type: varchar(type.length * MAX_CHARACTER_BYTES) };
+  const asText = { sql: isText(to) ? content : sql`(${numbered})`, type: varchar(type.length * NCHAR_BYTES) };
   return convert(asText, to, clock);
 }

@@ -3,14 +3,13 @@ import * as types from '../../../core/types.js';
 import { BIGINT, DOUBLE, isNumeric, varchar } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
-import { join, literal, physicalType, type Sql, sql } from '../../duckdb/sql.js';
+import { join, literal, physicalType, SO_FAR, type Sql, sql } from '../../duckdb/sql.js';
 import { type AggregateFunction, aggregate, type FoldContext, type Operand, type Row } from '../definition.js';
 import { ANY, always, fixed, many, NUMBER, parameter, TEXT, typeClass } from '../parameters.js';
 import { asDouble, asTerm, fitted, sumOf, sumType } from './numbers.js';
 
 const VALUE = parameter('value', NUMBER);
 const NUMBER_OR_TIME = typeClass('a number or a timestamp', (type) => isNumeric(type) || type.name === 'TIMESTAMP');
-const MAX_TEXT_BYTES = 65_517;
 /** The decimals that an average of DECIMALs gains. */
 const EXTRA_SCALE = 4;
 /** The share by which a variance of FLOATs may be off. */
@@ -137,7 +136,7 @@ export const AGGREGATES = {
     isExtension: true,
     takes: [parameter('text', TEXT), many(parameter('more', TEXT))],
     returns: (args) => {
-      if (args[args.length - 1].kind === 'constant') return varchar(MAX_TEXT_BYTES);
+      if (args[args.length - 1].kind === 'constant') return varchar(types.MAX_VALUE_BYTES);
       throw new SqlError('argumentType', "GROUP_CONCAT's last argument is the separator, in quotes");
     },
     sql: (args, { fold, timeOrder }) => {
@@ -155,7 +154,7 @@ export const AGGREGATES = {
     returns: always(varchar(126)),
     needs: 'timestamps',
     sql: ([value, start, step], { fold, group }) => {
-      const place = group.precomputed(sql`count(${value.sql}) ${group.inOrder(sql`ROWS UNBOUNDED PRECEDING`)}`);
+      const place = group.precomputed(sql`count(${value.sql}) ${group.inOrder(SO_FAR)}`);
       const point = sql`${asDouble(value)}, ${asDouble(start)} + ${asDouble(step)} * (${place} - 1)`;
       const [slope, intercept] = [fold(sql`regr_slope`, point), fold(sql`regr_intercept`, point)];
       return sql`printf('{slop:%.6f, intercept:%.6f}', ${slope}, ${intercept})`;

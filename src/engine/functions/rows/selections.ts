@@ -3,6 +3,7 @@ import { type Sql, sql } from '../../duckdb/sql.js';
 import {
   type AggregateContext,
   type AggregateFunction,
+  ALL_ROWS,
   aggregate,
   type FoldContext,
   type Operand,
@@ -73,8 +74,7 @@ function atEnd(end: 'oldest first' | 'newest first', skipsNulls: boolean, summar
 }
 
 function commonest([value]: readonly Operand[], { group, timeOrder }: AggregateContext): RowChoice {
-  const whole = sql`ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
-  const count = group.precomputed(sql`count(*) ${group.splitBy([value.sql], [], whole)}`);
+  const count = group.precomputed(sql`count(*) ${group.splitBy([value.sql], [], ALL_ROWS)}`);
   return { order: [sql`${count} DESC`, ...timeOrder('newest first'), value.sql], condition: isKnown(value) };
 }
 

@@ -25,9 +25,9 @@ import {
   timeUnit,
   typeClass,
 } from '../parameters.js';
+import { curveOf } from './curves.js';
 import { allOf, asDouble, asTerm, constantNumber, fitted, isKnown, sumOf, sumType } from './numbers.js';
 import { NEIGHBOUR_PARAMETERS, neighbourType, neighbourValue } from './rankings.js';
-import { curveOf } from './rates.js';
 
 const VALUE = parameter('value', NUMBER);
 const MEASURE = typeClass(

@@ -1,12 +1,10 @@
-import { type DataType, NULL_TYPE, nchar, varchar } from '../../../core/types.js';
+import { type DataType, MAX_VALUE_BYTES, NCHAR_BYTES, NULL_TYPE, nchar, varchar } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 
 // TDengine works out the length of a text result from the storage sizes of the arguments, headers included.
 // Clients see the outcome in `column_meta`. It is a declaration only: no result is cut to it.
 
 const HEADER_BYTES = 2;
-export const NCHAR_BYTES = 4;
-export const MAX_TEXT_BYTES = 65_517;
 
 const isNchar = (type: DataType): boolean => type.name === 'NCHAR';
 
@@ -15,7 +13,7 @@ function sizeOf(type: DataType): number {
 }
 
 function ofSize(size: number, asNchar: boolean): DataType {
-  const bytes = Math.min(size - HEADER_BYTES, MAX_TEXT_BYTES);
+  const bytes = Math.min(size - HEADER_BYTES, MAX_VALUE_BYTES);
   return asNchar ? nchar(Math.floor(bytes / NCHAR_BYTES)) : varchar(bytes);
 }
 

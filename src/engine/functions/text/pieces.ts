@@ -1,9 +1,8 @@
-import { INT } from '../../../core/types.js';
+import { INT, MAX_VALUE_BYTES } from '../../../core/types.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
 import type { Operand } from '../definition.js';
 import { ANY_TEXT, rowFunction } from '../row-function.js';
-import { MAX_TEXT_BYTES } from './lengths.js';
 
 // How the text functions that take more than a line are written for DuckDB.
 
@@ -85,6 +84,6 @@ function outerParts(value: string, delimiter: string, count: number): string {
 
 /** Keeps a statement from building gigabytes of text. */
 export function unlessTooLong(byteCount: Sql, value: Sql): Sql {
-  const refusal = raise('valueTooLong', `a computed text may have at most ${MAX_TEXT_BYTES} bytes`);
-  return sql`if(${byteCount} > ${MAX_TEXT_BYTES}, ${refusal}, ${value})`;
+  const refusal = raise('valueTooLong', `a computed text may have at most ${MAX_VALUE_BYTES} bytes`);
+  return sql`if(${byteCount} > ${MAX_VALUE_BYTES}, ${refusal}, ${value})`;
 }

@@ -1,4 +1,4 @@
-import { BIGINT, isNumeric, isText, UINT, UTINYINT, varchar } from '../../../core/types.js';
+import { BIGINT, isNumeric, isText, NCHAR_BYTES, UINT, UTINYINT, varchar } from '../../../core/types.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { bytesAsText, convert } from '../conversion/convert.js';
 import {
@@ -14,15 +14,7 @@ import {
   typed,
 } from '../parameters.js';
 import { type ScalarRow, scalar, strict } from '../scalar-row.js';
-import {
-  concatenatedType,
-  NCHAR_BYTES,
-  repeatedType,
-  replacedType,
-  sameText,
-  trimmedConstantType,
-  trimmedType,
-} from './lengths.js';
+import { concatenatedType, repeatedType, replacedType, sameText, trimmedConstantType, trimmedType } from './lengths.js';
 import { bounded, changeCase, type Side, substring, substringIndex, trimmed, unlessTooLong } from './pieces.js';
 
 const VALUE = parameter('text', TEXT);

@@ -1,6 +1,8 @@
 import { SqlError } from '../../../core/errors.js';
 import { daysSinceEpoch } from '../../../core/time/parse.js';
 import { convertPrecision, SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../../core/time/precision.js';
+import { MAX_OFFSET_HOURS } from '../../../core/time/zone.js';
+import { fitsBigint } from '../../../core/types.js';
 import type { Clock } from '../clock.js';
 import { DAY_NAMES, type Field, type FormatToken, formatTokens, MONTH_NAMES } from './format-tokens.js';
 
@@ -75,7 +77,7 @@ class Reading {
     const seconds = this.#secondsEast === undefined ? zone.instantOf(local) : local - this.#secondsEast;
     const ticks =
       BigInt(seconds) * TICKS_PER_SECOND[precision] + convertPrecision(BigInt(nanoseconds), 'ns', precision);
-    return BigInt.asIntN(64, ticks) === ticks ? ticks : this.#refuseTime();
+    return fitsBigint(ticks) ? ticks : this.#refuseTime();
   }
 
   #hourOfDay(): number {
@@ -144,7 +146,7 @@ class Reading {
     const offset = this.#take(field === 'TZ' ? /([+-]?)(\d{1,2})(?::?(\d\d))?/y : /([+-]?)(\d+)/y);
     if (offset === null) this.#refuseFormat(`${field} needs an offset such as +08`);
     const [, sign, hours, minutes = 0] = offset;
-    if (Number(hours) > 14) this.#refuseTime();
+    if (Number(hours) > MAX_OFFSET_HOURS) this.#refuseTime();
     const isWest = sign === '-' || (sign === '' && isAfterMinus);
     this.#secondsEast = (isWest ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60);
   }

@@ -1,11 +1,10 @@
 import { monthsOf } from '../../../core/time/duration.js';
-import { formatTimestamp } from '../../../core/time/format.js';
-import { floorDivide as floorDivideTicks, SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../../core/time/precision.js';
+import { startOfToday } from '../../../core/time/parse.js';
 import { Zone } from '../../../core/time/zone.js';
 import { BIGINT, isInteger, isText, TIMESTAMP, varchar } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
 import type { Environment } from '../../../sql/plan/signature.js';
-import { join, type Sql, sql } from '../../duckdb/sql.js';
+import { type Sql, sql } from '../../duckdb/sql.js';
 import type { Clock } from '../clock.js';
 import { convert, readTimestamp } from '../conversion/convert.js';
 import { lowBits } from '../conversion/numbers.js';
@@ -13,7 +12,8 @@ import type { CallContext, Operand } from '../definition.js';
 import { dateOf, floorDivide, fromLocal, monthOf, startOfMonth, ticksPerDay, toLocal } from '../local-time.js';
 import { always, fixed, INTEGER, oneOf, optional, parameter, timeUnit, typeClass, typed } from '../parameters.js';
 import { scalar, strict } from '../scalar-row.js';
-import { zoneArgument } from './zones.js';
+import { ISO_WEEK_MODE, WEEK_MODES, weekIn, weekOf } from './weeks.js';
+import { describeZone, zoneArgument } from './zones.js';
 
 const MOMENT = typeClass(
   'a timestamp, an integer or text',
@@ -21,8 +21,6 @@ const MOMENT = typeClass(
 );
 const TIME = parameter('time', MOMENT);
 const FLAG_OR_ZONE = typeClass('0, 1 or a time zone', (type) => isInteger(type) || isText(type));
-const WEEK_MODES = ['0', '1', '2', '3', '4', '5', '6', '7'];
-const ISO_WEEK_MODE = 3;
 
 /** Leaves a month of room at both ends of a BIGINT, so that no offset or rounding overflows. */
 const MAX_TICKS = 2n ** 63n - 2n ** 52n;
@@ -39,22 +37,6 @@ function movableTicksOf(time: Operand, call: CallContext): Sql {
 
 function localDateOf(time: Operand, call: CallContext): Sql {
   return dateOf(toLocal(movableTicksOf(time, call), call), call.precision);
-}
-
-/** MySQL's modes. A week belongs to the year of its first day, or in some modes of its fourth. */
-function weekOf(date: Sql, mode: number): Sql {
-  const daysIntoWeek = mode % 2 === 1 ? sql`(isodow(${date}) - 1)` : sql`dayofweek(${date})`;
-  const toDecidingDay = sql`(${[1, 3, 4, 6].includes(mode) ? 3 : 0} - ${daysIntoWeek})::INTEGER`;
-  const hasWeekZero = [0, 1, 4, 5].includes(mode);
-  const day = hasWeekZero ? sql`dayofyear(${date}) + ${toDecidingDay}` : sql`dayofyear(${date} + ${toDecidingDay})`;
-  return sql`((${day} + 6) // 7)`;
-}
-
-/** A NULL mode is 0. One in a column counts by its three low bits. */
-function weekIn(date: Sql, mode: Operand | undefined): Sql {
-  if (mode === undefined || mode.constant) return weekOf(date, Number(mode?.constant?.value ?? 0));
-  const branches = WEEK_MODES.map(Number).map((each) => sql`WHEN ${each} THEN ${weekOf(date, each)}`);
-  return sql`CASE coalesce(${mode.sql} & 7, 0) ${join(branches, sql` `)} END`;
 }
 
 /** The months in 1n and 1y. */
@@ -85,28 +67,6 @@ function differenceUnit(unit: Expr | undefined, { precision }: Environment): big
   return unit?.kind === 'constant' && unit.value !== null ? timeUnit(unit, precision) : 1n;
 }
 
-function startOfDay({ now, precision, zone }: Environment): bigint {
-  const seconds = Number(floorDivideTicks(now, TICKS_PER_SECOND[precision]));
-  const day = Math.floor((seconds + zone.offsetAt(seconds)) / SECONDS_PER_DAY);
-  return BigInt(zone.instantOf(day * SECONDS_PER_DAY)) * TICKS_PER_SECOND[precision];
-}
-
-/** As in `Europe/Berlin (CET, +0100)`. */
-function describeZone({ now, precision, zone }: Environment): string {
-  const offset = formatTimestamp(now, precision, zone, 'iso8601').slice(-'+0000'.length);
-  return `${zone.name} (${abbreviationOf(zone, offset)}, ${offset})`;
-}
-
-/** Only the zones of English-speaking regions and of Europe have letters that Node knows. */
-function abbreviationOf(zone: Zone, offset: string): string {
-  if (zone.fixedOffset !== undefined) return 'UTC';
-  const names = ['en-US', 'en-GB'].map((locale) => {
-    const format = new Intl.DateTimeFormat(locale, { timeZone: zone.name, timeZoneName: 'short' });
-    return format.formatToParts().find((part) => part.type === 'timeZoneName')?.value ?? '';
-  });
-  return names.find((name) => /^[A-Z]+$/.test(name)) ?? offset.replace(/00$/, '');
-}
-
 export const TIME_FUNCTIONS = {
   now: scalar({
     summary: 'The time at which the statement began.',
@@ -118,7 +78,7 @@ export const TIME_FUNCTIONS = {
     summary: "The last midnight in the session's zone.",
     takes: [],
     returns: always(TIMESTAMP),
-    fold: (_, environment) => startOfDay(environment),
+    fold: (_, { precision, zone, now }) => startOfToday(precision, zone, now),
   }),
   timezone: scalar({
     summary: "The session's zone, as in `Europe/Berlin (CET, +0100)`.",

@@ -8,9 +8,8 @@ const SIGNED_INTEGERS = [types.TINYINT, types.SMALLINT, types.INT, types.BIGINT]
 const NUMBER_AS_VARCHAR = 63;
 const NUMBER_AS_NCHAR = 64;
 const SHORTEST_VARCHAR = 2;
-const NCHAR_BYTES = 4;
 
-export function isSameType(a: DataType, b: DataType): boolean {
+function isSameType(a: DataType, b: DataType): boolean {
   return a.name === b.name && a.length === b.length && a.digits === b.digits && a.scale === b.scale;
 }
 
@@ -55,7 +54,7 @@ function merge(a: DataType, b: DataType): DataType {
 function mergeText(text: DataType, other: DataType): DataType {
   if (isText(other)) {
     const [wide, narrow] = text.name === 'NCHAR' ? [text, other] : [other, text];
-    return types.nchar(Math.max(wide.length, Math.floor(narrow.length / NCHAR_BYTES)));
+    return types.nchar(Math.max(wide.length, Math.floor(narrow.length / types.NCHAR_BYTES)));
   }
   return { ...text, length: Math.max(text.length, text.name === 'NCHAR' ? NUMBER_AS_NCHAR : NUMBER_AS_VARCHAR) };
 }

@@ -1,7 +1,17 @@
 import { SqlError } from '../../../core/errors.js';
 import { ticksOf } from '../../../core/time/duration.js';
 import { parseTimestamp, TIMESTAMP_FORMS } from '../../../core/time/parse.js';
-import { BIGINT, BOOL, DOUBLE, INTEGER_RANGES, NULL_TYPE, TIMESTAMP, UBIGINT, varchar } from '../../../core/types.js';
+import {
+  BIGINT,
+  BOOL,
+  DOUBLE,
+  fitsBigint,
+  INTEGER_RANGES,
+  NULL_TYPE,
+  TIMESTAMP,
+  UBIGINT,
+  varchar,
+} from '../../../core/types.js';
 import type { Literal } from '../../parse/query-tree.js';
 import { type Constant, constant } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
@@ -23,7 +33,7 @@ export function literalOf(literal: Literal, environment: Environment): Constant 
       return timestampConstant(literal.value, environment);
     case 'duration': {
       const ticks = ticksOf(literal.value, environment.precision) ?? literal.value.count;
-      if (BigInt.asIntN(64, ticks) === ticks) return { ...constant(ticks, BIGINT), duration: literal.value };
+      if (fitsBigint(ticks)) return { ...constant(ticks, BIGINT), duration: literal.value };
       throw new SqlError('wrongValueType', 'the duration is longer than a timestamp can count');
     }
   }
@@ -31,7 +41,7 @@ export function literalOf(literal: Literal, environment: Environment): Constant 
 
 export function timestampConstant(text: string, { precision, zone }: Environment): Constant {
   const ticks = parseTimestamp(text, precision, zone);
-  if (ticks !== undefined && BigInt.asIntN(64, ticks) === ticks) return constant(ticks, TIMESTAMP);
+  if (ticks !== undefined && fitsBigint(ticks)) return constant(ticks, TIMESTAMP);
   const advice =
     ticks === undefined ? `write ${TIMESTAMP_FORMS}` : `it is beyond what ${precision} timestamps can count`;
   throw new SqlError('invalidTimestamp', `'${text}' is not a timestamp: ${advice}`);

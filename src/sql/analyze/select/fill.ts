@@ -4,7 +4,7 @@ import { type Call, constant, type Expr, ticksOfBound } from '../../plan/expr.js
 import type { Computed, Filled, FillMethod, Plan, Windowing } from '../../plan/plan.js';
 import { MAX_FILLED_ROWS } from '../../plan/plan.js';
 import { contains, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
-import { checkCast } from '../cast.js';
+import { checkConversion } from '../cast.js';
 import { bind } from '../expressions/bind.js';
 import { castTo } from '../expressions/common-type.js';
 import { rowScope } from '../expressions/scope.js';
@@ -96,7 +96,7 @@ export function fillValues(
     const value = bind(fill.values[i], rowScope(rows, 'FILL', context));
     if (!isRowless(value))
       throw new SqlError('wrongValueType', 'a fill value must be a constant', fill.values[i].span.start);
-    if (value.type.name !== 'NULL' && value.type.name !== type.name) checkCast(value.type, type);
+    checkConversion(value.type, type);
     return castTo(value, type);
   });
 }

@@ -56,7 +56,7 @@ export function intervalOf(
   };
 }
 
-export function lengthOf({ value }: WindowLength, precision: Precision): Length {
+function lengthOf({ value }: WindowLength, precision: Precision): Length {
   if (typeof value === 'bigint') return { months: 0n, ticks: value };
   return { months: monthsOf(value) ?? 0n, ticks: ticksOf(value, precision) ?? 0n };
 }

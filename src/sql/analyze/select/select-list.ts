@@ -1,4 +1,6 @@
 import { SqlError } from '../../../core/errors.js';
+import { withinBytes } from '../../../core/utf8.js';
+import { MAX_NAME_BYTES } from '../../names.js';
 import type { Expression, SelectItem } from '../../parse/query-tree.js';
 import type { Expr } from '../../plan/expr.js';
 import type { Field } from '../analysis.js';
@@ -6,7 +8,6 @@ import { bind, locating } from '../expressions/bind.js';
 import { applyFunction, bindCols, type CallExpression, findFunction, isSpread } from '../expressions/calls.js';
 import { type Scope, tablesNamed } from '../expressions/scope.js';
 
-const MAX_NAME_BYTES = 64;
 const MAX_COLUMNS = 4096;
 const QUOTED_OR_PLAIN = /('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)|[A-Z]+/gs;
 
@@ -87,6 +88,5 @@ function nameOf(expression: Expression, { context }: Scope): string {
 }
 
 function cut(name: string): string {
-  if (name.length * 3 <= MAX_NAME_BYTES) return name;
-  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(MAX_NAME_BYTES)).read);
+  return withinBytes(name, MAX_NAME_BYTES.column);
 }

@@ -6,7 +6,8 @@ import type { Computed, Plan, StoredColumn, StoredColumns } from '../../plan/pla
 import { type Analysis, ascending, type Field } from '../analysis.js';
 import type { Rows } from './rows.js';
 
-export const TABLE_NAME_TYPE = varchar(270);
+/** What TDengine declares for `tbname`. */
+const TABLE_NAME_TYPE = varchar(270);
 
 /** Makes the analysis start again: a statement counts time in the finest precision among its tables. */
 export class FinerPrecision {

@@ -1,4 +1,4 @@
-import { isInteger, TIMESTAMP } from '../../../core/types.js';
+import { fitsBigint, isInteger, TIMESTAMP } from '../../../core/types.js';
 import type { Comparator } from '../../parse/query-tree.js';
 import { type Column, constant, type Expr, isOperation, operation, ticksOfBound } from '../../plan/expr.js';
 import type { TimeRange } from '../../plan/plan.js';
@@ -54,7 +54,7 @@ function rangeOfComparison(operator: Comparator, value: Expr): TimeRange {
 function shifted(value: Expr, ticks: bigint): Expr | undefined {
   const known = ticksOfBound(value);
   if (known === undefined) return operation('+', [value, constant(ticks, TIMESTAMP)], TIMESTAMP);
-  return BigInt.asIntN(64, known + ticks) === known + ticks ? constant(known + ticks, TIMESTAMP) : undefined;
+  return fitsBigint(known + ticks) ? constant(known + ticks, TIMESTAMP) : undefined;
 }
 
 function extreme(which: 'least' | 'greatest', bounds: readonly Expr[]): Expr | undefined {
