@@ -7,8 +7,11 @@ import { isBuildCurrent, ROOT } from '../../scripts/freshness.mjs';
 import { Client } from './client.js';
 import { folderForTest } from './folder.js';
 
-/** The built `tidegate` command in a child process, which is killed if it outlives the running test. */
-export function spawnTidegate(args, { env, cwd = folderForTest() } = {}) {
+/**
+ * The built `tidegate` command in a child process, which is killed if it outlives the running test. One that is started
+ * outside a test needs a `cwd`, and an `atEnd` that is given the function that kills it.
+ */
+export function spawnTidegate(args, { env, cwd = folderForTest(), atEnd = onTestFinished } = {}) {
   if (!isBuildCurrent()) throw new Error('dist/ is out of date: run `npm run build`, or test with `npm test`');
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TAOS_'));
   const child = spawn(process.execPath, [join(ROOT, 'dist/cli/bin.cjs'), ...args], {
@@ -31,7 +34,7 @@ export function spawnTidegate(args, { env, cwd = folderForTest() } = {}) {
       run.output += text;
     });
   }
-  onTestFinished(() => run.kill());
+  atEnd(() => run.kill());
   return run;
 }
 

@@ -1,9 +1,12 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { parseStatement } from '../../../src/sql/parse/statement.js';
 import { useServer } from '../../support/server.js';
+import { StatementGenerator } from '../../support/statement-generator.js';
 
 const server = useServer();
 const PASSWORD = 'Tide-mill7';
 const DENIED = 0x2644;
+const DISABLED = 0x315;
 
 /** What root does to make each kind of user. `owner` is the one who creates the database. */
 const USERS = {
@@ -15,9 +18,10 @@ const USERS = {
   pump_reader: ['GRANT READ ON plant.pumps TO pump_reader'],
   pump_writer: ['GRANT WRITE ON plant.pumps TO pump_writer'],
   global: ['GRANT ALL ON *.* TO global'],
+  disabled: ['GRANT ALL ON *.* TO disabled', 'ALTER USER disabled ENABLE 0'],
 };
 
-const EVERYONE = Object.keys(USERS);
+const EVERYONE = Object.keys(USERS).filter((user) => user !== 'disabled');
 const WITH_SYSINFO = EVERYONE.filter((user) => user !== 'blind');
 const ROOT_ALONE = [];
 const READ_ALL = ['owner', 'reader', 'global'];
@@ -27,6 +31,8 @@ const WRITE_PUMPS = [...WRITE_ALL, 'pump_writer'];
 const SEE_ALL = [...READ_ALL, 'writer'];
 const SEE_PUMPS = [...SEE_ALL, 'pump_reader', 'pump_writer'];
 
+const LUA_FUNCTION = "FUNCTION one AS 'function one() return 1 end' OUTPUTTYPE INT LANGUAGE 'lua'";
+
 /** A statement, who besides root may run it, and what root runs before each try. */
 const STATEMENTS = [
   ['SELECT 1', EVERYONE],
@@ -34,6 +40,10 @@ const STATEMENTS = [
   ['SHOW QUERIES', EVERYONE],
   ['SHOW CLUSTER ALIVE', EVERYONE],
   ['SELECT * FROM information_schema.ins_tables', EVERYONE],
+  ['RESET QUERY CACHE', EVERYONE],
+  ['SHOW FUNCTIONS', EVERYONE],
+  ['SHOW VNODES', WITH_SYSINFO],
+  ['SHOW USER PRIVILEGES', WITH_SYSINFO],
   ['SHOW USERS', WITH_SYSINFO],
   ['SHOW DNODES', WITH_SYSINFO],
   ['SHOW VARIABLES', WITH_SYSINFO],
@@ -41,6 +51,9 @@ const STATEMENTS = [
 
   ['USE plant', SEE_PUMPS],
   ['SHOW TABLES', SEE_PUMPS],
+  ['SHOW plant.ALIVE', SEE_PUMPS],
+  ['SHOW VGROUPS', SEE_PUMPS],
+  ['SHOW TSMAS', SEE_PUMPS],
   ['SHOW CREATE DATABASE plant', SEE_PUMPS],
   ['DESCRIBE pumps', SEE_PUMPS],
   ['SHOW CREATE TABLE p1', SEE_PUMPS],
@@ -74,6 +87,8 @@ const STATEMENTS = [
   ['INSERT INTO p1 VALUES (now, 1) payroll VALUES (now, 1)', WRITE_ALL],
   ['DELETE FROM payroll WHERE ts < 5', WRITE_ALL],
   ['CREATE TABLE notes (ts TIMESTAMP, v INT)', WRITE_ALL, 'DROP TABLE IF EXISTS notes'],
+  ['CREATE STABLE fans (ts TIMESTAMP, v INT) TAGS (k INT)', WRITE_ALL, 'DROP STABLE IF EXISTS fans'],
+  ['ALTER TABLE payroll TTL 0', WRITE_ALL],
   ['DROP TABLE notes', WRITE_ALL, 'CREATE TABLE IF NOT EXISTS notes (ts TIMESTAMP, v INT)'],
   ['DROP STABLE fans', WRITE_ALL, 'CREATE STABLE IF NOT EXISTS fans (ts TIMESTAMP, v INT) TAGS (k INT)'],
   ['DROP VIEW spare', WRITE_ALL, 'CREATE OR REPLACE VIEW spare AS SELECT v FROM p1'],
@@ -87,6 +102,10 @@ const STATEMENTS = [
   ['COMPACT DATABASE plant', ['owner']],
   ['CREATE DATABASE IF NOT EXISTS plant', ['owner']],
   ['DROP DATABASE of_root', ROOT_ALONE, 'CREATE DATABASE IF NOT EXISTS of_root'],
+  [`CREATE OR REPLACE ${LUA_FUNCTION}`, ROOT_ALONE],
+  ['DROP FUNCTION one', ROOT_ALONE, `CREATE OR REPLACE ${LUA_FUNCTION}`],
+  [`ALTER USER reader PASS '${PASSWORD}'`, ['reader']],
+  ['ALTER USER reader CREATEDB 0', ROOT_ALONE],
   [`CREATE USER newcomer PASS '${PASSWORD}'`, ROOT_ALONE],
   ['ALTER USER stranger ENABLE 1', ROOT_ALONE],
   [`ALTER USER newcomer PASS '${PASSWORD}'`, ROOT_ALONE],
@@ -98,7 +117,7 @@ const STATEMENTS = [
 const as = (user) => server.with({ user, password: PASSWORD, database: 'plant' });
 
 beforeAll(async () => {
-  await Promise.all(EVERYONE.map((user) => server.run(`CREATE USER ${user} PASS '${PASSWORD}'`)));
+  await Promise.all(Object.keys(USERS).map((user) => server.run(`CREATE USER ${user} PASS '${PASSWORD}'`)));
   await server.run('ALTER USER owner CREATEDB 1');
   await as('owner').run(
     'CREATE DATABASE plant',
@@ -144,10 +163,48 @@ test('a stranger sees no database, and cannot tell which tables exist', async ()
 test.each(STATEMENTS)('%s', async (statement, allowed, preparation = undefined) => {
   const root = server.with({ database: 'plant' });
   const codes = {};
-  for (const [user, client] of [...EVERYONE.map((name) => [name, as(name)]), ['root', root]]) {
+  for (const [user, client] of [...Object.keys(USERS).map((name) => [name, as(name)]), ['root', root]]) {
     if (typeof preparation === 'string') await root.run(preparation);
     codes[user] = (await client.answer(statement)).code;
   }
   const expected = EVERYONE.map((user) => [user, allowed.includes(user) ? 0 : DENIED]);
-  expect(codes).toEqual({ ...Object.fromEntries(expected), root: 0 });
+  expect(codes).toEqual({ ...Object.fromEntries(expected), disabled: DISABLED, root: 0 });
 });
+
+test("KILL QUERY stops another's query for root alone", async () => {
+  const rows = Array.from({ length: 1000 }, (_, n) => `(now + ${n}s, ${n})`);
+  await as('owner').run(`INSERT INTO w1 VALUES ${rows.join(' ')}`);
+  const endless = 'SELECT max(a.v * b.v + c.v * d.v) FROM w1 a CROSS JOIN w1 b CROSS JOIN w1 c CROSS JOIN w1 d';
+  const startQuery = async () => {
+    const ended = as('reader').error(endless);
+    await expect.poll(() => server.rows('SHOW QUERIES'), { timeout: 30_000 }).toHaveLength(1);
+    return { ended, kill: `KILL QUERY '${await server.value('SHOW QUERIES')}'` };
+  };
+  for (const killer of [as('reader'), server]) {
+    const { ended, kill } = await startQuery();
+    for (const user of EVERYONE.filter((name) => name !== 'reader')) {
+      expect((await as(user).error(kill)).desc).toContain('no running query');
+    }
+    expect((await as('disabled').error(kill)).code).toBe(DISABLED);
+    await killer.run(kill);
+    expect((await ended).desc).toContain(`killed by \`${killer.options.user}\``);
+  }
+});
+
+test('every kind of statement that the grammar has is tried here', () => {
+  const kindsOf = (texts) => new Set(texts.flatMap(kindIfParsed));
+  const generator = new StatementGenerator(1, { name: ['a'], integer: ['1'], string: ["'lua'"], query: ['SELECT 1'] });
+  const generated = ['statement', 'show'].flatMap((rule) =>
+    Array.from({ length: 300 }, () => generator.generate(rule)),
+  );
+  expect(kindsOf([...STATEMENTS.map(([text]) => text), "KILL QUERY '1'"])).toEqual(kindsOf(generated));
+});
+
+/** INSERT and CREATE TABLE … USING have a scanner of their own, and so no kind. */
+function kindIfParsed(text) {
+  try {
+    return parseStatement(text).kind;
+  } catch {
+    return [];
+  }
+}

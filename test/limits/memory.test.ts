@@ -1,0 +1,43 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { createThousandRows, useCappedServer } from './capped-server.js';
+
+const db = useCappedServer({ maxMemoryMB: 64, httpMaxThreads: 1 });
+beforeAll(() => createThousandRows(db));
+
+/** The numbers below so many millions, each once, as `n`. */
+const numbers = (millions) =>
+  `(SELECT (c.v * 1000 + b.v) * 1000 + a.v n FROM t a CROSS JOIN t b CROSS JOIN (SELECT v FROM t WHERE v < ${millions}) c)`;
+
+/** A query's first value, and whether the folder `spill` held a file meanwhile. */
+async function watchingSpill(sql) {
+  let hasSpilled = false;
+  const watch = setInterval(() => {
+    hasSpilled ||= readdirSync(db.dataDir).includes('spill') && readdirSync(join(db.dataDir, 'spill')).length > 0;
+  }, 5);
+  const value = await db.value(sql).finally(() => clearInterval(watch));
+  return { value, hasSpilled };
+}
+
+test('a query that fits in maxMemoryMB leaves the disk alone', async () => {
+  const sql = 'SELECT count(*) FROM (SELECT count(*) FROM t a CROSS JOIN t b WHERE b.v < 100 GROUP BY a.v, b.v)';
+  expect(await watchingSpill(sql)).toEqual({ value: 100_000, hasSpilled: false });
+});
+
+test('a sort that is larger spills to disk', async () => {
+  const sql = `SELECT n FROM ${numbers(2)} ORDER BY n DESC LIMIT 1000000 OFFSET 1999999`;
+  expect(await watchingSpill(sql)).toEqual({ value: 0, hasSpilled: true });
+});
+
+test('so do groups', async () => {
+  const sql = `SELECT sum(size) FROM (SELECT count(*) size FROM ${numbers(2)} GROUP BY n)`;
+  expect(await watchingSpill(sql)).toEqual({ value: 2_000_000, hasSpilled: true });
+});
+
+test('what cannot spill is answered while it fits, and refused by the name of the setting far past that', async () => {
+  const joined = (rows) => `SELECT length(group_concat(cast(n AS VARCHAR), '${'-'.repeat(50)}')) FROM ${rows}`;
+  expect(await db.value(joined('(SELECT v n FROM t)'))).toBe(2890 + 999 * 50);
+  const refused = await db.post('/rest/sql/mill', joined(numbers(2)));
+  expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*maxMemoryMB/);
+});
