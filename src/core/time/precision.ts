@@ -11,6 +11,10 @@ export const FRACTION_DIGITS: Readonly<Record<Precision, number>> = { ms: 3, us:
 
 export const SECONDS_PER_DAY = 86_400;
 
+export function ticksPerDay(precision: Precision): bigint {
+  return BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+}
+
 export function floorDivide(dividend: bigint, divisor: bigint): bigint {
   const quotient = dividend / divisor;
   return dividend % divisor < 0n ? quotient - 1n : quotient;

@@ -1,14 +1,7 @@
+import { ticksPerDay } from '../../core/time/precision.js';
 import type { Interval } from '../../sql/plan/plan.js';
 import { type Sql, sql } from '../duckdb/sql.js';
-import {
-  addMonths,
-  floorDivide,
-  fromLocal,
-  monthOf,
-  startOfMonth,
-  ticksPerDay,
-  toLocal,
-} from '../functions/local-time.js';
+import { addMonths, floorDivide, fromLocal, monthOf, startOfMonth, toLocal } from '../functions/local-time.js';
 import type { Compiler } from './compiler.js';
 import { compileValue } from './expressions/values.js';
 

@@ -2,8 +2,8 @@ import type { FixedVector } from '../../core/batch.js';
 import {
   floorDivide as floorDivideTicks,
   type Precision,
-  SECONDS_PER_DAY,
   TICKS_PER_SECOND,
+  ticksPerDay,
 } from '../../core/time/precision.js';
 import type { Zone } from '../../core/time/zone.js';
 import { BIGINT, INT } from '../../core/types.js';
@@ -66,10 +66,6 @@ function plusSeconds(ticks: Sql, seconds: number, precision: Precision): Sql {
 export function floorDivide(dividend: Sql, divisor: bigint): Sql {
   if (divisor === 1n) return sql`(${dividend})`;
   return sql`((${dividend}) // ${divisor} - ((${dividend}) % ${divisor} < 0)::BIGINT)`;
-}
-
-export function ticksPerDay(precision: Precision): bigint {
-  return BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
 }
 
 /** The day as a DuckDB DATE. */

@@ -1,4 +1,4 @@
-import { usageOf } from '../../sql/analyze/expressions/calls.js';
+import { usageOf } from '../../sql/plan/signature.js';
 import type { FunctionFamily, SqlFunction } from './definition.js';
 
 /** The functions that are written with keywords rather than commas. */
@@ -21,10 +21,8 @@ function rowOf(definition: SqlFunction): string {
   const { name, aliases = [], isExtension, summary, allowsOver } = definition;
   const usage = `\`${KEYWORD_FORMS[name] ?? usageOf(definition)}\`${isExtension ? ' †' : ''}`;
   const otherNames = aliases.length > 0 ? ` Also named ${aliases.join(', ').toUpperCase()}.` : '';
-  const extras = [
-    definition.allowsDistinct && 'DISTINCT',
-    allowsOver && definition.kind !== 'ranking' && 'OVER',
-  ].filter(Boolean);
+  const takesOver = allowsOver && definition.kind !== 'ranking';
+  const extras = [definition.allowsDistinct && 'DISTINCT', takesOver && 'OVER'].filter(Boolean);
   const clauses = extras.length > 0 ? ` Takes ${extras.join(' and ')}.` : '';
   return `| ${usage} | ${argumentsOf(definition)} | ${summary}${otherNames}${clauses} |`;
 }

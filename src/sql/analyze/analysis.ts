@@ -45,10 +45,8 @@ export class Analysis {
 
   countQuery(): void {
     if (++this.#queryCount <= MAX_QUERIES) return;
-    throw new SqlError(
-      'syntax',
-      `a statement has at most ${MAX_QUERIES} SELECTs, counting each use of a view or of WITH`,
-    );
+    const message = `a statement has at most ${MAX_QUERIES} SELECTs, counting each use of a view or of WITH`;
+    throw new SqlError('syntax', message);
   }
 
   /** For a subquery that is a value or a condition. */

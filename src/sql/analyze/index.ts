@@ -8,11 +8,11 @@ import type { Plan, Sort, StoredColumns } from '../plan/plan.js';
 import type { Environment } from '../plan/signature.js';
 import { Analysis, type QueryContext, type Surroundings } from './analysis.js';
 import { checkConversion } from './cast.js';
+import { asColumns, extended } from './computed.js';
 import { bindCondition } from './expressions/bind.js';
 import { castTo } from './expressions/common-type.js';
 import { rowScope } from './expressions/scope.js';
 import { analyzeQuery } from './query.js';
-import { asColumns, extended } from './select/keys.js';
 import { filtered } from './sources/narrowing.js';
 import { FinerPrecision, storedRows } from './sources/tables.js';
 
@@ -87,10 +87,8 @@ function inFinestPrecision<Result>(
 function converted(columns: readonly Column[], destination: Destination, { precision }: Environment): Expr[] {
   const types = destination.as;
   if (columns.length !== types.length) {
-    throw new SqlError(
-      'wrongColumnCount',
-      `the SELECT has ${columns.length} columns, and the INSERT takes ${types.length}`,
-    );
+    const message = `the SELECT has ${columns.length} columns, and the INSERT takes ${types.length}`;
+    throw new SqlError('wrongColumnCount', message);
   }
   if (precision !== destination.precision) {
     const message = `${precision} timestamps would lose digits in a database of ${destination.precision}, and could merge rows`;

@@ -22,12 +22,10 @@ export function ordered(
   const { fields, uniqueWithin } = answer;
   const asked = orderBy.map(({ descending, nullsFirst }, i): SortKey => ({ column: keys[i], descending, nullsFirst }));
   // The rows' own order settles ties, so that no answer depends on where the rows lie.
-  const order = [...asked, ...answer.order].filter(
-    (key, i, all) => all.findIndex(({ column }) => column === key.column) === i,
-  );
-  const byTime = asked.find((key) => analysis.isRowTimestamp(key.column));
-  const askedTimeOrder = byTime ? (byTime.descending ? 'descending' : 'ascending') : 'none';
-  const timeOrder = asked.length > 0 ? askedTimeOrder : answer.timeOrder;
+  const isFirstOfColumn = (key: SortKey, i: number, all: readonly SortKey[]): boolean =>
+    all.findIndex(({ column }) => column === key.column) === i;
+  const order = [...asked, ...answer.order].filter(isFirstOfColumn);
+  const timeOrder = asked.length > 0 ? timeOrderOf(asked, analysis) : answer.timeOrder;
 
   let plan: Plan = answer.plan;
   if (groupKeys.length > 0 && asked.length === 0 && (slimit || limit)) {
@@ -38,6 +36,12 @@ export function ordered(
     if (slice) plan = { kind: 'sort', input: plan, order, slice };
   }
   return { plan, fields, order, timeOrder, uniqueWithin };
+}
+
+function timeOrderOf(order: readonly SortKey[], analysis: Analysis): Answer['timeOrder'] {
+  const byTime = order.find((key) => analysis.isRowTimestamp(key.column));
+  if (byTime === undefined) return 'none';
+  return byTime.descending ? 'descending' : 'ascending';
 }
 
 function sliceOf(limit: Limit | undefined): Slice | undefined {

@@ -2,10 +2,10 @@ import { ErrorCode, SqlError } from '../../core/errors.js';
 import type { Query } from '../parse/query-tree.js';
 import type { Expr } from '../plan/expr.js';
 import type { Answer, QueryContext } from './analysis.js';
+import { asColumns, extended } from './computed.js';
 import { rowScope } from './expressions/scope.js';
 import { ordered } from './ordering.js';
 import { bindPositional } from './select/clauses.js';
-import { asColumns, extended } from './select/keys.js';
 import { analyzeSelect } from './select/select.js';
 import { answerRows } from './sources/from.js';
 import { analyzeUnion } from './union.js';
@@ -23,18 +23,13 @@ export function analyzeQuery(query: Query, around: QueryContext): Answer {
   if (body.kind === 'select') return analyzeSelect(body, query, context);
 
   const answer = body.kind === 'union' ? analyzeUnion(body, context) : analyzeQuery(body.query, context);
-  if (query.slimit)
-    throw new SqlError(
-      'misplacedSlimit',
-      'SLIMIT belongs to one SELECT with PARTITION BY or GROUP BY',
-      query.span.start,
-    );
+  if (query.slimit) {
+    const message = 'SLIMIT belongs to one SELECT with PARTITION BY or GROUP BY';
+    throw new SqlError('misplacedSlimit', message, query.span.start);
+  }
   const { columns: keys, computed } = asColumns(bindOuterOrder(query, answer, context), context.analysis);
-  return ordered(
-    { ...answer, plan: extended(answer.plan, computed) },
-    { ...query, keys, groupKeys: [] },
-    context.analysis,
-  );
+  const withKeys = { ...answer, plan: extended(answer.plan, computed) };
+  return ordered(withKeys, { ...query, keys, groupKeys: [] }, context.analysis);
 }
 
 function withNamedQueries(query: Query, around: QueryContext): QueryContext {
@@ -59,11 +54,8 @@ function bindOuterOrder({ orderBy }: Query, answer: Answer, context: QueryContex
       return byText?.value ?? bindPositional(expression, items, scope);
     } catch (error) {
       if (!(error instanceof SqlError) || error.code === ErrorCode.invalidPosition) throw error;
-      throw new SqlError(
-        'invalidOrderKey',
-        `after UNION, ORDER BY takes the first SELECT's columns: ${error.message}`,
-        error.offset,
-      );
+      const message = `after UNION, ORDER BY takes the first SELECT's columns: ${error.message}`;
+      throw new SqlError('invalidOrderKey', message, error.offset);
     }
   });
 }

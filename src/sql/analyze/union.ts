@@ -4,7 +4,7 @@ import type { Union } from '../parse/query-tree.js';
 import { constant } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { type Analysis, type Answer, ascending, type QueryContext } from './analysis.js';
-import { checkCast } from './cast.js';
+import { checkConversion } from './cast.js';
 import { locating } from './expressions/bind.js';
 import { castTo, commonType } from './expressions/common-type.js';
 
@@ -18,30 +18,32 @@ export function analyzeUnion({ first, rest }: Union, context: QueryContext): Ans
   });
 
   // A UNION without ALL drops the duplicates of every branch before it.
-  const distinctCount = rest.findLastIndex(({ all }) => !all) + 2;
-  if (distinctCount === 1) return concatenated(answers, types, analysis);
-  const merged = withoutDuplicates(concatenated(answers.slice(0, distinctCount), types, analysis));
-  return distinctCount === answers.length
-    ? merged
-    : concatenated([merged, ...answers.slice(distinctCount)], types, analysis);
+  const lastDistinct = rest.findLastIndex(({ all }) => !all);
+  if (lastDistinct < 0) return concatenated(answers, types, analysis);
+  // `rest` starts at the second branch.
+  const [distinct, others] = [answers.slice(0, lastDistinct + 2), answers.slice(lastDistinct + 2)];
+  const merged = withoutDuplicates(concatenated(distinct, types, analysis));
+  return others.length === 0 ? merged : concatenated([merged, ...others], types, analysis);
 }
 
 /** A column keeps the first branch's type, grown to the longest length. */
 function widen(types: DataType[], { fields }: Answer): void {
   if (fields.length !== types.length) {
-    throw new SqlError(
-      'columnCountMismatch',
-      `this SELECT has ${fields.length} columns, and the UNION's first has ${types.length}`,
-    );
+    const message = `this SELECT has ${fields.length} columns, and the UNION's first has ${types.length}`;
+    throw new SqlError('columnCountMismatch', message);
   }
-  fields.forEach(({ column: { type } }, i) => {
-    if (types[i].name === 'NULL') types[i] = type;
-    if (type.name !== types[i].name && type.name !== 'NULL')
-      checkCast(type, { ...types[i], length: types[i].length || 1 });
-    if (type.name === 'DECIMAL' && types[i].name === 'DECIMAL') types[i] = commonType([types[i], type]);
-    if (hasDeclaredLength(type) && hasDeclaredLength(types[i]))
-      types[i] = { ...types[i], length: Math.max(types[i].length, type.length) };
+  fields.forEach(({ column }, i) => {
+    types[i] = widened(types[i], column.type);
   });
+}
+
+function widened(soFar: DataType, next: DataType): DataType {
+  if (soFar.name === 'NULL') return next;
+  // The text '' has a length that no CAST may have.
+  checkConversion(next, { ...soFar, length: soFar.length || 1 });
+  if (soFar.name === 'DECIMAL' && next.name === 'DECIMAL') return commonType([soFar, next]);
+  const haveLengths = hasDeclaredLength(soFar) && hasDeclaredLength(next);
+  return haveLengths ? { ...soFar, length: Math.max(soFar.length, next.length) } : soFar;
 }
 
 function concatenated(answers: readonly Answer[], types: readonly DataType[], analysis: Analysis): Answer {

@@ -81,3 +81,22 @@ export interface FunctionSignature {
   readonly allowsOver?: boolean;
   readonly allowsDistinct?: boolean;
 }
+
+export const isOptional = ({ occurs }: Parameter): boolean => occurs === 'optional' || occurs === 'any';
+export const isRepeated = ({ occurs }: Parameter): boolean => occurs === 'many' || occurs === 'any';
+
+/** The name as messages spell it. */
+export function titleOf({ name }: FunctionSignature): string {
+  return name.toUpperCase();
+}
+
+/** As in `DIFF(value [, mode])`. */
+export function usageOf(signature: FunctionSignature): string {
+  const spell = (parameter: Parameter, index: number): string => {
+    const listed = index === 0 ? parameter.name : `, ${parameter.name}`;
+    const spelled = isRepeated(parameter) ? `${listed}, …` : listed;
+    if (!isOptional(parameter)) return spelled;
+    return index === 0 ? `[${spelled}]` : ` [${spelled}]`;
+  };
+  return `${titleOf(signature)}(${signature.takes.map(spell).join('')})`;
+}

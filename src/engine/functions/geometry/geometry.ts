@@ -1,8 +1,8 @@
 import { SqlError } from '../../../core/errors.js';
-import { InvalidGeometry } from '../../../core/geometry/shape.js';
-import { decodeWkb, encodeWkb } from '../../../core/geometry/wkb.js';
-import { formatWkt, parseWkt } from '../../../core/geometry/wkt.js';
+import { decodeWkb } from '../../../core/geometry/wkb.js';
+import { formatWkt } from '../../../core/geometry/wkt.js';
 import { BOOL, geometry, varchar } from '../../../core/types.js';
+import { geometryArgument } from '../../../sql/analyze/expressions/literals.js';
 import { sql, text } from '../../duckdb/sql.js';
 import { always, parameter, typeClass } from '../parameters.js';
 import { ANY_BYTES, ANY_TEXT, rememberingLast, rowFunction } from '../row-function.js';
@@ -13,13 +13,7 @@ const GEOMETRY = typeClass('a geometry', (type) => type.name === 'GEOMETRY');
 const WKT = typeClass('a VARCHAR', (type) => type.name === 'VARCHAR');
 
 function wkbOf(wkt: string): Buffer | null {
-  try {
-    return wkt === '' ? null : encodeWkb(parseWkt(wkt));
-  } catch (error) {
-    throw error instanceof InvalidGeometry
-      ? new SqlError('argumentValue', `'${wkt}' is not a geometry: ${error.message}`)
-      : error;
-  }
+  return wkt === '' ? null : geometryArgument(wkt);
 }
 
 /** One side of a relation is mostly a constant or a tag, which is then decoded once. */

@@ -1,5 +1,6 @@
 import { monthsOf } from '../../../core/time/duration.js';
 import { startOfToday } from '../../../core/time/parse.js';
+import { ticksPerDay } from '../../../core/time/precision.js';
 import { Zone } from '../../../core/time/zone.js';
 import { BIGINT, isInteger, isText, TIMESTAMP, varchar } from '../../../core/types.js';
 import type { Constant, Expr } from '../../../sql/plan/expr.js';
@@ -9,7 +10,7 @@ import type { Clock } from '../clock.js';
 import { convert, readTimestamp } from '../conversion/convert.js';
 import { lowBits } from '../conversion/numbers.js';
 import type { CallContext, Operand } from '../definition.js';
-import { dateOf, floorDivide, fromLocal, monthOf, startOfMonth, ticksPerDay, toLocal } from '../local-time.js';
+import { dateOf, floorDivide, fromLocal, monthOf, startOfMonth, toLocal } from '../local-time.js';
 import { always, fixed, INTEGER, oneOf, optional, parameter, timeUnit, typeClass, typed } from '../parameters.js';
 import { scalar, strict } from '../scalar-row.js';
 import { ISO_WEEK_MODE, WEEK_MODES, weekIn, weekOf } from './weeks.js';

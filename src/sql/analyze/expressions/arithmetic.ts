@@ -26,11 +26,8 @@ export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr
   const bytes = [left, right].find((operand) => types.isBinary(operand.type));
   if (bytes) throw refusal(`${operator} does not take a ${bytes.type.name}`);
   if (operator === '&' || operator === '|') {
-    return operation(
-      operator,
-      [left, right].map((operand) => castTo(jsonAsNumber(operand), BIGINT)),
-      BIGINT,
-    );
+    const integers = [left, right].map((operand) => castTo(jsonAsNumber(operand), BIGINT));
+    return operation(operator, integers, BIGINT);
   }
   const isShift = operator === '+' || operator === '-';
   if (isShift && right.kind === 'constant' && right.duration && left.kind === 'constant' && isText(left.type)) {
@@ -44,9 +41,8 @@ export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr
     }
     if (isShift && isWhole(other)) {
       const isTimeFirst = time === left || operator === '+';
-      return isTimeFirst
-        ? shift(operator, time, other, environment)
-        : operation('-', [castTo(left, BIGINT), right], TIMESTAMP);
+      if (isTimeFirst) return shift(operator, time, other, environment);
+      return operation('-', [castTo(left, BIGINT), right], TIMESTAMP);
     }
   }
   const exactType = decimalResult(operator, left.type, right.type);
@@ -86,21 +82,19 @@ function shift(operator: '+' | '-', time: Expr, amount: Expr, environment: Envir
   const sign = operator === '+' ? 1n : -1n;
   const months = amount.duration && monthsOf(amount.duration);
   const count = BigInt.asIntN(64, sign * (months ?? BigInt(amount.value as bigint)));
-  if (time.kind !== 'constant')
+  if (time.kind !== 'constant') {
     return operation(months === undefined ? '+' : 'addMonths', [time, constant(count, BIGINT)], TIMESTAMP);
+  }
   const ticks = time.value as bigint;
-  return constant(
-    BigInt.asIntN(64, months === undefined ? ticks + count : addMonths(ticks, count, environment)),
-    TIMESTAMP,
-  );
+  const moved = months === undefined ? ticks + count : addMonths(ticks, count, environment);
+  return constant(BigInt.asIntN(64, moved), TIMESTAMP);
 }
 
 function addMonths(ticks: bigint, months: bigint, { precision, zone }: Environment): bigint {
   const perSecond = TICKS_PER_SECOND[precision];
   const seconds = Number(floorDivide(ticks, perSecond));
-  const local = DateTime.fromSeconds(seconds + zone.offsetAt(seconds), { zone: 'utc' }).plus({
-    months: Number(months),
-  });
+  const wallClock = DateTime.fromSeconds(seconds + zone.offsetAt(seconds), { zone: 'utc' });
+  const local = wallClock.plus({ months: Number(months) });
   if (!local.isValid) throw new SqlError('invalidTimestamp', 'the result lies beyond the calendar');
   return ticks + BigInt(zone.instantOf(local.toSeconds()) - seconds) * perSecond;
 }
@@ -109,15 +103,15 @@ function addMonths(ticks: bigint, months: bigint, { precision, zone }: Environme
 function decimalResult(operator: ArithmeticOperator, left: DataType, right: DataType): DataType | undefined {
   const both = [left, right];
   const isExact = both.every((type) => type.name === 'DECIMAL' || isInteger(type));
-  if (!isExact || !both.some((type) => type.name === 'DECIMAL') || operator === '/' || operator === '%')
-    return undefined;
+  const hasDecimal = both.some((type) => type.name === 'DECIMAL');
+  if (!isExact || !hasDecimal || operator === '/' || operator === '%') return undefined;
+
   const [a, b] = both.map(asDecimal);
   const scale = operator === '*' ? a.scale + b.scale : Math.max(a.scale, b.scale);
-  const digits =
-    1 + (operator === '*' ? a.digits + b.digits : scale + Math.max(a.digits - a.scale, b.digits - b.scale));
-  return scale > types.MAX_DECIMAL_DIGITS
-    ? undefined
-    : types.decimal(Math.min(digits, types.MAX_DECIMAL_DIGITS), scale);
+  if (scale > types.MAX_DECIMAL_DIGITS) return undefined;
+  const digits = operator === '*' ? a.digits + b.digits : scale + Math.max(a.digits - a.scale, b.digits - b.scale);
+  // One more digit takes a carry.
+  return types.decimal(Math.min(digits + 1, types.MAX_DECIMAL_DIGITS), scale);
 }
 
 function refusal(message: string): SqlError {

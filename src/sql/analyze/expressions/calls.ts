@@ -1,10 +1,12 @@
 import { notSupported, SqlError } from '../../../core/errors.js';
 import { didYouMean } from '../../../core/suggest.js';
-import { BIGINT, spellType } from '../../../core/types.js';
+import { BIGINT } from '../../../core/types.js';
 import type { ExpressionOf } from '../../parse/query-tree.js';
 import { type Call, constant, type Expr } from '../../plan/expr.js';
-import type { FunctionSignature, Parameter } from '../../plan/signature.js';
+import type { FunctionSignature } from '../../plan/signature.js';
+import { titleOf } from '../../plan/signature.js';
 import { findParts } from '../../plan/traverse.js';
+import { checkArguments } from './arguments.js';
 import { bind } from './bind.js';
 import { conditional, isConditional } from './conditionals.js';
 import { withOver } from './over.js';
@@ -28,24 +30,18 @@ export function bindCall(call: CallExpression, scope: Scope): Expr {
   }
   if (call.args.some((arg) => arg.alias !== undefined)) throw new SqlError('syntax', 'an argument takes no alias');
   if (isConditional(name) && !call.over && !call.distinct) {
-    return conditional(
-      name,
-      call.args.map((arg) => bind(arg.expression, scope)),
-      scope.context.analysis.environment,
-    );
+    const choices = call.args.map((arg) => bind(arg.expression, scope));
+    return conditional(name, choices, scope.context.analysis.environment);
   }
   const signature = findFunction(call, scope);
   if (isSpread(call, scope)) {
-    throw new SqlError(
-      'multiColumnOperand',
-      `${name.toUpperCase()} of several columns must stand alone in the select list`,
-    );
+    const message = `${name.toUpperCase()} of several columns must stand alone in the select list`;
+    throw new SqlError('multiColumnOperand', message);
   }
   const inside = scope.prefersAliases ? { ...scope, prefersAliases: false } : scope;
   const args = call.args.map(({ expression }) => {
-    return expression.kind === 'star' && name === 'count'
-      ? countedRow(expression.table, scope)
-      : bind(expression, inside);
+    const countsRows = expression.kind === 'star' && name === 'count';
+    return countsRows ? countedRow(expression.table, scope) : bind(expression, inside);
   });
   return applyFunction(call, signature, args, scope);
 }
@@ -81,8 +77,9 @@ export function applyFunction(
   scope: Scope,
 ): Expr {
   const { environment } = scope.context.analysis;
-  if (call.distinct && !signature.allowsDistinct)
+  if (call.distinct && !signature.allowsDistinct) {
     throw new SqlError('syntax', `${titleOf(signature)} takes no DISTINCT`);
+  }
   if (signature.kind !== 'scalar') checkPlace(call, signature, args, scope);
   checkArguments(signature, args);
   if (signature.runsUserCode) scope.context.analysis.runsUserCode = true;
@@ -109,17 +106,12 @@ export function companionOf(selector: Call, value: Expr): Call {
   return { ...selector, args: [...selector.args, value], type: value.type, isCompanion: true };
 }
 
-export function titleOf({ name }: FunctionSignature): string {
-  return name.toUpperCase();
-}
-
 function checkPlace({ over }: CallExpression, signature: FunctionSignature, args: readonly Expr[], scope: Scope): void {
   const title = titleOf(signature);
   if (!scope.seesGroups) {
-    const reason =
-      signature.kind === 'aggregate' || signature.kind === 'pick' ? 'misplacedAggregate' : 'functionNotAllowed';
-    const advice =
-      reason === 'misplacedAggregate' && scope.clause === 'WHERE' ? 'use HAVING' : 'select it in a subquery';
+    const isAggregate = signature.kind === 'aggregate' || signature.kind === 'pick';
+    const reason = isAggregate ? 'misplacedAggregate' : 'functionNotAllowed';
+    const advice = isAggregate && scope.clause === 'WHERE' ? 'use HAVING' : 'select it in a subquery';
     throw new SqlError(reason, `${title} cannot stand in ${scope.clause}: ${advice}`);
   }
   const isNested = (part: Expr): part is Call =>
@@ -128,37 +120,4 @@ function checkPlace({ over }: CallExpression, signature: FunctionSignature, args
   if (inner === undefined) return;
   const rewrite = `SELECT ${title}(x) FROM (SELECT _rowts, ${titleOf(inner.signature)}(…) AS x FROM …)`;
   throw new SqlError('nestedAggregate', `${titleOf(inner.signature)} cannot stand inside ${title}: write ${rewrite}`);
-}
-
-function checkArguments(signature: FunctionSignature, args: readonly Expr[]): void {
-  const { takes } = signature;
-  const required = takes.filter(({ occurs }) => occurs !== 'optional' && occurs !== 'any').length;
-  const repeats = takes.at(-1)?.occurs === 'many' || takes.at(-1)?.occurs === 'any';
-  if (args.length < required || (args.length > takes.length && !repeats)) {
-    throw new SqlError('argumentCount', `${usageOf(signature)} does not take ${args.length} arguments`);
-  }
-  args.forEach((arg, index) => {
-    const parameter = takes[Math.min(index, takes.length - 1)];
-    const where = `in ${usageOf(signature)}, ${parameter.name}`;
-    if (!parameter.accepts.includes(arg.type)) {
-      throw new SqlError(
-        'argumentType',
-        `${where} must be ${parameter.accepts.description}, not a ${spellType(arg.type)}`,
-      );
-    }
-    if (parameter.constant && arg.kind !== 'constant') {
-      throw new SqlError('argumentType', `${where} must be a constant`);
-    }
-  });
-}
-
-/** As in `DIFF(value [, mode])`. */
-export function usageOf(signature: FunctionSignature): string {
-  const spell = ({ name, occurs }: Parameter, index: number): string => {
-    const listed = index === 0 ? name : `, ${name}`;
-    const spelled = occurs === 'many' || occurs === 'any' ? `${listed}, …` : listed;
-    if (occurs !== 'optional' && occurs !== 'any') return spelled;
-    return index === 0 ? `[${spelled}]` : ` [${spelled}]`;
-  };
-  return `${titleOf(signature)}(${signature.takes.map(spell).join('')})`;
 }

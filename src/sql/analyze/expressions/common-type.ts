@@ -27,7 +27,7 @@ export function commonType(all: readonly DataType[]): DataType {
 
 /** The DECIMAL that holds every value of an integer or a DECIMAL. */
 export function asDecimal(type: DataType): { readonly digits: number; readonly scale: number } {
-  const integerDigits = isInteger(type) ? String(types.INTEGER_RANGES[type.name].max).length : 19;
+  const integerDigits = String(types.INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'].max).length;
   return { digits: type.digits ?? integerDigits, scale: type.scale ?? 0 };
 }
 
@@ -35,10 +35,8 @@ function merge(a: DataType, b: DataType): DataType {
   if (isSameType(a, b)) return a;
   if (a.name === b.name && types.hasDeclaredLength(a)) return { ...a, length: Math.max(a.length, b.length) };
   if ([a, b].some((type) => types.isBinary(type) || type.name === 'JSON')) {
-    throw new SqlError(
-      'cannotConvert',
-      `a ${spellType(a)} and a ${spellType(b)} have no common type: CAST one of them`,
-    );
+    const message = `a ${spellType(a)} and a ${spellType(b)} have no common type: CAST one of them`;
+    throw new SqlError('cannotConvert', message);
   }
   if (isText(a) || isText(b)) return isText(a) ? mergeText(a, b) : mergeText(b, a);
   const other = a.name === 'BOOL' ? b : a;
@@ -47,6 +45,7 @@ function merge(a: DataType, b: DataType): DataType {
   if (a.name === 'DECIMAL' || b.name === 'DECIMAL') return mergeDecimals(a, b);
   if (a.name === 'TIMESTAMP' || b.name === 'TIMESTAMP') return types.BIGINT;
   if (isUnsigned(a) === isUnsigned(b)) return a.length > b.length ? a : b;
+  // A signed type holds an unsigned one of half its size.
   const bytes = Math.max(...[a, b].map((type) => type.length * (isUnsigned(type) ? 2 : 1)));
   return SIGNED_INTEGERS.find((type) => type.length >= bytes) ?? types.BIGINT;
 }

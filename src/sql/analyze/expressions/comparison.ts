@@ -1,7 +1,4 @@
 import { SqlError } from '../../../core/errors.js';
-import { InvalidGeometry } from '../../../core/geometry/shape.js';
-import { encodeWkb } from '../../../core/geometry/wkb.js';
-import { parseWkt } from '../../../core/geometry/wkt.js';
 import * as types from '../../../core/types.js';
 import { BIGINT, BOOL, type DataType, FLOAT, isBinary, isFloating, isText, spellType } from '../../../core/types.js';
 import { bytesOfString } from '../../insert/values.js';
@@ -13,7 +10,7 @@ import { isRowless } from '../../plan/traverse.js';
 import { asDouble } from './arithmetic.js';
 import { castTo, commonType } from './common-type.js';
 import { checkNotWholeJson, jsonAs } from './json.js';
-import { timestampConstant } from './literals.js';
+import { geometryArgument, timestampConstant } from './literals.js';
 import { unless } from './logic.js';
 
 /** The operator that says the same with its operands swapped. */
@@ -96,10 +93,8 @@ function withFloat(a: Expr, b: Expr): readonly [Expr, Expr] {
     return inOrder(constant(BigInt(float.value as number), BIGINT), other);
   }
   if (isWhole && float.type.name === 'FLOAT') {
-    return inOrder(
-      float,
-      other.kind === 'constant' ? constant(Math.fround(Number(other.value)), FLOAT) : castTo(other, FLOAT),
-    );
+    const isKnown = other.kind === 'constant';
+    return inOrder(float, isKnown ? constant(Math.fround(Number(other.value)), FLOAT) : castTo(other, FLOAT));
   }
   return [asDouble(a), asDouble(b)];
 }
@@ -120,30 +115,20 @@ function writtenDecimal(written: string): Expr | undefined {
 function asTimestamp(text: Expr, environment: Environment): Expr {
   if (text.kind === 'constant') return timestampConstant(text.value as string, environment);
   if (isRowless(text)) return castTo(text, types.TIMESTAMP);
-  throw new SqlError(
-    'cannotConvert',
-    `a TIMESTAMP and a ${spellType(text.type)} column do not compare: CAST one of them`,
-  );
+  const message = `a TIMESTAMP and a ${spellType(text.type)} column do not compare: CAST one of them`;
+  throw new SqlError('cannotConvert', message);
 }
 
 function asBytes(value: Expr, type: DataType): Expr {
   if (value.type.name === type.name) return value;
-  if (type.name === 'GEOMETRY' && value.kind === 'constant' && isText(value.type)) {
-    return constant(geometryOf(value.value as string), type);
+  const written = value.kind === 'constant' && isText(value.type) ? (value.value as string) : undefined;
+  if (type.name === 'GEOMETRY') {
+    if (written !== undefined) return constant(geometryArgument(written), type);
+  } else {
+    if (isBinary(value.type)) return value;
+    if (written !== undefined) return constant(bytesOfString(written), type);
+    // Long enough for any characters, and never of length 0.
+    if (isText(value.type)) return castTo(value, types.varbinary(types.NCHAR_BYTES * value.type.length + 1));
   }
-  if (type.name !== 'GEOMETRY' && isBinary(value.type)) return value;
-  if (type.name !== 'GEOMETRY' && value.kind === 'constant' && isText(value.type)) {
-    return constant(bytesOfString(value.value as string), type);
-  }
-  if (type.name !== 'GEOMETRY' && isText(value.type)) return castTo(value, types.varbinary(4 * value.type.length + 1));
   throw new SqlError('cannotConvert', `a ${type.name} and a ${value.type.name} do not compare`);
-}
-
-function geometryOf(text: string): Buffer {
-  try {
-    return encodeWkb(parseWkt(text));
-  } catch (error) {
-    if (!(error instanceof InvalidGeometry)) throw error;
-    throw new SqlError('argumentValue', `'${text}' is not a geometry: ${error.message}`);
-  }
 }

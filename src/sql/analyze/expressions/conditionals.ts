@@ -30,11 +30,8 @@ const isKnown = (value: Expr): Expr => not(isNull(value));
 
 function firstKnown(args: readonly Expr[]): Expr {
   const type = commonType(args.map((arg) => arg.type));
-  return operation(
-    'coalesce',
-    args.map((arg) => widened(arg, type)),
-    type,
-  );
+  const choices = args.map((arg) => widened(arg, type));
+  return operation('coalesce', choices, type);
 }
 
 /** The functions that choose among their arguments, and so follow CASE's rules for types. */
@@ -56,7 +53,8 @@ export const isConditional = (name: string): boolean => CONDITIONALS.has(name);
 
 export function conditional(name: string, args: readonly Expr[], environment: Environment): Expr {
   const { argumentCount, build } = CONDITIONALS.get(name) as Conditional;
-  if (args.length === (argumentCount ?? Math.max(1, args.length))) return build(args, environment);
+  const fits = argumentCount === undefined ? args.length > 0 : args.length === argumentCount;
+  if (fits) return build(args, environment);
   const message = `${name.toUpperCase()} takes ${argumentCount ?? 'one or more'} arguments, not ${args.length}`;
   throw new SqlError('argumentCount', message);
 }

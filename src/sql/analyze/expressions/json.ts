@@ -44,8 +44,10 @@ export function checkNotWholeJson(value: Expr): void {
 }
 
 function checkLookUp(operator: string, tag: Expr, key: Expr): void {
-  if (tag.type.name !== 'JSON')
+  if (tag.type.name !== 'JSON') {
     throw new SqlError('invalidOperation', `${operator} takes a JSON tag, not a ${tag.type.name}`);
-  if (key.kind !== 'constant' || !isText(key.type))
+  }
+  if (key.kind !== 'constant' || !isText(key.type)) {
     throw new SqlError('invalidOperation', `${operator} takes a key in quotes`);
+  }
 }

@@ -1,4 +1,7 @@
 import { SqlError } from '../../../core/errors.js';
+import { InvalidGeometry } from '../../../core/geometry/shape.js';
+import { encodeWkb } from '../../../core/geometry/wkb.js';
+import { parseWkt } from '../../../core/geometry/wkt.js';
 import { ticksOf } from '../../../core/time/duration.js';
 import { parseTimestamp, TIMESTAMP_FORMS } from '../../../core/time/parse.js';
 import {
@@ -17,6 +20,7 @@ import { type Constant, constant } from '../../plan/expr.js';
 import type { Environment } from '../../plan/signature.js';
 
 export const NULL = constant(null, NULL_TYPE);
+
 export function literalOf(literal: Literal, environment: Environment): Constant {
   switch (literal.kind) {
     case 'null':
@@ -45,6 +49,16 @@ export function timestampConstant(text: string, { precision, zone }: Environment
   const advice =
     ticks === undefined ? `write ${TIMESTAMP_FORMS}` : `it is beyond what ${precision} timestamps can count`;
   throw new SqlError('invalidTimestamp', `'${text}' is not a timestamp: ${advice}`);
+}
+
+/** The well-known binary of a geometry that a query gives as text. */
+export function geometryArgument(text: string): Buffer {
+  try {
+    return encodeWkb(parseWkt(text));
+  } catch (error) {
+    if (!(error instanceof InvalidGeometry)) throw error;
+    throw new SqlError('argumentValue', `'${text}' is not a geometry: ${error.message}`);
+  }
 }
 
 /** A number beyond 64 bits stands for the nearest that fits. */

@@ -3,6 +3,7 @@ import { monthsOf } from '../../../core/time/duration.js';
 import { isFloating, isNumeric } from '../../../core/types.js';
 import type { FrameBound, OverClause } from '../../parse/query-tree.js';
 import type { Call, Constant, Expr, FrameEdge, Over } from '../../plan/expr.js';
+import { titleOf } from '../../plan/signature.js';
 import { hasOver, readsOuter } from '../../plan/traverse.js';
 import { bind } from './bind.js';
 import type { Scope } from './scope.js';
@@ -14,17 +15,16 @@ export function withOver(call: Call, over: OverClause | string, scope: Scope): C
   if (clause === undefined) throw new SqlError('syntax', `no WINDOW clause defines \`${over}\``);
   const partitionKeys = clause.partitionBy.map((key) => bind(key, scope));
   const sortKeys = clause.orderBy.map((key) => bind(key.expression, scope));
-  if ([...partitionKeys, ...sortKeys].some(hasOver))
+  if ([...partitionKeys, ...sortKeys].some(hasOver)) {
     throw new SqlError('nestedAggregate', 'OVER cannot stand inside OVER');
+  }
   if ([...call.args, ...partitionKeys, ...sortKeys].some(readsOuter)) {
     const advice = 'compute that value in a subquery of its FROM clause';
     throw new SqlError('functionNotAllowed', `a function with OVER cannot read the query around its own: ${advice}`);
   }
   if (call.signature.needs && scope.time === undefined) {
-    throw new SqlError(
-      'timelineRequired',
-      `${call.signature.name.toUpperCase()} needs the subquery to select its timestamp`,
-    );
+    const message = `${titleOf(call.signature)} needs the subquery to select its timestamp`;
+    throw new SqlError('timelineRequired', message);
   }
   const time = call.signature.needs && scope.time ? [scope.time] : [];
   return {
@@ -56,8 +56,9 @@ function frameOf(frame: NonNullable<OverClause['frame']>, sortKeys: readonly Exp
 
 function checkDistance(unit: 'rows' | 'range', { type, duration }: Constant, sortKeys: readonly Expr[]): void {
   if (unit === 'rows') {
-    if (duration || type.name !== 'BIGINT')
+    if (duration || type.name !== 'BIGINT') {
       throw new SqlError('wrongValueType', 'ROWS counts whole rows: for a duration, write RANGE');
+    }
     return;
   }
   const [key] = sortKeys;
@@ -67,6 +68,7 @@ function checkDistance(unit: 'rows' | 'range', { type, duration }: Constant, sor
   if (duration && (key.type.name !== 'TIMESTAMP' || monthsOf(duration) !== undefined)) {
     throw new SqlError('wrongValueType', 'a duration in RANGE needs ORDER BY a timestamp, and a unit of fixed length');
   }
-  if (isFloating(type) && key.type.name === 'TIMESTAMP')
+  if (isFloating(type) && key.type.name === 'TIMESTAMP') {
     throw new SqlError('wrongValueType', 'RANGE counts whole ticks');
+  }
 }

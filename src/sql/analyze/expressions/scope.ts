@@ -52,7 +52,8 @@ export function findColumn(table: string | undefined, name: string, scope: Scope
   const findAlias = (): Expr | undefined => (table === undefined ? aliasedValue(name, scope) : undefined);
   const findField = (): Column | undefined => {
     const tables = scope.tables.filter((candidate) => table === undefined || candidate.name === table);
-    const matches = tables.flatMap((candidate) => fieldsOf(candidate).filter((f) => f.name === name && f.isNamed));
+    const isMatch = (field: Field): boolean => field.name === name && field.isNamed;
+    const matches = tables.flatMap((candidate) => fieldsOf(candidate).filter(isMatch));
     if (matches.length <= 1) return matches[0]?.column;
     throw new SqlError('ambiguousColumn', `several columns are called \`${name}\`: name its table, or use aliases`);
   };
@@ -66,8 +67,9 @@ export function resolvePseudoColumn(table: string | undefined, name: PseudoColum
   // The SELECT's own window comes first, and then a subquery's column of that name.
   const found = scope.clauseColumn?.(name) ?? findColumn(table, name, scope);
   if (found) return found;
-  if (name.startsWith('_i'))
+  if (name === '_irowts' || name === '_irowts_origin' || name === '_isfilled') {
     throw new SqlError('unknownColumn', `${name} needs INTERP and RANGE, and stands in the select list`);
+  }
   if (scope.clauseColumn) throw new SqlError('misplacedWindowColumn', `${name} needs a window, such as INTERVAL(1m)`);
   throw new SqlError('misplacedWindowColumn', `${name} cannot stand in ${scope.clause}`);
 }
@@ -76,11 +78,8 @@ export function tablesNamed(name: string | undefined, { tables }: Scope): readon
   if (name === undefined) return tables;
   const named = tables.filter((table) => table.name === name);
   if (named.length > 0) return named;
-  const advice = didYouMean(
-    name,
-    tables.flatMap((table) => table.name ?? []),
-  );
-  throw new SqlError('tableNotFound', `FROM has no table or alias \`${name}\`${advice}`);
+  const known = tables.flatMap((table) => table.name ?? []);
+  throw new SqlError('tableNotFound', `FROM has no table or alias \`${name}\`${didYouMean(name, known)}`);
 }
 
 function fieldsOf(table: SourceTable): readonly Field[] {

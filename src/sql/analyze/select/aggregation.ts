@@ -3,14 +3,14 @@ import { BIGINT } from '../../../core/types.js';
 import { allOf, anyOf, conjunctsOf, isNull, not } from '../../plan/conditions.js';
 import type { Call, Column, Expr } from '../../plan/expr.js';
 import type { Computed, Plan } from '../../plan/plan.js';
-import { columnsIn, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
+import { columnsIn, fingerprint, isRowless } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { companionOf, isGroupCall } from '../expressions/calls.js';
 import { type Rows, soleTable, timelineOf } from '../sources/rows.js';
-import { type BoundSelect, mapResults, type Results, type Step } from './clauses.js';
-import { withFill } from './fill.js';
+import { type BoundSelect, type Results, rewriteResults, type Step } from './bound-select.js';
+import { fillOf, withFill } from './fill.js';
 import { type Keys, keysOf } from './keys.js';
-import { type Windows, windowsOf } from './windows.js';
+import { groupingOf, type Windows, windowsOf } from './windows.js';
 
 /** A SELECT that gives one row for each group and window. */
 export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Step {
@@ -20,34 +20,25 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
   const windows = select.window && windowsOf(select.window, keys.plan, bound);
   const { aggregates, results } = splitAggregates(bound, calls, (value) => settledValue(value, keys, windows, bound));
   if (windows && calls.length === 0 && !selectsState(results, windows)) {
-    throw new SqlError(
-      'windowWithoutAggregate',
-      'a window needs an aggregate, such as COUNT(*)',
-      select.window?.span.start,
-    );
+    const message = 'a window needs an aggregate, such as COUNT(*)';
+    throw new SqlError('windowWithoutAggregate', message, select.window?.span.start);
   }
 
-  let plan: Plan = {
+  const uniform = windows?.state ? [...keys.uniform, windows.state.column] : keys.uniform;
+  const groups: Plan = {
     kind: 'group',
-    input: windows?.plan ?? keys.plan,
-    keys: keys.columns,
-    timeline: timelineOf(rows, keys.columns),
-    windowing: windows?.windowing,
+    ...groupingOf(rows, keys, windows),
     aggregates,
-    uniform: [...keys.uniform, ...(windows?.state ? [windows.state.column] : [])].filter(
-      (c) => !keys.columns.includes(c),
-    ),
+    uniform: uniform.filter((column) => !keys.columns.includes(column)),
     emptyGroups: !windows && showsEmptySubtables(bound, calls) ? keys.ofSubtables : undefined,
   };
-  const fill =
-    select.window?.kind === 'interval' && select.window.fill?.mode !== 'none' ? select.window.fill : undefined;
-  plan = withoutVoidRows(plan, aggregates, bound, keys.columns.length === 0);
+  const plan = withoutVoidRows(groups, aggregates, bound, keys.columns.length === 0);
 
   const inTime = windows ? [ascending(bound.clauseColumns.windowStart)] : [];
   const ties = windows && windows.windowing.kind !== 'interval' ? [ascending(windows.windowing.number)] : [];
-  const decorate = (grouped: Plan): Plan => keys.withTags(windows?.withEdges(grouped) ?? grouped);
+  const withEdgesAndTags = (grouped: Plan): Plan => keys.withTags(windows?.withEdges(grouped) ?? grouped);
   const step: Step = {
-    plan: decorate(plan),
+    plan: withEdgesAndTags(plan),
     results,
     groupKeys: keys.columns,
     order: [...keys.columns.map(ascending), ...inTime, ...ties],
@@ -56,9 +47,10 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
   };
   const listed = aggregates.find(({ value }) => value.signature.givesRows);
   if (listed) return withRowsOf(listed.column, step, bound);
+  const fill = fillOf(select);
   if (fill === undefined || windows?.windowing.kind !== 'interval') return step;
   const filled = withFill(fill, step, { windowing: windows.windowing, keys, aggregates }, bound);
-  return { ...filled, plan: decorate(filled.plan) };
+  return { ...filled, plan: withEdgesAndTags(filled.plan) };
 }
 
 /** A subtable without rows makes a group for COUNT, and in a mere list of subtables. */
@@ -85,9 +77,9 @@ function settledValue(
   { clauseColumns }: BoundSelect,
 ): Expr | undefined {
   if (value === clauseColumns.windowStart || value === clauseColumns.windowEnd) return value;
-  const isState =
-    windows?.state && value.kind !== 'constant' && fingerprint(value) === fingerprint(windows.state.value);
-  return keys.settled(value) ?? (isState ? windows.state?.column : undefined);
+  const state = windows?.state;
+  const isState = state && value.kind !== 'constant' && fingerprint(value) === fingerprint(state.value);
+  return keys.settled(value) ?? (isState ? state.column : undefined);
 }
 
 function selectsState({ items }: Results, { state }: Windows): boolean {
@@ -116,7 +108,7 @@ function splitAggregates(
     if (selector) return columnOf(companionOf(selector, part));
     throw notGrouped(part, bound);
   };
-  const results = mapResults(bound.results, (expr) => rewrite(expr, replace));
+  const results = rewriteResults(bound.results, replace);
   return { aggregates: [...aggregates.values()], results };
 }
 
@@ -125,16 +117,17 @@ function notGrouped(column: Column, { select, rows }: BoundSelect): SqlError {
   const name = `\`${field?.name ?? column.name}\``;
   const advice = `aggregate it, as in LAST(${name})`;
   if (select.window) {
-    return new SqlError(
-      'invalidExpression',
-      `${name} has several values in a window: ${advice}, or add it to PARTITION BY`,
-    );
+    const message = `${name} has several values in a window: ${advice}, or add it to PARTITION BY`;
+    return new SqlError('invalidExpression', message);
   }
   const reason = select.groupBy.length > 0 ? 'notGrouped' : 'notSingleGroup';
   return new SqlError(reason, `${name} has several values in a group: ${advice}, or add it to GROUP BY`);
 }
 
-/** TDengine's two cases of no answer: WHERE is false by itself, or FIRST or LAST finds nothing and nor do the others. */
+/**
+ * TDengine gives no row at all, rather than a row of NULLs, in two cases: WHERE is false whatever the rows hold, or the
+ * SELECT has a FIRST or LAST and every aggregate is NULL.
+ */
 function withoutVoidRows(
   input: Plan,
   aggregates: readonly Computed<Call>[],
@@ -149,13 +142,14 @@ function withoutVoidRows(
   return conditions.length > 0 ? { kind: 'filter', input, condition: allOf(conditions) } : input;
 }
 
+/** Spreads the list that an aggregate such as HISTOGRAM gives over as many rows. */
 function withRowsOf(items: Column, step: Step, { context }: BoundSelect): Step {
   const item = context.analysis.column(items.type);
   const position = context.analysis.column(BIGINT);
   return {
     ...step,
     plan: { kind: 'unnest', input: step.plan, items, item, position },
-    results: mapResults(step.results, (expr) => rewrite(expr, (part) => (part === items ? item : undefined))),
+    results: rewriteResults(step.results, (part) => (part === items ? item : undefined)),
     order: [...step.order, ascending(position)],
     uniqueWithin: undefined,
   };

@@ -1,10 +1,12 @@
 import { SqlError } from '../../../core/errors.js';
 import type { Call } from '../../plan/expr.js';
 import { scanOf } from '../../plan/scans.js';
+import { titleOf } from '../../plan/signature.js';
 import { findParts } from '../../plan/traverse.js';
-import { isGroupCall, titleOf } from '../expressions/calls.js';
+import { isGroupCall } from '../expressions/calls.js';
 import { soleTable } from '../sources/rows.js';
-import type { BoundSelect } from './clauses.js';
+import type { BoundSelect } from './bound-select.js';
+import { fillOf } from './fill.js';
 
 /** Refuses the clauses and functions that have no meaning together. */
 export function checkCombination(bound: BoundSelect, calls: readonly Call[]): void {
@@ -20,11 +22,8 @@ function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): vo
   const { window, groupBy, partitionBy, having } = select;
   const isSplit = window !== undefined || groupBy.length > 0 || partitionBy.length > 0;
   if (window && groupBy.length > 0) {
-    throw new SqlError(
-      'groupByWithWindow',
-      'a window takes PARTITION BY, before it, not GROUP BY',
-      groupBy[0].span.start,
-    );
+    const message = 'a window takes PARTITION BY, before it, not GROUP BY';
+    throw new SqlError('groupByWithWindow', message, groupBy[0].span.start);
   }
   if (rows.joinWindow && isSplit) {
     throw new SqlError('invalidJoin', 'a WINDOW JOIN makes its own groups: group or window it in a query around it');
@@ -47,23 +46,18 @@ function checkNeighbours(call: Call, calls: readonly Call[]): void {
     (candidate) => candidate !== call && !(signature.repeatable && candidate.signature === signature),
   );
   if (other === undefined) return;
-  const areBothSteps = [call, other].every(
-    ({ signature }) => signature.name === 'diff' || signature.name === 'derivative',
-  );
+  const names = [signature.name, other.signature.name];
+  const isDiffAndDerivative = names.includes('diff') && names.includes('derivative');
   const advice = 'compute each in a subquery of its own, or one around the other';
-  const message = `${titleOf(signature)} cannot stand beside ${titleOf(other.signature)}, for they give different rows: ${advice}`;
-  throw new SqlError(
-    areBothSteps && other.signature !== signature ? 'incompatibleFunctions' : 'functionNotAllowed',
-    message,
-    call.offset,
-  );
+  const clash = `${titleOf(signature)} cannot stand beside ${titleOf(other.signature)}, for they give different rows`;
+  const reason = isDiffAndDerivative ? 'incompatibleFunctions' : 'functionNotAllowed';
+  throw new SqlError(reason, `${clash}: ${advice}`, call.offset);
 }
 
 function checkClausesAround(call: Call, { select, results, rows }: BoundSelect): void {
   const { signature, offset } = call;
   const title = titleOf(signature);
-  const fill = select.window?.kind === 'interval' ? select.window.fill : undefined;
-  if (fill && fill.mode !== 'none' && (signature.kind === 'pick' || signature.givesRows)) {
+  if (fillOf(select) && (signature.kind === 'pick' || signature.givesRows)) {
     throw new SqlError('fillNotAllowed', `${title} gives several rows for a window, so FILL cannot fill it`, offset);
   }
   if (signature.kind === 'aggregate') return;
@@ -77,8 +71,9 @@ function checkClausesAround(call: Call, { select, results, rows }: BoundSelect):
     const rewrite = `SELECT _rowts, ${title}(x) FROM (SELECT _wstart, LAST(…) AS x FROM … INTERVAL(…))`;
     throw new SqlError('functionNotAllowed', `${title} takes no window: write ${rewrite}`, offset);
   }
-  if (select.groupBy.length > 0)
+  if (select.groupBy.length > 0) {
     throw new SqlError('functionNotAllowed', `${title} takes PARTITION BY, not GROUP BY`, offset);
+  }
 }
 
 function checkSource({ signature, offset }: Call, { rows }: BoundSelect): void {
@@ -88,19 +83,13 @@ function checkSource({ signature, offset }: Call, { rows }: BoundSelect): void {
     throw new SqlError('timelineRequired', message, offset);
   }
   if (signature.needs === 'order' && rows.timeOrder === 'none') {
-    throw new SqlError(
-      'functionNotAllowed',
-      `${title} needs rows in time order: ORDER the subquery BY its timestamp`,
-      offset,
-    );
+    const message = `${title} needs rows in time order: ORDER the subquery BY its timestamp`;
+    throw new SqlError('functionNotAllowed', message, offset);
   }
   const table = soleTable(rows);
   const isOneTable = table && (table.relation.subtableId !== undefined || scanOf(rows.plan)?.names?.length === 1);
   if (signature.needsOneTable && !isOneTable) {
-    throw new SqlError(
-      'singleTableOnly',
-      `${title} takes one subtable or normal table: on other rows use APERCENTILE, which is exact here`,
-      offset,
-    );
+    const message = `${title} takes one subtable or normal table: on other rows use APERCENTILE, which is exact here`;
+    throw new SqlError('singleTableOnly', message, offset);
   }
 }

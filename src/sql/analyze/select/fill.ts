@@ -1,5 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
-import type { Fill, FillMode } from '../../parse/query-tree.js';
+import type { Fill, FillMode, Select } from '../../parse/query-tree.js';
 import { type Call, constant, type Expr, ticksOfBound } from '../../plan/expr.js';
 import type { Computed, Filled, FillMethod, Plan, Windowing } from '../../plan/plan.js';
 import { MAX_FILLED_ROWS } from '../../plan/plan.js';
@@ -8,13 +8,18 @@ import { checkConversion } from '../cast.js';
 import { bind } from '../expressions/bind.js';
 import { castTo } from '../expressions/common-type.js';
 import { rowScope } from '../expressions/scope.js';
-import type { BoundSelect, Step } from './clauses.js';
+import type { BoundSelect, Step } from './bound-select.js';
 import type { Keys } from './keys.js';
 
 interface Grouped {
   readonly windowing: Windowing & { readonly kind: 'interval' };
   readonly keys: Keys;
   readonly aggregates: readonly Computed<Call>[];
+}
+
+/** The FILL of an INTERVAL, unless it is NONE. */
+export function fillOf({ window }: Select): Fill | undefined {
+  return window?.kind === 'interval' && window.fill?.mode !== 'none' ? window.fill : undefined;
 }
 
 export function methodOf(mode: FillMode): FillMethod {
@@ -72,7 +77,7 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
   return { ...step, plan, results: { items, having, orderBy } };
 }
 
-export function partitionsWithoutRows(keys: Keys): Plan | undefined {
+function partitionsWithoutRows(keys: Keys): Plan | undefined {
   return keys.columns.length === 0 ? { kind: 'oneRow' } : keys.ofSubtables;
 }
 
@@ -88,14 +93,16 @@ export function fillValues(
     const message = takesValues
       ? `FILL needs one value for each filled column: ${expected}, not ${fill.values.length}`
       : `FILL(${fill.mode.toUpperCase()}) takes no values`;
+    // TDengine's grammar refuses some of these, and its analyzer the others.
     const isMalformed = fill.values.length === 0 ? methodOf(fill.mode) === 'value' : !takesValues && !select.range;
     throw new SqlError(isMalformed ? 'syntax' : 'wrongValueType', message, fill.span.start);
   }
   return filled.map(({ type }, i) => {
     if (!takesValues) return constant(null, type);
     const value = bind(fill.values[i], rowScope(rows, 'FILL', context));
-    if (!isRowless(value))
+    if (!isRowless(value)) {
       throw new SqlError('wrongValueType', 'a fill value must be a constant', fill.values[i].span.start);
+    }
     checkConversion(value.type, type);
     return castTo(value, type);
   });
@@ -104,7 +111,10 @@ export function fillValues(
 /** Refuses at once what is known to be too much. The compiled query checks the rest. */
 export function checkRowCount(from: Expr, to: Expr, step: bigint, clause: string): void {
   const [first, last] = [ticksOfBound(from), ticksOfBound(to)];
-  if (first === undefined || last === undefined || (last - first) / step < MAX_FILLED_ROWS) return;
-  const message = `${clause} would make ${(last - first) / step + 1n} rows, and may make ${MAX_FILLED_ROWS}: narrow the time range, or lengthen the step`;
+  if (first === undefined || last === undefined) return;
+  const rowCount = (last - first) / step + 1n;
+  if (rowCount <= MAX_FILLED_ROWS) return;
+  const advice = 'narrow the time range, or lengthen the step';
+  const message = `${clause} would make ${rowCount} rows, and may make ${MAX_FILLED_ROWS}: ${advice}`;
   throw new SqlError('invalidFillRange', message);
 }

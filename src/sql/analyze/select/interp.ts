@@ -4,7 +4,7 @@ import type { Expression, Fill, Select } from '../../parse/query-tree.js';
 import { isNull, not } from '../../plan/conditions.js';
 import { type Call, constant, type Expr } from '../../plan/expr.js';
 import type { Filled, Interp, Plan, Timeline } from '../../plan/plan.js';
-import { columnsIn, findParts, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
+import { columnsIn, findParts, fingerprint, isRowless } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { bind, locating } from '../expressions/bind.js';
 import { isGroupCall } from '../expressions/calls.js';
@@ -12,8 +12,8 @@ import { castTo } from '../expressions/common-type.js';
 import { timestampConstant } from '../expressions/literals.js';
 import { rowScope } from '../expressions/scope.js';
 import { timelineOf } from '../sources/rows.js';
-import { allResults, type BoundSelect, mapResults, type Step } from './clauses.js';
-import { checkRowCount, fillValues, methodOf, partitionsWithoutRows } from './fill.js';
+import { allResults, type BoundSelect, rewriteResults, type Step } from './bound-select.js';
+import { checkRowCount, fillValues, methodOf } from './fill.js';
 import { fixedTicks } from './interval.js';
 import { keysOf } from './keys.js';
 
@@ -29,15 +29,11 @@ export function interpStep(bound: BoundSelect): Step {
   checkFill(fill, points.radius !== undefined, bound);
 
   const calls = findParts(allResults(bound.results), isGroupCall);
-  const selectedCount = findParts(bound.results.items, isGroupCall).length;
+  const selected = findParts(bound.results.items, isGroupCall);
   const takesValues = fill.mode === 'value' || fill.mode === 'value_f' || points.radius !== undefined;
-  const fallbacks = fillValues(fill, calls.slice(0, selectedCount), takesValues, bound);
-  const values = calls.slice(0, selectedCount).map((call, i): Filled => {
-    return {
-      column: bound.context.analysis.column(call.type),
-      source: castTo(call.args[0], call.type),
-      fallback: fallbacks[i],
-    };
+  const fallbacks = fillValues(fill, selected, takesValues, bound);
+  const values = selected.map(({ args, type }, i): Filled => {
+    return { column: bound.context.analysis.column(type), source: castTo(args[0], type), fallback: fallbacks[i] };
   });
 
   const keys = keysOf(bound);
@@ -47,7 +43,8 @@ export function interpStep(bound: BoundSelect): Step {
     if (isGroupCall(part)) return valueOfCall(part, calls, values);
     const value = keys.settled(part);
     if (value || part.kind !== 'column') return value;
-    const message = `\`${part.name ?? 'a column'}\` has no value at a point of INTERP: put it in INTERP() or in PARTITION BY`;
+    const advice = 'put it in INTERP() or in PARTITION BY';
+    const message = `\`${part.name ?? 'a column'}\` has no value at a point of INTERP: ${advice}`;
     throw new SqlError('notSingleGroup', message);
   };
   const plan: Plan = {
@@ -61,11 +58,11 @@ export function interpStep(bound: BoundSelect): Step {
     point,
     origin,
     isFilled,
-    forcedPartitions: method === 'value' && keys.columns.length === 0 ? partitionsWithoutRows(keys) : undefined,
+    forcedPartitions: method === 'value' && keys.columns.length === 0 ? { kind: 'oneRow' } : undefined,
   };
   return {
     plan: keys.withTags(plan),
-    results: mapResults(bound.results, (expr) => rewrite(expr, replace)),
+    results: rewriteResults(bound.results, replace),
     groupKeys: keys.columns,
     order: [...keys.columns, point].map(ascending),
     timeOrder: keys.columns.length > 0 ? 'none' : 'ascending',
@@ -85,11 +82,8 @@ function withoutSkippedRows(input: Plan, calls: readonly Call[]): Plan {
   const skipping = calls.find((call) => call.signature.skipsNulls?.(call.args));
   if (skipping === undefined) return input;
   if (new Set(calls.map(fingerprint)).size > 1) {
-    throw new SqlError(
-      'functionNotAllowed',
-      'an INTERP that skips NULLs must be the only one of its SELECT',
-      skipping.offset,
-    );
+    const message = 'an INTERP that skips NULLs must be the only one of its SELECT';
+    throw new SqlError('functionNotAllowed', message, skipping.offset);
   }
   return { kind: 'filter', input, condition: not(isNull(skipping.args[0])) };
 }
@@ -113,11 +107,8 @@ function pointsOf(
   const [from, to = from] = times;
   const step = every ? fixedTicks(every, precision) : 1n;
   if (step === undefined || (step === 0n && times.length > 1)) {
-    throw new SqlError(
-      'wrongValueType',
-      'EVERY takes a fixed length above zero, not months or years',
-      every?.span.start,
-    );
+    const message = 'EVERY takes a fixed length above zero, not months or years';
+    throw new SqlError('wrongValueType', message, every?.span.start);
   }
   checkRowCount(from, to, step || 1n, 'INTERP');
   return { range: { from, to }, step: step || 1n, radius };
@@ -136,8 +127,9 @@ function timeOf(expression: Expression, { rows, context }: BoundSelect): Expr {
 function checkFill({ mode, span }: Fill, hasRadius: boolean, { results, clauseColumns }: BoundSelect): void {
   if (mode === 'none') throw new SqlError('wrongValueType', 'INTERP needs a FILL other than NONE', span.start);
   if (mode === 'prev' || mode === 'next' || mode === 'near') return;
-  if (hasRadius)
+  if (hasRadius) {
     throw new SqlError('fillNotAllowed', 'a RANGE with a radius needs FILL with PREV, NEXT or NEAR', span.start);
+  }
   if (columnsIn(allResults(results)).includes(clauseColumns.origin)) {
     throw new SqlError('fillNotAllowed', '_irowts_origin needs FILL with PREV, NEXT or NEAR', span.start);
   }

@@ -1,6 +1,6 @@
 import { SqlError } from '../../../core/errors.js';
 import { monthsOf, ticksOf } from '../../../core/time/duration.js';
-import { type Precision, SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../../core/time/precision.js';
+import { type Precision, TICKS_PER_SECOND, ticksPerDay } from '../../../core/time/precision.js';
 import type { TimeWindow, WindowLength } from '../../parse/query-tree.js';
 import type { Interval, Length, TimeRange } from '../../plan/plan.js';
 import type { Environment } from '../../plan/signature.js';
@@ -12,7 +12,9 @@ const MAX_OVERLAP = 100n;
 /** Windows of months and years are counted from 1900. */
 const MONTHS_FROM_1900 = 70n * 12n;
 const SHORTEST_MONTH_DAYS = 28n;
-const MAX_YEARS = 10_000n;
+const LONGEST_MONTH_DAYS = 31n;
+/** 10,000 years of the longest months. */
+const MAX_DAYS = 10_000n * 12n * LONGEST_MONTH_DAYS;
 /** Leaves room to add a length to any timestamp of the precision's usual range. */
 const MAX_TICKS = 1n << 62n;
 
@@ -22,18 +24,15 @@ export function intervalOf(
   environment: Environment,
 ): Interval {
   const { precision, zone } = environment;
-  const day = TICKS_PER_SECOND[precision] * BigInt(SECONDS_PER_DAY);
+  const day = ticksPerDay(precision);
   const length = lengthOf(window.length, precision);
-  const longest = length.ticks + length.months * 31n * day;
+  const longest = length.ticks + length.months * LONGEST_MONTH_DAYS * day;
   if (longest === 0n) {
     throw new SqlError('intervalTooSmall', `an interval is at least one tick: 1${precision}`, window.length.span.start);
   }
-  if (longest > MAX_YEARS * 372n * day || longest > MAX_TICKS) {
-    throw new SqlError(
-      'intervalTooSmall',
-      'the interval is longer than timestamps can count',
-      window.length.span.start,
-    );
+  if (longest > MAX_DAYS * day || longest > MAX_TICKS) {
+    const message = 'the interval is longer than timestamps can count';
+    throw new SqlError('intervalTooSmall', message, window.length.span.start);
   }
   const step = window.sliding ? stepOf(window.sliding, length, precision) : length;
 
@@ -43,17 +42,15 @@ export function intervalOf(
   const isLocal = hasLocalUnit && (length.months > 0n || step.ticks % day === 0n);
   if (window.offset === 'auto' && range.from) return { length, step, offset: range.from, isLocal };
 
-  const offset = typeof window.offset === 'object' ? offsetOf(window.offset, length, day, precision) : NO_LENGTH;
-  if (step.months > 0n)
+  const offset = typeof window.offset === 'object' ? offsetOf(window.offset, length, precision) : NO_LENGTH;
+  if (step.months > 0n) {
     return { length, step, offset: { ...offset, months: offset.months - MONTHS_FROM_1900 }, isLocal };
+  }
   if (isLocal || !hasLocalUnit) return { length, step, offset, isLocal };
-  const zoneOffset = BigInt(zone.offsetAt(Number(environment.now / TICKS_PER_SECOND[precision])));
-  return {
-    length,
-    step,
-    offset: { ...offset, ticks: offset.ticks - zoneOffset * TICKS_PER_SECOND[precision] },
-    isLocal,
-  };
+  // Such windows are counted in UTC, from the midnight of the zone's present offset.
+  const secondsEast = zone.offsetAt(Number(environment.now / TICKS_PER_SECOND[precision]));
+  const ticks = offset.ticks - BigInt(secondsEast) * TICKS_PER_SECOND[precision];
+  return { length, step, offset: { ...offset, ticks }, isLocal };
 }
 
 function lengthOf({ value }: WindowLength, precision: Precision): Length {
@@ -70,10 +67,10 @@ export function fixedTicks(written: WindowLength, precision: Precision): bigint 
 function stepOf(sliding: WindowLength, length: Length, precision: Precision): Length {
   const { start } = sliding.span;
   const step = lengthOf(sliding, precision);
-  if (step.months > 0n)
+  if (step.months > 0n) {
     throw new SqlError('invalidSlidingUnit', 'SLIDING takes a fixed length, not months or years', start);
-  const ticks =
-    length.ticks + length.months * SHORTEST_MONTH_DAYS * BigInt(SECONDS_PER_DAY) * TICKS_PER_SECOND[precision];
+  }
+  const ticks = shortestTicks(length, precision);
   if (step.ticks > ticks) throw new SqlError('slidingTooLarge', 'SLIDING cannot be longer than INTERVAL', start);
   if (step.ticks < TICKS_PER_SECOND[precision] / 1000n || ticks / step.ticks > MAX_OVERLAP) {
     throw new SqlError('slidingTooSmall', `SLIDING is at least a millisecond, and 1/${MAX_OVERLAP} of INTERVAL`, start);
@@ -81,19 +78,20 @@ function stepOf(sliding: WindowLength, length: Length, precision: Precision): Le
   return step;
 }
 
-function offsetOf(written: WindowLength, length: Length, day: bigint, precision: Precision): Length {
+function offsetOf(written: WindowLength, length: Length, precision: Precision): Length {
   const offset = lengthOf(written, precision);
-  const shortest = (of: Length): bigint => of.ticks + of.months * SHORTEST_MONTH_DAYS * day;
-  const fitsEveryMonth = length.months > 0n && offset.months === 0n && offset.ticks <= shortest(length);
-  if (shortest(offset) >= shortest(length) && !fitsEveryMonth) {
+  const room = shortestTicks(length, precision);
+  const fitsEveryMonth = length.months > 0n && offset.months === 0n && offset.ticks <= room;
+  if (shortestTicks(offset, precision) >= room && !fitsEveryMonth) {
     throw new SqlError('offsetTooLarge', 'the offset must be shorter than the interval', written.span.start);
   }
   if (offset.months > 0n && length.months === 0n) {
-    throw new SqlError(
-      'invalidOffsetUnit',
-      'an offset in months needs an interval in months or years',
-      written.span.start,
-    );
+    const message = 'an offset in months needs an interval in months or years';
+    throw new SqlError('invalidOffsetUnit', message, written.span.start);
   }
   return offset;
+}
+
+function shortestTicks({ months, ticks }: Length, precision: Precision): bigint {
+  return ticks + months * SHORTEST_MONTH_DAYS * ticksPerDay(precision);
 }

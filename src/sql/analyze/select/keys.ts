@@ -1,10 +1,10 @@
 import type { Column, Expr } from '../../plan/expr.js';
-import type { Computed, Plan } from '../../plan/plan.js';
+import type { Plan } from '../../plan/plan.js';
 import { scanOf, subtableColumns } from '../../plan/scans.js';
 import { fingerprint, isRowless, readsOnly } from '../../plan/traverse.js';
-import type { Analysis } from '../analysis.js';
+import { asColumns, extended } from '../computed.js';
 import { soleTable } from '../sources/rows.js';
-import type { BoundSelect } from './clauses.js';
+import type { BoundSelect } from './bound-select.js';
 
 /** The columns that split a SELECT's rows into groups or partitions. */
 export interface Keys {
@@ -28,13 +28,12 @@ export function keysOf({ rows, keys, select, context }: BoundSelect): Keys {
   const isBySubtable = table !== undefined && keys.includes(table.subtableName);
   const values = isBySubtable ? [table.subtableId, ...keys.filter((key) => !readsOnly(key, tags))] : keys;
   const { columns, computed } = asColumns(values, context.analysis);
-  const byPrint = new Map(values.map((value, i) => [fingerprint(value), columns[i]]));
+  const byFingerprint = new Map(values.map((value, i) => [fingerprint(value), columns[i]]));
 
   const isOneTable = table?.relation.subtableId !== undefined && select.window === undefined;
   const hasTags = table !== undefined && (isBySubtable || isOneTable);
-  const namedTables = table
-    ? []
-    : rows.tables.flatMap(({ stored }) => (stored && keys.includes(stored.subtableName) ? [stored] : []));
+  const joinedTables = table ? [] : rows.tables.flatMap(({ stored }) => stored ?? []);
+  const namedTables = joinedTables.filter((stored) => keys.includes(stored.subtableName));
   const uniform = namedTables.flatMap(subtableColumns).filter((column) => !columns.includes(column));
   const keptColumns = new Set<Expr>(hasTags ? tags : uniform);
 
@@ -46,28 +45,11 @@ export function keysOf({ rows, keys, select, context }: BoundSelect): Keys {
     columns: unique,
     uniform,
     settled: (value) =>
-      keptColumns.has(value) ? value : value.kind === 'constant' ? value : byPrint.get(fingerprint(value)),
+      keptColumns.has(value) || value.kind === 'constant' ? value : byFingerprint.get(fingerprint(value)),
     withTags: (grouped) => (hasTags ? { kind: 'withTags', input: grouped, table } : grouped),
     ofSubtables:
       areOfTags && unique.length > 0
         ? { kind: 'distinct', input: extended({ ...scan, kind: 'subtables' }, computed), keys: unique }
         : undefined,
   };
-}
-
-/** A column for each value. Those that are not columns yet are computed, each once. */
-export function asColumns(values: readonly Expr[], analysis: Analysis): { columns: Column[]; computed: Computed[] } {
-  const computed = new Map<string, Computed>();
-  const columns = values.map((value) => {
-    if (value.kind === 'column') return value;
-    const print = fingerprint(value);
-    const entry = computed.get(print) ?? { column: analysis.columnFor(value), value };
-    computed.set(print, entry);
-    return entry.column;
-  });
-  return { columns, computed: [...computed.values()] };
-}
-
-export function extended(input: Plan, values: readonly Computed[]): Plan {
-  return values.length > 0 ? { kind: 'extend', input, values } : input;
 }

@@ -6,15 +6,16 @@ import { ascending } from '../analysis.js';
 import { isGroupCall } from '../expressions/calls.js';
 import { NULL } from '../expressions/literals.js';
 import { timelineOf } from '../sources/rows.js';
-import { type BoundSelect, mapResults, type Step } from './clauses.js';
+import { type BoundSelect, rewriteResults, type Step } from './bound-select.js';
 import { type Keys, keysOf } from './keys.js';
-import { windowsOf } from './windows.js';
+import { groupingOf, windowsOf } from './windows.js';
 
 // The SELECTs whose rows are rows of their source, so that they may select any of its columns.
 
 export function plainStep(bound: BoundSelect): Step {
   const keys = keysOf(bound);
   const { having } = bound.results;
+  // With a constant in place of each key, the columns that are left are those that no key settles.
   const unsettled = having && columnsIn([rewrite(having, (part) => keys.settled(part) && NULL)]);
   if (unsettled?.length) {
     const message = 'without aggregates, HAVING can test only the keys of PARTITION BY: use WHERE';
@@ -28,17 +29,8 @@ export function pickStep(bound: BoundSelect, call: Call): Step {
   const { select, rows } = bound;
   const keys = keysOf(bound);
   const windows = select.window && windowsOf(select.window, keys.plan, bound);
-  const plan: Plan = {
-    kind: 'pick',
-    input: windows?.plan ?? keys.plan,
-    keys: keys.columns,
-    timeline: timelineOf(rows, keys.columns),
-    windowing: windows?.windowing,
-    call,
-  };
-  const results = mapResults(bound.results, (expr) =>
-    rewrite(expr, (part) => (isGroupCall(part) ? call.args[0] : undefined)),
-  );
+  const plan: Plan = { kind: 'pick', ...groupingOf(rows, keys, windows), call };
+  const results = rewriteResults(bound.results, (part) => (isGroupCall(part) ? call.args[0] : undefined));
   const step = inPartitions(keys, bound);
   if (windows === undefined) return { ...step, plan, results };
   const order = [
@@ -54,15 +46,14 @@ export function seriesStep(bound: BoundSelect, calls: readonly Call[]): Step {
   const keys = keysOf(bound);
   const computed = calls.map((value) => ({ column: bound.context.analysis.column(value.type), value }));
   const columnOf = (part: Expr): Expr | undefined => {
-    return isGroupCall(part)
-      ? computed.find(({ value }) => fingerprint(value) === fingerprint(part))?.column
-      : undefined;
+    if (!isGroupCall(part)) return undefined;
+    return computed.find(({ value }) => fingerprint(value) === fingerprint(part))?.column;
   };
   const timeline = timelineOf(bound.rows, keys.columns) as Timeline;
   return {
     ...inPartitions(keys, bound),
     plan: { kind: 'series', input: keys.plan, keys: keys.columns, timeline, calls: computed },
-    results: mapResults(bound.results, (expr) => rewrite(expr, columnOf)),
+    results: rewriteResults(bound.results, columnOf),
     order: [...keys.columns.map(ascending), { ...ascending(timeline.time), descending: timeline.isDescending }],
     uniqueWithin: keys.columns,
   };

@@ -23,27 +23,22 @@ export interface Item {
 export function bindSelectList(items: readonly SelectItem[], scope: Scope): Item[] {
   const bound = items.flatMap((item) => locating(item.expression, () => bindItem(item, scope)));
   if (bound.length <= MAX_COLUMNS) return bound;
-  throw new SqlError(
-    'wrongColumnCount',
-    `a SELECT has at most ${MAX_COLUMNS} columns, and this one has ${bound.length}`,
-  );
+  const message = `a SELECT has at most ${MAX_COLUMNS} columns, and this one has ${bound.length}`;
+  throw new SqlError('wrongColumnCount', message);
 }
 
 function bindItem(item: SelectItem, scope: Scope): Item[] {
   const { expression } = item;
   if (expression.kind === 'star') {
-    return starFields(expression.table, scope).map(({ name, column, isNamed }) => ({
-      name,
-      value: column,
-      hasAlias: false,
-      isNamed,
-    }));
+    const fields = starFields(expression.table, scope);
+    return fields.map(({ name, column, isNamed }) => ({ name, value: column, hasAlias: false, isNamed }));
   }
   if (expression.kind === 'call' && isSpread(expression, scope)) return spread(expression, scope);
   if (expression.kind === 'call' && expression.name === 'cols') {
     const outputs = expression.args.slice(1);
-    if (item.alias !== undefined && outputs.length > 1)
+    if (item.alias !== undefined && outputs.length > 1) {
       throw new SqlError('syntax', 'give each column inside COLS its own alias');
+    }
     return bindCols(expression, scope).map((value, i) =>
       named({ ...outputs[i], alias: item.alias ?? outputs[i].alias }, value, scope),
     );

@@ -4,29 +4,28 @@ import type { Call, Column } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
 import { columnsIn, findParts, fingerprint, rewrite } from '../../plan/traverse.js';
 import { type Analysis, type Answer, ascending, type QueryContext } from '../analysis.js';
+import { asColumns, extended } from '../computed.js';
 import { isGroupCall } from '../expressions/calls.js';
 import { ordered } from '../ordering.js';
 import { analyzeFrom } from '../sources/from.js';
 import { aggregationStep } from './aggregation.js';
-import { allResults, type BoundSelect, bindClauses, type Step } from './clauses.js';
+import { allResults, type BoundSelect, type Step } from './bound-select.js';
+import { bindClauses } from './clauses.js';
 import { checkCombination } from './combinations.js';
 import { interpStep } from './interp.js';
-import { asColumns, extended } from './keys.js';
 import { pickStep, plainStep, seriesStep } from './row-steps.js';
 import { overSubtablesIfDue } from './tags-only.js';
 
 export function analyzeSelect(select: Select, query: Query, context: QueryContext): Answer {
   const { analysis } = context;
-  const bound = overSubtablesIfDue(bindClauses(select, query.orderBy, analyzeFrom(select, context), context));
+  const rows = analyzeFrom(select, context);
+  const bound = overSubtablesIfDue(bindClauses(select, query.orderBy, rows, context));
   const allCalls = findParts(allResults(bound.results), isGroupCall);
   const calls = [...new Map(allCalls.map((call) => [fingerprint(call), call])).values()];
   checkCombination(bound, [...new Set(allCalls)]);
   if (query.slimit && bound.keys.length === 0) {
-    throw new SqlError(
-      'misplacedSlimit',
-      'SLIMIT counts groups, so it needs PARTITION BY or GROUP BY',
-      query.span.start,
-    );
+    const message = 'SLIMIT counts groups, so it needs PARTITION BY or GROUP BY';
+    throw new SqlError('misplacedSlimit', message, query.span.start);
   }
 
   let step = stepOf(bound, calls);
@@ -64,18 +63,19 @@ function distinctStep(step: Step, keepsGroups: boolean, analysis: Analysis): Ste
   const { columns, computed } = asColumns(items, analysis);
   const groupKeys = keepsGroups ? step.groupKeys : [];
   const keys: Column[] = [...new Set([...groupKeys, ...columns])];
-  const byPrint = new Map(items.map((item, i) => [fingerprint(item), columns[i]]));
-  const sortKeys = orderBy.map((key) => rewrite(key, (part) => byPrint.get(fingerprint(part))));
+  const byFingerprint = new Map(items.map((item, i) => [fingerprint(item), columns[i]]));
+  const sortKeys = orderBy.map((key) => rewrite(key, (part) => byFingerprint.get(fingerprint(part))));
   if (columnsIn(sortKeys).some((column) => !columns.includes(column))) {
     throw new SqlError('notSelected', 'after DISTINCT, ORDER BY can use only what is selected');
   }
   const plan: Plan = { kind: 'distinct', input: extended(step.plan, computed), keys };
   const kept = step.order.filter((key) => keys.includes(key.column));
+  const tieBreakers = keys.filter((column) => !kept.some((key) => key.column === column));
   return {
     plan,
     results: { items: columns, having: undefined, orderBy: sortKeys },
     groupKeys,
-    order: [...kept, ...keys.filter((column) => !kept.some((key) => key.column === column)).map(ascending)],
+    order: [...kept, ...tieBreakers.map(ascending)],
     timeOrder: step.timeOrder,
   };
 }

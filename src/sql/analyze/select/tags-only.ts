@@ -5,9 +5,12 @@ import { columnsIn, findParts } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { isGroupCall } from '../expressions/calls.js';
 import { soleTable } from '../sources/rows.js';
-import { allResults, type BoundSelect } from './clauses.js';
+import { allResults, type BoundSelect } from './bound-select.js';
 
-/** SELECT TAGS, and a DISTINCT of tbname and bare tags, read the subtables instead of their rows, if they need no other column. */
+/**
+ * SELECT TAGS, and a DISTINCT of tbname and bare tags, read the subtables instead of their rows, if they need no other
+ * column. So they also list the subtables that have no rows.
+ */
 export function overSubtablesIfDue(bound: BoundSelect): BoundSelect {
   const { select, rows, results, where } = bound;
   if (!select.tagsOnly && !select.distinct) return bound;

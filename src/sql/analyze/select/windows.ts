@@ -2,15 +2,17 @@ import { SqlError } from '../../../core/errors.js';
 import { BIGINT, BOOL, isInteger, isText, spellType, TIMESTAMP } from '../../../core/types.js';
 import type { Expression, TimeWindow, WindowLength } from '../../parse/query-tree.js';
 import { type Column, constant, type Expr, operation } from '../../plan/expr.js';
-import type { Plan, RowWindowing, Windowing } from '../../plan/plan.js';
+import type { Grouping, Plan, RowWindowing, Windowing } from '../../plan/plan.js';
 import { readsOnly } from '../../plan/traverse.js';
+import { asColumns, extended } from '../computed.js';
 import { bind, bindCondition } from '../expressions/bind.js';
 import { rowScope } from '../expressions/scope.js';
-import type { BoundSelect } from './clauses.js';
+import { type Rows, timelineOf } from '../sources/rows.js';
+import type { BoundSelect } from './bound-select.js';
 import { fixedTicks, intervalOf } from './interval.js';
-import { asColumns, extended } from './keys.js';
+import type { Keys } from './keys.js';
 
-const MAX_COUNT = 2n ** 31n - 1n;
+const MAX_WINDOW_ROWS = 2n ** 31n - 2n;
 
 /** A SELECT's window clause. */
 export interface Windows {
@@ -53,14 +55,24 @@ export function windowsOf(window: TimeWindow, input: Plan, bound: BoundSelect): 
 
   const trueFor = 'trueFor' in window ? window.trueFor : undefined;
   const withEdges = (plan: Plan): Plan => (trueFor ? lastingAtLeast(trueFor, plan, bound) : plan);
-  if (window.kind !== 'state')
+  if (window.kind !== 'state') {
     return { windowing: { ...rowWindowing(window, bound), number, start, end }, plan: input, withEdges };
+  }
 
   const value = stateOf(window.state, bound);
   const { columns, computed } = asColumns([value], analysis);
   const [column] = columns;
   const windowing: Windowing = { kind: 'state', state: column, number, start, end };
   return { windowing, plan: extended(input, computed), state: { value, column }, withEdges };
+}
+
+export function groupingOf(rows: Rows, keys: Keys, windows: Windows | undefined): Grouping {
+  return {
+    input: windows?.plan ?? keys.plan,
+    keys: keys.columns,
+    timeline: timelineOf(rows, keys.columns),
+    windowing: windows?.windowing,
+  };
 }
 
 function rowWindowing(
@@ -70,11 +82,13 @@ function rowWindowing(
   switch (window.kind) {
     case 'session': {
       const gap = fixedTicks(window.gap, context.analysis.environment.precision);
-      if (!gap)
+      if (!gap) {
         throw new SqlError('invalidSessionGap', "a session's gap is a fixed length above zero", window.gap.span.start);
+      }
       const { span } = window.column;
-      if (window.column.kind !== 'column')
+      if (window.column.kind !== 'column') {
         throw new SqlError('syntax', 'SESSION takes the timestamp column by its name', span.start);
+      }
       if (!context.analysis.isRowTimestamp(bind(window.column, rowScope(rows, 'SESSION', context)))) {
         throw new SqlError('invalidSessionColumn', "SESSION takes the rows' own timestamp column", span.start);
       }
@@ -86,9 +100,10 @@ function rowWindowing(
     }
     case 'count': {
       const { size, sliding, span } = window;
-      if (size >= 2n && size < MAX_COUNT && sliding >= 1n && sliding <= size)
+      if (size >= 2n && size <= MAX_WINDOW_ROWS && sliding >= 1n && sliding <= size) {
         return { kind: 'count', size, step: sliding };
-      const message = `COUNT_WINDOW takes 2 to ${MAX_COUNT - 1n} rows, and slides by 1 to that many`;
+      }
+      const message = `COUNT_WINDOW takes 2 to ${MAX_WINDOW_ROWS} rows, and slides by 1 to that many`;
       throw new SqlError('invalidCountWindow', message, span.start);
     }
   }

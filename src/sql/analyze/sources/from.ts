@@ -16,13 +16,10 @@ export function analyzeFrom({ from, where }: Pick<Select, 'from' | 'where'>, con
         return namedRows(source.table, source.alias ?? source.table.name, context);
       case 'subquery':
         return answerRows(context.analysis.analyzeQuery(source.query, context), source.alias, context.analysis);
-      case 'join':
-        return joinRows(
-          source,
-          [analyzeSource(source.left), analyzeSource(source.right)],
-          where !== undefined,
-          context,
-        );
+      case 'join': {
+        const sides = [analyzeSource(source.left), analyzeSource(source.right)] as const;
+        return joinRows(source, sides, where !== undefined, context);
+      }
     }
   };
   return from ? analyzeSource(from) : NO_TABLE;

@@ -6,6 +6,7 @@ import { type Column, constant, type Expr, isOperation, operation } from '../../
 import type { Join, SortKey } from '../../plan/plan.js';
 import { readsOuter } from '../../plan/traverse.js';
 import { ascending, type QueryContext } from '../analysis.js';
+import { extended } from '../computed.js';
 import { bindCondition } from '../expressions/bind.js';
 import { rowScope } from '../expressions/scope.js';
 import { withSubqueriesInSides } from './join-subqueries.js';
@@ -57,13 +58,10 @@ export function joinRows(
 
   // Either side of a full join may be missing, so its rows are in the order of whichever time they have.
   const time = context.analysis.column(TIMESTAMP);
+  const eitherTime = operation('least', [left.time, right.time], TIMESTAMP);
   return {
     ...joined,
-    plan: {
-      kind: 'extend',
-      input: plan,
-      values: [{ column: time, value: operation('least', [left.time, right.time], TIMESTAMP) }],
-    },
+    plan: extended(plan, [{ column: time, value: eitherTime }]),
     columns: [...joined.columns, time],
     time,
     order: [ascending(time), { ...ascending(left.time), nullsFirst: false }, ...joined.order],
@@ -79,7 +77,7 @@ export function timeColumns({ plan, time }: Rows, where: Expr): Column[] {
   return [...new Set([time, ...equated.filter((value) => value.kind === 'column')])];
 }
 
-/** A join merges the subtables of a supertable. */
+/** Puts time first, since a join interleaves the subtables of a supertable. */
 function inTimeOrder({ order, time, timeOrder }: Rows): readonly SortKey[] {
   if (timeOrder === 'none') return order;
   return [...order.filter((key) => key.column === time), ...order.filter((key) => key.column !== time)];

@@ -23,7 +23,8 @@ function narrow(plan: Plan, conditions: readonly Expr[]): Narrowed<Plan> {
     const scan = narrowScan(plan.input, conditions);
     return { plan: { ...plan, input: scan.plan }, rest: scan.rest };
   }
-  if (plan.kind !== 'nearbyJoin' && (plan.kind !== 'join' || plan.type === 'full')) return { plan, rest: conditions };
+  const isDrivenByLeft = plan.kind === 'nearbyJoin' || (plan.kind === 'join' && plan.type !== 'full');
+  if (!isDrivenByLeft) return { plan, rest: conditions };
 
   const left = narrowSide(plan.left, conditions);
   // With fewer rows on its right, any other join would match differently.

@@ -80,8 +80,9 @@ function matchOf(conjunct: Expr, left: Rows, right: Rows): Match | undefined {
   const { operator, args } = conjunct;
   const [a, b] = args;
   if (readsOnly(a, left.columns) && readsOnly(b, right.columns)) return { operator, values: [a, b] };
-  if (readsOnly(b, left.columns) && readsOnly(a, right.columns))
+  if (readsOnly(b, left.columns) && readsOnly(a, right.columns)) {
     return { operator: MIRRORED[operator], values: [b, a] };
+  }
   return undefined;
 }
 

@@ -4,6 +4,7 @@ import { BIGINT, TIMESTAMP, UINT, varchar } from '../../../core/types.js';
 import { type Column, constant, operation } from '../../plan/expr.js';
 import type { Computed, Plan, StoredColumn, StoredColumns } from '../../plan/plan.js';
 import { type Analysis, ascending, type Field } from '../analysis.js';
+import { extended } from '../computed.js';
 import type { Rows } from './rows.js';
 
 /** What TDengine declares for `tbname`. */
@@ -76,5 +77,5 @@ function inStatementPrecision(
     return column;
   };
   const fields = columns.map(({ column, schema }) => ({ name: schema.name, column: scaled(column), isNamed: true }));
-  return { plan: values.length > 0 ? { kind: 'extend', input, values } : input, fields };
+  return { plan: extended(input, values), fields };
 }

@@ -30,6 +30,7 @@ export function intersection(ranges: readonly TimeRange[]): TimeRange {
   return { from: extreme('greatest', known('from')), to: extreme('least', known('to')) };
 }
 
+/** The narrowest range that holds all of these. */
 function hull(ranges: readonly TimeRange[]): TimeRange {
   const all = (side: keyof TimeRange): Expr[] => {
     const bounds = ranges.flatMap((range) => range[side] ?? []);
@@ -62,8 +63,6 @@ function extreme(which: 'least' | 'greatest', bounds: readonly Expr[]): Expr | u
   const known = bounds.flatMap((bound) => ticksOfBound(bound) ?? []);
   if (known.length < bounds.length) return operation(which, bounds, TIMESTAMP);
   const isBeyond = (a: bigint, b: bigint): boolean => (which === 'least' ? a < b : a > b);
-  return constant(
-    known.reduce((best, ticks) => (isBeyond(ticks, best) ? ticks : best)),
-    TIMESTAMP,
-  );
+  const outermost = known.reduce((best, ticks) => (isBeyond(ticks, best) ? ticks : best));
+  return constant(outermost, TIMESTAMP);
 }
