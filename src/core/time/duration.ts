@@ -11,6 +11,9 @@ const NANOSECONDS = {
   w: 604_800_000_000_000n,
 } as const;
 
+export const SHORTEST_MONTH_DAYS = 28n;
+export const LONGEST_MONTH_DAYS = 31n;
+
 export type FixedUnit = keyof typeof NANOSECONDS;
 /** `n` is a month and `y` a year. */
 export type DurationUnit = FixedUnit | 'n' | 'y';

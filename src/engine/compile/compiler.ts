@@ -15,7 +15,7 @@ export interface Target {
 export interface Compiler extends Target {
   /** A SELECT of exactly these columns of a plan, each once. Whatever they do not need is left out of it. */
   select(plan: Plan, columns: Iterable<Column>): Sql;
-  /** A name that nothing else in the statement has. */
+  /** A name that nothing else in the statement has, and that is part of no other such name. */
   newName(): Sql;
   /** What each outer column of the subqueries stands for. */
   readonly outerValues: Map<number, Sql>;

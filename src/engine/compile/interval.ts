@@ -1,3 +1,4 @@
+import { LONGEST_MONTH_DAYS } from '../../core/time/duration.js';
 import { ticksPerDay } from '../../core/time/precision.js';
 import type { Interval } from '../../sql/plan/plan.js';
 import { type Sql, sql } from '../duckdb/sql.js';
@@ -7,17 +8,16 @@ import { compileValue } from './expressions/values.js';
 
 // The arithmetic of INTERVAL windows, each known by its number.
 
-const LONGEST_MONTH_DAYS = 31n;
-
 /** The number of the last window that starts at or before a time, which is known to be no earlier than `earliest`. */
 export function lastWindowAt(time: Sql, interval: Interval, compiler: Compiler, earliest?: bigint): Sql {
   const { step } = interval;
   const offset = offsetOf(interval, compiler);
   const position = minus(onClock(time, interval, compiler), offset.ticks);
   if (step.months === 0n) {
-    // Rounding down takes a second division, which is a third of the cost of a windowed scan. No zone is a day off UTC.
-    const origin =
-      'ticks' in interval.offset ? interval.offset.ticks + ticksPerDay(compiler.environment.precision) : undefined;
+    // Rounding down takes a second division, a third of the cost of a windowed scan. Times after the origin need none,
+    // and a day's margin covers every zone.
+    const day = ticksPerDay(compiler.environment.precision);
+    const origin = 'ticks' in interval.offset ? interval.offset.ticks + day : undefined;
     const isAfterOrigin = earliest !== undefined && origin !== undefined && earliest >= origin;
     return isAfterOrigin ? sql`(${position} // ${step.ticks})` : floorDivide(position, step.ticks);
   }
@@ -36,7 +36,8 @@ export function firstWindowAt(time: Sql, interval: Interval, compiler: Compiler)
   // Months differ in length, so the candidates are tried one by one.
   const number = compiler.newName();
   const candidates = sql`generate_series(${earliest}, ${lastWindowAt(time, interval, compiler)})`;
-  return sql`list_filter(${candidates}, lambda ${number}: ${windowEdge('end', number, interval, compiler)} > ${time})[1]`;
+  const endsLater = sql`${windowEdge('end', number, interval, compiler)} > ${time}`;
+  return sql`list_filter(${candidates}, lambda ${number}: ${endsLater})[1]`;
 }
 
 export function overlaps({ length, step }: Interval): boolean {

@@ -48,9 +48,8 @@ export function rowsContextOf(
     hasOuterKey(side) {
       if (timeline?.compositeKey === undefined) return undefined;
       const [key, subtable] = namesOf([timeline.compositeKey.key, timeline.compositeKey.subtableId]);
-      return layers.add(
-        sql`${key} = ${side === 'least' ? sql`min` : sql`max`}(${key}) OVER (PARTITION BY ${subtable}, ${time})`,
-      );
+      const outermost = side === 'least' ? sql`min` : sql`max`;
+      return layers.add(sql`${key} = ${outermost}(${key}) OVER (PARTITION BY ${subtable}, ${time})`);
     },
     refusingRepeats(value, among, isCounted = sql`true`) {
       if (timeline?.isUnique && timeline.compositeKey === undefined) return value;
@@ -72,9 +71,9 @@ export function rowOperands(args: readonly Expr[], layers: Layers, compiler: Com
 function timeKeyOf({ time, ties }: Timeline): Sql | undefined {
   if (ties.length === 0) return nameOf(time);
   const isTiedBySubtable = ties.length === 1 && ties[0].type.name === 'INT UNSIGNED';
-  return isTiedBySubtable
-    ? sql`${nameOf(time)}::HUGEINT * ${2 ** 33} + coalesce(${nameOf(ties[0])}, ${2 ** 32})`
-    : undefined;
+  if (!isTiedBySubtable) return undefined;
+  // The subtable's id takes the 32 bits below the time, and one more bit sorts a NULL after every id.
+  return sql`${nameOf(time)}::HUGEINT * ${2 ** 33} + coalesce(${nameOf(ties[0])}, ${2 ** 32})`;
 }
 
 function timeOrderOf(timeline: Timeline | undefined, isDescending: boolean): Sql[] {

@@ -40,9 +40,8 @@ export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sq
       return numbered(number, rows, [sql`${time} IS NOT NULL`]);
     }
     case 'session': {
-      const opens = layers.add(
-        sql`coalesce(abs(${time}::HUGEINT - lag(${time}) ${inOrder()}) > ${windowing.gap}, true)`,
-      );
+      const pause = sql`abs(${time}::HUGEINT - lag(${time}) ${inOrder()})`;
+      const opens = layers.add(sql`coalesce(${pause} > ${windowing.gap}, true)`);
       return numbered(layers.add(countOf(opens)), rows);
     }
     case 'state': {

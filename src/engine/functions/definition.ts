@@ -4,7 +4,7 @@ import type { Constant } from '../../sql/plan/expr.js';
 import type { Environment, FunctionSignature } from '../../sql/plan/signature.js';
 import { type Sql, sql } from '../duckdb/sql.js';
 
-// A SQL function is one row of data: what it takes, what it returns, how DuckDB computes it, and its line in the manual.
+// A SQL function is one row of data: what it takes and returns, how DuckDB computes it, and its line in the manual.
 
 /** An argument, compiled. Its SQL has the physical type of its type, needs no brackets, and may be used repeatedly. */
 export interface Operand {
@@ -101,8 +101,13 @@ export interface PickFunction extends Definition {
 
 export interface SeriesFunction extends Definition {
   readonly kind: 'series';
-  /** A row is dropped when no series function of the SELECT keeps it. */
-  sql(args: readonly Operand[], rows: RowsContext): { readonly value: Sql; readonly keeps?: Sql };
+  sql(args: readonly Operand[], rows: RowsContext): SeriesValue;
+}
+
+export interface SeriesValue {
+  readonly value: Sql;
+  /** A row is dropped when no series function of the SELECT keeps it. Absent for always. */
+  readonly keeps?: Sql;
 }
 
 export interface RankingFunction extends Definition {

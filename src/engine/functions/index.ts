@@ -3,6 +3,7 @@ import { GROUP_SERIES } from './bigobject/groups.js';
 import type { FunctionFamily, Row, SqlFunction } from './definition.js';
 import { AGGREGATES } from './rows/aggregates.js';
 import { DISTRIBUTIONS } from './rows/distributions.js';
+import { PICKS } from './rows/picks.js';
 import { RANKINGS } from './rows/rankings.js';
 import { RATES } from './rows/rates.js';
 import { SELECTIONS } from './rows/selections.js';
@@ -12,7 +13,7 @@ import { SCALAR_FAMILIES } from './scalars.js';
 const ROWS_BY_FAMILY: Readonly<Record<string, Readonly<Record<string, Row<SqlFunction>>>>> = {
   ...SCALAR_FAMILIES,
   Aggregates: { ...AGGREGATES, ...DISTRIBUTIONS },
-  Selections: SELECTIONS,
+  Selections: { ...SELECTIONS, ...PICKS },
   'Time series': { ...SERIES, ...RATES, ...GROUP_SERIES },
   'With OVER': RANKINGS,
 };

@@ -94,7 +94,8 @@ export function addMonths(local: Sql, months: Sql, precision: Precision): Sql {
 }
 
 function monthsLater(date: Sql, months: Sql): Sql {
-  return sql`(${date} + to_months(if(${months} BETWEEN ${-MAX_MONTHS} AND ${MAX_MONTHS}, ${months}, NULL)::INTEGER))::DATE`;
+  const bounded = sql`if(${months} BETWEEN ${-MAX_MONTHS} AND ${MAX_MONTHS}, ${months}, NULL)`;
+  return sql`(${date} + to_months(${bounded}::INTEGER))::DATE`;
 }
 
 /** A HUGEINT, since nanoseconds outgrow a BIGINT in the year 2262. */

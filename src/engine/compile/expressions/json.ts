@@ -32,7 +32,10 @@ export function compareJson(comparator: Sql, a: Sql, b: Sql): Sql {
 
 /** Sorts BOOLs before numbers, and numbers before text. */
 export function jsonSortKeys(value: Sql): Sql[] {
-  const rank = sql`CASE WHEN starts_with(${value}, '"') THEN 3 WHEN ${value} IN ('true', 'false') THEN 1 WHEN ${value} IS NOT NULL THEN 2 END`;
+  const rank = sql`CASE
+    WHEN starts_with(${value}, '"') THEN 3
+    WHEN ${value} IN ('true', 'false') THEN 1
+    WHEN ${value} IS NOT NULL THEN 2 END`;
   return [rank, asNumber(value), sql`coalesce(${asText(value)}, ${value})`];
 }
 

@@ -61,7 +61,8 @@ export function compare(operator: Comparator, a: Operand, b: Operand): Sql {
   const [low, high] = [sql`${b.sql} - ${TOLERANCE}`, sql`${b.sql} + ${TOLERANCE}`];
   if (operator === '=') return sql`${a.sql} BETWEEN ${low} AND ${high}`;
   if (operator === '<>') return sql`${a.sql} NOT BETWEEN ${low} AND ${high}`;
-  return sql`${a.sql} ${COMPARATORS[operator]} ${operator === '<' || operator === '>=' ? low : high}`;
+  const bound = operator === '<' || operator === '>=' ? low : high;
+  return sql`${a.sql} ${COMPARATORS[operator]} ${bound}`;
 }
 
 /** A look-up cannot have the tolerance of `=`, so floating-point numbers are looked up to six decimals. */

@@ -9,19 +9,15 @@ import { compileValue } from './values.js';
 
 export function compileOver(call: Call, over: Over, compiler: Compiler): Sql {
   const operands = call.args.map((arg) => operandOf(arg, compileValue(arg, compiler)));
+  // Takes off the end what `Over` put after the function's own arguments.
   const time = call.signature.needs ? operands.pop()?.sql : undefined;
   const sortKeys = operands.splice(operands.length - over.directions.length);
   const partitionKeys = operands.splice(operands.length - over.partitionKeyCount);
 
-  const partition = clause(
-    sql`PARTITION BY`,
-    partitionKeys.map((key) => key.sql),
-  );
-  const order = clause(
-    sql`ORDER BY`,
-    sortKeys.flatMap((key, i) => sortTerms(key.sql, key.type, over.directions[i])),
-  );
-  const overClause = sql`OVER (${partition}${order}${frameOf(over)})`;
+  const partitionTerms = partitionKeys.map((key) => key.sql);
+  const orderTerms = sortKeys.flatMap((key, i) => sortTerms(key.sql, key.type, over.directions[i]));
+  const partition = clause(sql`PARTITION BY`, partitionTerms);
+  const overClause = sql`OVER (${partition}${clause(sql`ORDER BY`, orderTerms)}${frameOf(over)})`;
   const context = { ...compiler.environment, type: call.type };
   const definition = call.signature as AggregateFunction | RankingFunction;
   if (definition.kind === 'ranking') return sql`(${definition.sql(operands, overClause, context)})`;

@@ -38,7 +38,8 @@ export function knownRow(keys: readonly Column[], timeline: Timeline, layers: La
   const isFirst = sql`(${among(sql`row_number()`)} = 1)`;
   const withinRowLimit = (value: Sql, count: Sql): Sql => {
     const partitions = keys.length > 0 ? layers.add(sql`count_if(${isFirst}) OVER ()`) : sql`1`;
-    return sql`(CASE WHEN ${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS} THEN ${TOO_MANY_ROWS} ELSE ${value} END)`;
+    const isTooMany = sql`${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS}`;
+    return sql`(CASE WHEN ${isTooMany} THEN ${TOO_MANY_ROWS} ELSE ${value} END)`;
   };
   return { place, nextPlace: among(sql`lead(${place})`), isFirst, among, withinRowLimit };
 }
@@ -65,6 +66,7 @@ export function orForcedPartitions(
 /** The value at a time on the straight line through two points. An integer is cut towards zero. */
 export function interpolated(time: Sql, from: Point, to: Point, type: DataType, { environment }: Compiler): Sql {
   const rise = sql`(${to.value}::DOUBLE - ${from.value}::DOUBLE)`;
-  const value = sql`(${from.value}::DOUBLE + ${rise} * ((${time} - ${from.time})::DOUBLE / (${to.time} - ${from.time})))`;
+  const share = sql`((${time} - ${from.time})::DOUBLE / (${to.time} - ${from.time}))`;
+  const value = sql`(${from.value}::DOUBLE + ${rise} * ${share})`;
   return convert({ sql: type.name === 'BOOL' ? sql`trunc(${value})` : value, type: DOUBLE }, type, environment);
 }

@@ -44,8 +44,17 @@ export function compileGroup(group: Group, needed: Needed, compiler: Compiler): 
     return sql`SELECT ${list} FROM (${source}) HAVING count(*) >= ${answersNoRows ? 0 : 1}`;
   }
   const groups = sql`SELECT ${list} FROM (${source}) GROUP BY ${join(namesOf(rows.identity))}`;
-  if (emptyGroups === undefined) return groups;
+  return emptyGroups ? withEmptyGroups(groups, compiler.select(emptyGroups, keys), keys, calls, needed) : groups;
+}
 
+/** One row for each of `every`'s keys, with the aggregates of `groups` or else what they give for no rows. */
+function withEmptyGroups(
+  groups: Sql,
+  every: Sql,
+  keys: readonly Column[],
+  calls: ReadonlyMap<Column, Call>,
+  needed: Needed,
+): Sql {
   const sameKeys = namesOf(keys).map((key) => sql`every.${key} IS NOT DISTINCT FROM found.${key}`);
   const orEmpty = (column: Column): Sql => {
     if (keys.includes(column)) return sql`every.${nameOf(column)}`;
@@ -53,7 +62,6 @@ export function compileGroup(group: Group, needed: Needed, compiler: Compiler): 
     const value = call?.isCompanion ? undefined : (call?.signature as AggregateFunction | undefined)?.whenEmpty;
     return value === undefined ? nameOf(column) : sql`coalesce(${nameOf(column)}, ${literal(value, column.type)})`;
   };
-  const every = compiler.select(emptyGroups, keys);
   return sql`SELECT ${selectList(needed, orEmpty)} FROM (${every}) every
     LEFT JOIN (${groups}) found ON ${join(sameKeys, sql` AND `)}`;
 }

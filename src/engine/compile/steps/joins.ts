@@ -20,6 +20,7 @@ export function compileJoin({ type, left, right, condition }: Join, needed: Need
   const isOfRight = (column: Column): boolean => right.columns.includes(column);
   const leftRows = sideRows(left, read, compiler);
 
+  // DuckDB's SEMI JOIN gives no column of the right side.
   if (type === 'semi' && [...needed].some(isOfRight)) {
     const leftRow = compiler.newName();
     const rightRows = sideRows(right, [...read, ...columnsOf(right.order)], compiler);
@@ -34,8 +35,6 @@ export function compileJoin({ type, left, right, condition }: Join, needed: Need
 }
 
 export function sideRows({ plan, columns }: JoinSide, read: readonly Column[], compiler: Compiler): Sql {
-  return compiler.select(
-    plan,
-    read.filter((column) => columns.includes(column)),
-  );
+  const own = read.filter((column) => columns.includes(column));
+  return compiler.select(plan, own);
 }

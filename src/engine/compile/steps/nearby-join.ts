@@ -5,7 +5,7 @@ import { EMPTY, join, type Sql, sql } from '../../duckdb/sql.js';
 import { type Compiler, clause, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileValue } from '../expressions/values.js';
 import { sideRows } from './joins.js';
-import { columnsOf, orderBy, sortTerms } from './sorting.js';
+import { columnsOf, orderBy, orderTerms } from './sorting.js';
 
 /**
  * Numbers the right rows by key and time, so that a left row's matches are one run of places. Two ASOF joins find the
@@ -47,7 +47,7 @@ function placedRightRows(nearby: NearbyJoin, read: readonly Column[], compiler: 
   const names = [...keyNames(nearby), sql`moment`];
   const values = [...keys.map(([, key]) => key), times[1]];
   const matched = values.map((value, i) => sql`${compileValue(value, compiler)} AS ${names[i]}`);
-  const ties = right.order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key));
+  const ties = orderTerms(right.order);
   const rows = sideRows(right, [...read, ...columnsOf(right.order)], compiler);
   return sql`SELECT *, row_number() OVER (ORDER BY ${join([...names, ...ties])}) AS place
     FROM (SELECT *, ${join(matched)} FROM (${rows})) WHERE moment IS NOT NULL`;

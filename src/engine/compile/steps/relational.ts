@@ -37,9 +37,8 @@ export function compileUnion({ columns, place, branches }: Union, needed: Needed
     const read = columnsIn(values.filter((_, i) => needed.has(columns[i])));
     const rows = compiler.select(input, [...read, ...(needed.has(place) ? columnsOf(order) : [])]);
     const list = selectList(needed, (column) => {
-      return column === place
-        ? sql`row_number() OVER (${orderBy(order)})`
-        : compileValue(values[columns.indexOf(column)], compiler);
+      if (column === place) return sql`row_number() OVER (${orderBy(order)})`;
+      return compileValue(values[columns.indexOf(column)], compiler);
     });
     return sql`SELECT ${list} FROM (${rows})`;
   });

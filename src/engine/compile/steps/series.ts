@@ -16,10 +16,8 @@ export function compileSeries({ input, keys, timeline, calls }: Series, needed: 
   );
   const passed = [...needed].filter((column) => !results.has(column));
   const read = [...passed, ...keys, ...timelineColumns(timeline), ...columnsIn(calls.map((call) => call.value))];
-  const keeps = join(
-    [...results.values()].map((result) => sql`(${result.keeps ?? sql`true`})`),
-    sql` OR `,
-  );
+  const keptBy = [...results.values()].map(({ keeps }) => sql`(${keeps ?? sql`true`})`);
   const list = selectList(needed, (column) => results.get(column)?.value);
-  return sql`SELECT ${list} FROM (${layers.over(compiler.select(input, read))}) WHERE ${keeps}`;
+  const source = layers.over(compiler.select(input, read));
+  return sql`SELECT ${list} FROM (${source}) WHERE ${join(keptBy, sql` OR `)}`;
 }

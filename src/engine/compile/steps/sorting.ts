@@ -10,11 +10,12 @@ export function sortTerms(value: Sql, type: DataType, { descending, nullsFirst }
   return (type.name === 'JSON' ? jsonSortKeys(value) : [value]).map((key) => sql`${key} ${direction}`);
 }
 
+export function orderTerms(order: readonly SortKey[]): Sql[] {
+  return order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key));
+}
+
 export function orderBy(order: readonly SortKey[]): Sql {
-  return clause(
-    sql`ORDER BY`,
-    order.flatMap((key) => sortTerms(nameOf(key.column), key.column.type, key)),
-  );
+  return clause(sql`ORDER BY`, orderTerms(order));
 }
 
 export const columnsOf = (order: readonly SortKey[]): Column[] => order.map((key) => key.column);
@@ -38,10 +39,10 @@ export function compileGroupLimit(
   const within = (place: Sql, slice: Slice | undefined): Sql[] => {
     return slice ? [sql`${place} BETWEEN ${slice.offset + 1n} AND ${slice.offset + slice.count}`] : [];
   };
-  const conditions = [
-    ...within(sql`dense_rank() OVER (${orderBy(order.filter((key) => keys.includes(key.column)))})`, groups),
-    ...within(sql`row_number() OVER (PARTITION BY ${join(namesOf(keys))}${orderBy(order)})`, rows),
-  ];
+  const groupOrder = order.filter((key) => keys.includes(key.column));
+  const placeOfGroup = sql`dense_rank() OVER (${orderBy(groupOrder)})`;
+  const placeInGroup = sql`row_number() OVER (PARTITION BY ${join(namesOf(keys))}${orderBy(order)})`;
+  const conditions = [...within(placeOfGroup, groups), ...within(placeInGroup, rows)];
   const source = compiler.select(input, [...needed, ...keys, ...columnsOf(order)]);
   return sql`SELECT ${selectList(needed)} FROM (${source}) QUALIFY ${join(conditions, sql` AND `)}`;
 }

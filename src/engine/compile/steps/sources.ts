@@ -25,14 +25,17 @@ export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql
   const time = table.columns[0];
   const isRecent = from === undefined ? [] : [sql`${storedName(time.schema)} >= ${from}`];
   const newestRows = reader.newestRows(table.relation, subtableIds);
-  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value)
+  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value) {
     return select(needed, newestRows, isRecent);
+  }
 
+  // The newest row answers for each subtable where it suffices, and only the others' history is read.
   const read = new Set([...needed, table.subtableId, time.column, ...columnsIn([newestSuffices])]);
   const isInRange = to === undefined ? sql`true` : sql`${nameOf(time.column)} <= ${to}`;
   const suffices = sql`coalesce(${isInRange} AND ${compileCondition(newestSuffices, compiler)}, false)`;
   const newest = select(read, newestRows, isRecent);
-  const isUnsettled = sql`${SUBTABLE_ID} IN (SELECT ${nameOf(table.subtableId)} FROM (${newest}) WHERE NOT ${suffices})`;
+  const unsettledIds = sql`SELECT ${nameOf(table.subtableId)} FROM (${newest}) WHERE NOT ${suffices}`;
+  const isUnsettled = sql`${SUBTABLE_ID} IN (${unsettledIds})`;
   return sql`SELECT ${selectList(needed)} FROM (${newest}) WHERE ${suffices}
     UNION ALL ${select(needed, history(), [isUnsettled])}`;
 }
@@ -73,7 +76,8 @@ export function compileWithTags({ input, table }: PlanOf<'withTags'>, needed: Ne
 }
 
 export function compileSystem({ relation, columns }: PlanOf<'system'>, needed: Needed, compiler: Compiler): Sql {
-  return sql`SELECT ${selectList(needed, (column) => storedAs(column, columns))} FROM (${compiler.systemRows(relation)})`;
+  const list = selectList(needed, (column) => storedAs(column, columns));
+  return sql`SELECT ${list} FROM (${compiler.systemRows(relation)})`;
 }
 
 function subtableIdsOf(choice: SubtableChoice, { reader }: Compiler): number[] | undefined {

@@ -74,8 +74,10 @@ export const BIGOBJECT_FUNCTIONS = {
       fixed('interval', NUMBER),
       optional(fixed('span_num', INTEGER)),
     ],
-    returns: ([, ...layout]) =>
-      varchar(Math.max(...intervalsOf(layout as Constant[]).labels.map(({ length }) => length))),
+    returns([, ...layout]) {
+      const { labels } = intervalsOf(layout as Constant[]);
+      return varchar(Math.max(...labels.map(({ length }) => length)));
+    },
     sql([value, ...layout]) {
       const { bounds, labels } = intervalsOf(layout.map(({ constant }) => constant));
       const branches = bounds.map(

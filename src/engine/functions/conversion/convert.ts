@@ -31,7 +31,7 @@ import {
   wrapInteger,
 } from './numbers.js';
 
-/** A literal may be looser, since TDengine refuses those. For other text it answers NULL or 0, and so must we. */
+/** Stricter than a timestamp literal: for a looser text TDengine's functions answer NULL or 0, and so must ours. */
 const ISO_TIMESTAMP = /^\s*\d+-\d+-\d+(?:(?:T| +)\d+:\d+:\d+(?:\.\d+)?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/;
 
 const READ_TIMESTAMP = rowFunction(sql`read_timestamp`, [ANY_TEXT, INT], TIMESTAMP, (text: string, clock: number) =>
@@ -48,8 +48,9 @@ export const CONVERT_HOST_FUNCTIONS = [READ_TIMESTAMP, CUT_TEXT, DECODE_TEXT];
 export function convert(value: Operand, to: DataType, clock: Clock): Sql {
   if (value.type.name === 'NULL') return literal(null, to);
   if (isBinary(to)) return toBytes(value, to);
-  if (isBinary(value.type))
+  if (isBinary(value.type)) {
     return convert({ sql: bytesAsText(value.sql), type: varchar(value.type.length) }, to, clock);
+  }
   if (value.type.name === 'JSON') return to.name === 'JSON' ? value.sql : fromJson(value, to, clock);
   if (isInteger(to)) return toInteger(value, to);
   if (isFloating(to)) return toFloat(value, to);

@@ -9,7 +9,7 @@ const rangeOf = (type: DataType) => INTEGER_RANGES[type.name as IntegerTypeName]
 export function wrapInteger(value: Sql, from: DataType, to: DataType): Sql {
   const [source, target] = [rangeOf(from), rangeOf(to)];
   if (source.min >= target.min && source.max <= target.max) return sql`${value}::${physicalType(to)}`;
-  const isWide = to.length === 8 || from.name === 'BIGINT UNSIGNED';
+  const isWide = to.length === BIGINT.length || from.name === 'BIGINT UNSIGNED';
   return lowBits(sql`${value}::${isWide ? sql`HUGEINT` : sql`BIGINT`}`, to);
 }
 
@@ -17,7 +17,9 @@ export function wrapInteger(value: Sql, from: DataType, to: DataType): Sql {
 export function lowBits(value: Sql, to: DataType): Sql {
   const { min, max } = rangeOf(to);
   const bits = sql`(${value} & ${max - min})`;
-  return sql`${min === 0n ? bits : sql`(xor(${bits}, ${-min}) - ${-min})`}::${physicalType(to)}`;
+  // Flipping the sign bit and taking its weight away extends the sign.
+  const signed = sql`(xor(${bits}, ${-min}) - ${-min})`;
+  return sql`${min === 0n ? bits : signed}::${physicalType(to)}`;
 }
 
 /** Drops the fraction. The processor converts to 32 or 64 bits, and gives the least integer for what does not fit. */
@@ -29,7 +31,8 @@ export function truncateFloat(value: Sql, to: DataType): Sql {
   }
   const register = rangeOf(to).max > INTEGER_RANGES.INT.max ? BIGINT : INT;
   const { min } = rangeOf(register);
-  const whole = sql`if(abs(${value}) >= ${-min}::DOUBLE, ${literal(min, register)}, trunc(${value})::${physicalType(register)})`;
+  const truncated = sql`trunc(${value})::${physicalType(register)}`;
+  const whole = sql`if(abs(${value}) >= ${-min}::DOUBLE, ${literal(min, register)}, ${truncated})`;
   return wrapInteger(whole, register, to);
 }
 
@@ -58,7 +61,10 @@ export function leadingInteger(value: Sql, type: DataType): Sql {
     min < 0n
       ? literal(min, type)
       : sql`coalesce(TRY_CAST(TRY_CAST(${digits} AS HUGEINT) + ${max + 1n} AS UBIGINT), ${max})`;
-  const unreadable = sql`CASE WHEN ${digits} = '' THEN 0 WHEN prefix(${digits}, '-') THEN ${negative} WHEN ${value} IS NOT NULL THEN ${max} END`;
+  const unreadable = sql`CASE
+    WHEN ${digits} = '' THEN 0
+    WHEN prefix(${digits}, '-') THEN ${negative}
+    WHEN ${value} IS NOT NULL THEN ${max} END`;
   return sql`coalesce(TRY_CAST(${digits} AS ${physicalType(type)}), (${unreadable})::${physicalType(type)})`;
 }
 

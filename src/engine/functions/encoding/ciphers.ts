@@ -12,7 +12,7 @@ import {
   varchar,
 } from '../../../core/types.js';
 import type { Parameter } from '../../../sql/plan/signature.js';
-import { physicalType, type Sql, sql, text } from '../../duckdb/sql.js';
+import { literal, physicalType, type Sql, sql, text } from '../../duckdb/sql.js';
 import type { Operand } from '../definition.js';
 import { optional, parameter, TEXT, typeClass } from '../parameters.js';
 import { ANY_BYTES, ANY_TEXT, rowFunction } from '../row-function.js';
@@ -106,16 +106,11 @@ function alsoOfNumbers(row: ScalarRow, isUndoing: boolean): ScalarRow {
   const isNumber = (type: DataType): boolean =>
     isFloating(type) || (isInteger(type) && type.name !== 'BIGINT UNSIGNED');
   const description = `${accepts.description} or a signed number`;
+  const orNumber = typeClass(description, (type) => accepts.includes(type) || isNumber(type));
   return strict({
     ...row,
     summary: `${row.summary} A number gives another of its type.`,
-    takes: [
-      parameter(
-        name,
-        typeClass(description, (type) => accepts.includes(type) || isNumber(type)),
-      ),
-      ...secrets,
-    ],
+    takes: [parameter(name, orNumber), ...secrets],
     returns(args, environment) {
       if (!isNumber(args[0].type)) return row.returns(args, environment);
       if (args.length > 2) throw new SqlError('argumentCount', 'a number takes no initialization vector');
@@ -125,7 +120,8 @@ function alsoOfNumbers(row: ScalarRow, isUndoing: boolean): ScalarRow {
       const [{ sql: value, type }, key] = args;
       if (!isNumber(type)) return row.sql?.(args, call) as Sql;
       const host = isFloating(type) ? PERMUTE_FLOAT : PERMUTE_INTEGER;
-      return sql`${host.call(value, text(type.name), key.sql, isUndoing ? sql`true` : sql`false`)}::${physicalType(type)}`;
+      const permuted = host.call(value, text(type.name), key.sql, literal(isUndoing, BOOL));
+      return sql`${permuted}::${physicalType(type)}`;
     },
   });
 }

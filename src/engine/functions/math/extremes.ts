@@ -55,11 +55,9 @@ function extreme(name: Sql, summary: string): ScalarRow {
     takes: [VALUE, many(VALUE)],
     returns: comparisonType,
     sql(args, call) {
-      const hasNull = join(
-        args.map((arg) => sql`${arg.sql} IS NULL`),
-        sql` OR `,
-      );
-      return sql`if(${hasNull}, NULL, ${name}(${join(args.map((arg) => convert(arg, call.type, call)))}))`;
+      const nullTests = args.map((arg) => sql`${arg.sql} IS NULL`);
+      const values = args.map((arg) => convert(arg, call.type, call));
+      return sql`if(${join(nullTests, sql` OR `)}, NULL, ${name}(${join(values)}))`;
     },
   });
 }

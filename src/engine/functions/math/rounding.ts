@@ -6,7 +6,7 @@ import type { Operand } from '../definition.js';
 
 export type Rounding = 'nearest' | 'towards zero' | 'up' | 'down';
 
-const WHOLE: Readonly<Record<Rounding, Sql>> = {
+const ROUNDING_FUNCTIONS: Readonly<Record<Rounding, Sql>> = {
   nearest: sql`round`,
   'towards zero': sql`trunc`,
   up: sql`ceil`,
@@ -18,8 +18,8 @@ const MAX_INTEGER_PLACES = 20;
 
 /** To a whole number of the same type. */
 export function toWhole({ sql: value, type }: Operand, rounding: Rounding): Sql {
-  if (type.name === 'DECIMAL') return backToDecimal(sql`${WHOLE[rounding]}(${value})`, type);
-  return isFloating(type) ? sql`${WHOLE[rounding]}(${value})` : value;
+  if (type.name === 'DECIMAL') return backToDecimal(sql`${ROUNDING_FUNCTIONS[rounding]}(${value})`, type);
+  return isFloating(type) ? sql`${ROUNDING_FUNCTIONS[rounding]}(${value})` : value;
 }
 
 /** To so many digits after the point, or before it if `digits` is negative. */
@@ -34,12 +34,18 @@ export function toDigits(value: Operand, digits: Operand, rounding: 'nearest' | 
 function roundFloat({ sql: value, type }: Operand, places: Sql, rounding: Rounding): Sql {
   const scale = sql`pow(10, ${places})`;
   const scaled = sql`(${value}::DOUBLE * ${scale})`;
-  const rounded = sql`CASE WHEN NOT isfinite(${scaled}) THEN ${value}::DOUBLE WHEN ${scale} = 0 THEN ${value} * 0 ELSE ${WHOLE[rounding]}(${scaled}) / ${scale} END`;
+  const rounded = sql`CASE
+    WHEN NOT isfinite(${scaled}) THEN ${value}::DOUBLE
+    WHEN ${scale} = 0 THEN ${value} * 0
+    ELSE ${ROUNDING_FUNCTIONS[rounding]}(${scaled}) / ${scale} END`;
   return type.name === 'FLOAT' ? narrowToFloat(sql`(${rounded})`) : rounded;
 }
 
 function roundInteger({ sql: value, type }: Operand, places: Sql, rounding: Rounding): Sql {
-  const zeros = sql`CASE WHEN ${places} >= 0 THEN 0 WHEN ${places} < ${-MAX_INTEGER_PLACES} THEN ${MAX_INTEGER_PLACES} ELSE -${places} END`;
+  const zeros = sql`CASE
+    WHEN ${places} >= 0 THEN 0
+    WHEN ${places} < ${-MAX_INTEGER_PLACES} THEN ${MAX_INTEGER_PLACES}
+    ELSE -${places} END`;
   const step = sql`pow(10, ${zeros})::HUGEINT`;
   const nudged = rounding === 'nearest' ? sql`(${value} + sign(${value}) * (${step} // 2))` : value;
   return lowBits(sql`(${nudged} // ${step} * ${step})`, type);
@@ -51,7 +57,8 @@ function roundDecimal({ sql: value, type }: Operand, places: Sql, rounding: Roun
   const widened = sql`${value}::DECIMAL(${MAX_DECIMAL_DIGITS}, ${scale})`;
   let branches = sql`WHEN ${places} >= ${scale} THEN ${value}`;
   for (let count = scale - 1; count >= scale - digits; count--) {
-    branches = sql`${branches} WHEN ${places} = ${count} THEN ${backToDecimal(sql`${WHOLE[rounding]}(${widened}, ${count})`, type)}`;
+    const rounded = backToDecimal(sql`${ROUNDING_FUNCTIONS[rounding]}(${widened}, ${count})`, type);
+    branches = sql`${branches} WHEN ${places} = ${count} THEN ${rounded}`;
   }
   return sql`CASE ${branches} WHEN ${places} IS NOT NULL AND ${value} IS NOT NULL THEN ${literal(0, type)} END`;
 }

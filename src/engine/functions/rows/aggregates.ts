@@ -43,6 +43,10 @@ function variance(value: Operand, { fold }: FoldContext): Sql {
   return sql`if(abs(${blurred} - ${exact}) <= ${exact} * ${MAX_BLUR}, ${blurred}, ${exact})`;
 }
 
+function total(value: Operand, { fold }: FoldContext): Sql {
+  return sumOf(value, (term) => fold(sql`sum`, term));
+}
+
 function averageType([{ type }]: readonly Expr[]): types.DataType {
   if (type.name !== 'DECIMAL') return DOUBLE;
   const { digits = 0, scale = 0 } = type;
@@ -52,6 +56,7 @@ function averageType([{ type }]: readonly Expr[]): types.DataType {
 /** The quotient of a DECIMAL and a count, rounded to the type's scale without passing through a DOUBLE. */
 function exactAverage(sum: Sql, count: Sql, type: types.DataType): Sql {
   const scale = type.scale ?? 0;
+  // DuckDB divides DECIMALs as DOUBLEs, so the sum is read as a whole number of units of its last digit.
   const unit = scale === 0 ? '1' : `.${'1'.padStart(scale, '0')}`;
   const digits = sql`replace(TRY_CAST(${sum} AS ${physicalType(type)})::VARCHAR, '.', '')`;
   const overflow = raise('valueOutOfRange', 'the sum of the values is too large for an exact mean: take AVG(x * 1.0)');
@@ -77,11 +82,7 @@ export const AGGREGATES = {
     returns: sumType,
     allowsOver: true,
     allowsDistinct: true,
-    sql: ([value], { fold, type }) =>
-      fitted(
-        sumOf(value, (term) => fold(sql`sum`, term)),
-        type,
-      ),
+    sql: ([value], rows) => fitted(total(value, rows), rows.type),
   }),
   avg: aggregate({
     summary: 'The mean.',
@@ -89,13 +90,10 @@ export const AGGREGATES = {
     returns: averageType,
     allowsOver: true,
     allowsDistinct: true,
-    sql: ([value], { fold, type }) => {
+    sql: ([value], rows) => {
+      const { fold, type } = rows;
       if (type.name !== 'DECIMAL') return fold(sql`avg`, asTerm(value));
-      return exactAverage(
-        sumOf(value, (term) => fold(sql`sum`, term)),
-        fold(sql`count`, value.sql),
-        type,
-      );
+      return exactAverage(total(value, rows), fold(sql`count`, value.sql), type);
     },
   }),
   spread: aggregate({
@@ -140,12 +138,11 @@ export const AGGREGATES = {
       throw new SqlError('argumentType', "GROUP_CONCAT's last argument is the separator, in quotes");
     },
     sql: (args, { fold, timeOrder }) => {
-      const text = join(
-        args.slice(0, -1).map((arg) => arg.sql),
-        sql` || `,
-      );
+      const [separator] = args.slice(-1);
+      const parts = args.slice(0, -1).map((arg) => arg.sql);
+      const text = join(parts, sql` || `);
       const order = join([...timeOrder('oldest first'), text]);
-      return fold(sql`string_agg`, sql`${text}, ${args[args.length - 1].sql} ORDER BY ${order}`);
+      return fold(sql`string_agg`, sql`${text}, ${separator.sql} ORDER BY ${order}`);
     },
   }),
   leastsquares: aggregate({
@@ -157,6 +154,7 @@ export const AGGREGATES = {
       const place = group.precomputed(sql`count(${value.sql}) ${group.inOrder(SO_FAR)}`);
       const point = sql`${asDouble(value)}, ${asDouble(start)} + ${asDouble(step)} * (${place} - 1)`;
       const [slope, intercept] = [fold(sql`regr_slope`, point), fold(sql`regr_intercept`, point)];
+      // "slop" is TDengine's spelling, which applications parse.
       return sql`printf('{slop:%.6f, intercept:%.6f}', ${slope}, ${intercept})`;
     },
   }),

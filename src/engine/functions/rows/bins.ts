@@ -2,6 +2,8 @@ import { SqlError } from '../../../core/errors.js';
 
 export const BIN_TYPES = ['user_input', 'linear_bin', 'log_bin'];
 const MAX_BINS = 1000;
+/** With an infinity at each end. */
+const MAX_EDGES = MAX_BINS + 3;
 
 export interface Bins {
   /** From the least. */
@@ -15,7 +17,7 @@ export function readBins(binType: string, description: string): Bins {
   const bins =
     binType === 'user_input' ? { edges: parsed as number[], isDescending: false } : generatedBins(binType, parsed);
   const { edges } = bins;
-  const isList = Array.isArray(edges) && edges.length >= 2 && edges.length <= MAX_BINS + 3;
+  const isList = Array.isArray(edges) && edges.length >= 2 && edges.length <= MAX_EDGES;
   if (isList && edges.every((edge, i) => typeof edge === 'number' && (i === 0 || edge > edges[i - 1]))) return bins;
   throw refusal(`the edges must be 2 to ${MAX_BINS + 1} numbers, each greater than the one before`);
 }

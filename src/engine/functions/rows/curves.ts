@@ -1,6 +1,6 @@
 import { type Sql, sql } from '../../duckdb/sql.js';
 import type { Neighbours, Operand, RowsContext } from '../definition.js';
-import { allOf } from './numbers.js';
+import { allOf, isKnown } from './conditions.js';
 
 // A series of values as straight lines between points in time.
 
@@ -17,16 +17,20 @@ interface Curve {
 
 /** The points of a curve: the rows with a value, and under a composite key only the first of each timestamp. */
 export function curveOf(operand: Operand, value: Sql, rows: RowsContext, among: Neighbours): Curve {
-  const isPoint = allOf(sql`${operand.sql} IS NOT NULL`, rows.hasOuterKey('least'));
+  const isPoint = allOf(isKnown(operand), rows.hasOuterKey('least'));
   const neighbour = (direction: Sql): Point => {
-    const of = (part: Sql): Sql =>
-      among.precomputed(sql`${direction}(if(${isPoint}, ${part}, NULL) IGNORE NULLS) ${among.inOrder()}`);
-    return { time: of(rows.time), value: of(value) };
+    const inNeighbour = (part: Sql): Sql => {
+      return among.precomputed(sql`${direction}(if(${isPoint}, ${part}, NULL) IGNORE NULLS) ${among.inOrder()}`);
+    };
+    return { time: inNeighbour(rows.time), value: inNeighbour(value) };
   };
   return { isPoint, previous: (): Point => neighbour(sql`lag`), next: (): Point => neighbour(sql`lead`) };
 }
 
-/** On a line that is shorter for its time, a double would misplace the crossing by more than a millionth of it. */
+/**
+ * A line is split at zero only if its time since 1970 is less than this many times its length. Otherwise a double would
+ * misplace the crossing by more than a millionth of the line.
+ */
 const MAX_TIME_TO_LENGTH = 10_000_000_000n;
 
 /** A line that crosses zero is split there, as in TDengine, whose rounding of that time shows in the ninth digit. */

@@ -23,8 +23,9 @@ export const DISTRIBUTIONS = {
       'The value at a percentage of one table, between its neighbours. Several percentages give a list, as text.',
     takes: [parameter('value', NUMBER), many(fixed('percent', NUMBER))],
     returns: ([, ...percents]) => {
-      if (percents.length > MAX_PERCENTILES)
+      if (percents.length > MAX_PERCENTILES) {
         throw new SqlError('argumentCount', `PERCENTILE takes at most ${MAX_PERCENTILES} percentages`);
+      }
       for (const percent of percents) numberWithin(percent, 'percent', 0, 100);
       return percents.length === 1 ? DOUBLE : varchar(3198);
     },
@@ -33,10 +34,8 @@ export const DISTRIBUTIONS = {
     sql: ([value, ...percents], rows) => {
       const values = percents.map((percent) => quantile(value, percent, rows));
       if (values.length === 1) return values[0];
-      return sql`'[' || ${join(
-        values.map((one) => sql`printf('%.6f', ${one})`),
-        sql` || ', ' || `,
-      )} || ']'`;
+      const printed = values.map((one) => sql`printf('%.6f', ${one})`);
+      return sql`'[' || ${join(printed, sql` || ', ' || `)} || ']'`;
     },
   }),
   apercentile: aggregate({

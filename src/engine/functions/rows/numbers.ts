@@ -10,7 +10,7 @@ import {
 } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
-import { join, physicalType, type Sql, sql } from '../../duckdb/sql.js';
+import { physicalType, type Sql, sql } from '../../duckdb/sql.js';
 import type { Operand } from '../definition.js';
 
 // What the functions of several rows share about numbers.
@@ -50,15 +50,7 @@ export function fitted(sum: Sql, type: DataType): Sql {
   return sql`CASE WHEN ${sum} IS NOT NULL THEN coalesce(TRY_CAST(${sum} AS ${physicalType(type)}), ${refusal}) END`;
 }
 
+/** The value of a `fixed` parameter. */
 export function constantNumber({ constant }: Operand): number {
   return Number(constant?.value);
 }
-
-export function allOf(...conditions: readonly (Sql | undefined)[]): Sql {
-  return sql`(${join(
-    conditions.filter((condition) => condition !== undefined),
-    sql` AND `,
-  )})`;
-}
-
-export const isKnown = (value: Operand): Sql => sql`${value.sql} IS NOT NULL`;

@@ -9,6 +9,8 @@ import { ANY, always, fixed, INTEGER, numberWithin, optional, parameter, sameAsF
 const MAX_ROWS = 2 ** 31 - 1;
 const VALUE = parameter('value', ANY);
 
+// LAG and LEAD take and give the same with OVER as along a timeline.
+
 export const NEIGHBOUR_PARAMETERS = [VALUE, optional(fixed('rows', INTEGER)), optional(parameter('default', ANY))];
 
 export function neighbourType([value, rows, fallback]: readonly Expr[]): DataType {
@@ -23,7 +25,9 @@ export function neighbourValue(
   over: Sql,
   call: CallContext,
 ): Sql {
-  return sql`${name}(${value.sql}, ${rows?.sql ?? sql`1`}, ${fallback ? convert(fallback, call.type, call) : sql`NULL`}) ${over}`;
+  const distance = rows?.sql ?? sql`1`;
+  const otherwise = fallback ? convert(fallback, call.type, call) : sql`NULL`;
+  return sql`${name}(${value.sql}, ${distance}, ${otherwise}) ${over}`;
 }
 
 function ofPlace(name: Sql, type: DataType, summary: string): Row<RankingFunction> {

@@ -3,12 +3,75 @@ import { TICKS_PER_SECOND } from '../../../core/time/precision.js';
 import { DOUBLE } from '../../../core/types.js';
 import type { Constant } from '../../../sql/plan/expr.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
-import { ALL_ROWS, aggregate } from '../definition.js';
+import { type AggregateContext, ALL_ROWS, aggregate, type Operand } from '../definition.js';
 import { always, fixed, INTEGER, NUMBER, optional, parameter, timeUnit, typeClass } from '../parameters.js';
 import { areaBetween, curveOf, type Point, towards } from './curves.js';
 import { asDouble } from './numbers.js';
 
 const TIME = typeClass('the timestamp column', (type) => type.name === 'TIMESTAMP');
+
+/** The line from a row towards a neighbour, as far as it lies in the row's window. */
+interface Stretch {
+  readonly end: Point;
+  /** The share of it that this row counts. */
+  readonly weight: Sql;
+}
+
+function timeWeightedMean(operand: Operand, rows: AggregateContext): Sql {
+  const { fold, interval } = rows;
+  const own = { time: rows.time, value: asDouble(operand) };
+  const among = interval ? rows.timeline : rows.group;
+  const { isPoint, previous, next } = curveOf(operand, own.value, rows, among);
+  const stretches = interval
+    ? [previous(), next()].map((neighbour) => stretchWithin(interval, own, neighbour))
+    : [{ end: previous(), weight: sql`1` }];
+  const total = (measure: (end: Point) => Sql): Sql => {
+    const terms = stretches.map(({ weight, end }) => sql`coalesce(${weight}::DOUBLE * ${measure(end)}, 0)`);
+    return fold(sql`sum`, rows.refusingRepeats(join(terms, sql` + `), among, isPoint), isPoint);
+  };
+  const area = total((end) => areaBetween(own, end));
+  const length = total((end) => sql`abs(${end.time} - ${own.time})`);
+  const onlyValue = fold(sql`first`, own.value, isPoint);
+  return sql`coalesce(${area} / nullif(${length}, 0), ${onlyValue})`;
+}
+
+/** A stretch between two rows of one window is seen from both, so each counts half of it. */
+function stretchWithin(window: { readonly start: Sql; readonly end: Sql }, own: Point, neighbour: Point): Stretch {
+  const clipped = sql`greatest(least(${neighbour.time}, ${window.end} - 1), ${window.start})`;
+  const isInside = sql`${neighbour.time} >= ${window.start} AND ${neighbour.time} < ${window.end}`;
+  return {
+    end: towards(own, neighbour, sql`if(${neighbour.time} IS NULL, NULL, ${clipped})`),
+    weight: sql`if(${isInside}, 0.5, 1)`,
+  };
+}
+
+function lastRate(operand: Operand, rows: AggregateContext): Sql {
+  const value = asDouble(operand);
+  const { isPoint } = curveOf(operand, value, rows, rows.group);
+  const checkedTime = rows.refusingRepeats(rows.time, rows.group, isPoint);
+  const lastTwo = (part: Sql): readonly [last: Sql, previous: Sql] => {
+    const newestFirst = rows.fold(sql`arg_max`, sql`${part}, ${checkedTime}, 2`, isPoint);
+    return [sql`${newestFirst}[1]`, sql`${newestFirst}[2]`];
+  };
+  const [last, previous] = lastTwo(value);
+  const [lastTime, previousTime] = lastTwo(rows.time);
+  const growth = sql`if(${last} >= ${previous}, ${last} - ${previous}, ${last})`;
+  const seconds = sql`((${lastTime} - ${previousTime}) / ${TICKS_PER_SECOND[rows.precision]})`;
+  return sql`coalesce(${growth} / ${seconds}, 0)`;
+}
+
+function elapsedTicks({ fold, time, timeline, interval }: AggregateContext): Sql {
+  const lastRowTime = fold(sql`max`, time);
+  if (interval === undefined) return sql`(${lastRowTime} - ${fold(sql`min`, time)})`;
+
+  // A window counts from edge to edge, but not before the first row of the timeline, nor after its last.
+  const ofTimeline = (name: Sql): Sql => timeline.precomputed(sql`${name}(${time}) ${timeline.inOrder(ALL_ROWS)}`);
+  const start = fold(sql`min`, sql`greatest(${ofTimeline(sql`min`)}, ${interval.start})`);
+  const end = fold(sql`max`, sql`least(${ofTimeline(sql`max`)}, ${interval.end})`);
+  // A row on the window's last tick ends it there.
+  const hasRowOnLastTick = fold(sql`bool_or`, sql`${time} = ${interval.end} - 1`);
+  return sql`(if(${hasRowOnLastTick}, ${lastRowTime}, ${end}) - ${start})`;
+}
 
 export const RATES = {
   twa: aggregate({
@@ -17,28 +80,7 @@ export const RATES = {
     takes: [parameter('value', NUMBER)],
     returns: always(DOUBLE),
     needs: 'order',
-    sql: ([operand], rows) => {
-      const { fold, interval } = rows;
-      const own = { time: rows.time, value: asDouble(operand) };
-      const among = interval ? rows.timeline : rows.group;
-      const { isPoint, previous, next } = curveOf(operand, own.value, rows, among);
-      // A row adds the stretch from each neighbour to itself, so that a stretch inside the window is counted twice.
-      const stretches = (interval ? [previous(), next()] : [previous()]).map((other) => {
-        if (interval === undefined) return { weight: sql`1`, end: other };
-        const edge = sql`greatest(least(${other.time}, ${interval.end} - 1), ${interval.start})`;
-        const end = towards(own, other, sql`if(${other.time} IS NULL, NULL, ${edge})`);
-        return { weight: sql`if(${other.time} >= ${interval.start} AND ${other.time} < ${interval.end}, 0.5, 1)`, end };
-      });
-      const total = (measure: (end: Point) => Sql): Sql => {
-        const terms = stretches.map(({ weight, end }) => sql`coalesce(${weight}::DOUBLE * ${measure(end)}, 0)`);
-        return fold(sql`sum`, rows.refusingRepeats(join(terms, sql` + `), among, isPoint), isPoint);
-      };
-      const [area, length] = [
-        total((end) => areaBetween(own, end)),
-        total((end) => sql`abs(${end.time} - ${own.time})`),
-      ];
-      return sql`coalesce(${area} / nullif(${length}, 0), ${fold(sql`first`, own.value, isPoint)})`;
-    },
+    sql: ([value], rows) => timeWeightedMean(value, rows),
   }),
   irate: aggregate({
     summary: 'The growth per second between the last two values. After a drop, the last value is the growth.',
@@ -46,17 +88,7 @@ export const RATES = {
     returns: always(DOUBLE),
     needs: 'order',
     whenEmpty: 0,
-    sql: ([operand], rows) => {
-      const value = asDouble(operand);
-      const { isPoint } = curveOf(operand, value, rows, rows.group);
-      const ofLast = (part: Sql): Sql => {
-        const checked = rows.refusingRepeats(rows.time, rows.group, isPoint);
-        return rows.fold(sql`arg_max`, sql`${part}, ${checked}, 2`, isPoint);
-      };
-      const [values, times] = [ofLast(value), ofLast(rows.time)];
-      const growth = sql`if(${values}[1] >= ${values}[2], ${values}[1] - ${values}[2], ${values}[1])`;
-      return sql`coalesce(${growth} / ((${times}[1] - ${times}[2]) / ${TICKS_PER_SECOND[rows.precision]}), 0)`;
-    },
+    sql: ([value], rows) => lastRate(value, rows),
   }),
   elapsed: aggregate({
     summary:
@@ -69,20 +101,9 @@ export const RATES = {
     },
     needs: 'order',
     whenEmpty: 0,
-    sql: ([, unit], { fold, time, timeline, interval, precision }) => {
-      let [start, end] = [time, time];
-      if (interval) {
-        const whole = timeline.inOrder(ALL_ROWS);
-        const [first, last] = [sql`min`, sql`max`].map((name) => timeline.precomputed(sql`${name}(${time}) ${whole}`));
-        start = sql`greatest(${first}, ${interval.start})`;
-        end = sql`least(${last}, ${interval.end})`;
-      }
-      // A row on the window's last tick ends it there.
-      const latest = interval
-        ? sql`if(${fold(sql`bool_or`, sql`${time} = ${interval.end} - 1`)}, ${fold(sql`max`, time)}, ${fold(sql`max`, end)})`
-        : fold(sql`max`, end);
-      const ticks = unit ? timeUnit(unit.constant as Constant, precision) : 1n;
-      return sql`coalesce((${latest} - ${fold(sql`min`, start)}) / ${ticks}, 0)`;
+    sql: ([, unit], rows) => {
+      const ticksPerUnit = unit ? timeUnit(unit.constant as Constant, rows.precision) : 1n;
+      return sql`coalesce(${elapsedTicks(rows)} / ${ticksPerUnit}, 0)`;
     },
   }),
 };

@@ -7,31 +7,17 @@ import {
   aggregate,
   type FoldContext,
   type Operand,
-  type PickFunction,
-  pick,
   type Row,
   type RowChoice,
 } from '../definition.js';
-import {
-  ANY,
-  fixed,
-  INTEGER,
-  NUMBER,
-  numberWithin,
-  optional,
-  parameter,
-  sameAsFirst,
-  typeClass,
-} from '../parameters.js';
-import { allOf, constantNumber, isKnown } from './numbers.js';
+import { ANY, parameter, sameAsFirst, typeClass } from '../parameters.js';
+import { allOf, isKnown } from './conditions.js';
 
 const VALUE = parameter('value', ANY);
 const ORDERED = typeClass(
   'a number, text or bytes (FIRST and LAST give the ends of time)',
   (type) => isNumeric(type) || isText(type) || (isBinary(type) && type.name !== 'GEOMETRY'),
 );
-const MAX_PICKED_ROWS = 100;
-const MAX_SAMPLED_ROWS = 1000;
 
 function extreme(name: Sql, direction: Sql, summary: string): Row<AggregateFunction> {
   return aggregate({
@@ -78,28 +64,7 @@ function commonest([value]: readonly Operand[], { group, timeOrder }: AggregateC
   return { order: [sql`${count} DESC`, ...timeOrder('newest first'), value.sql], condition: isKnown(value) };
 }
 
-/** NULLs come last and are left out, but a group that has only NULLs gives one. */
-function isAmongFirst(place: Sql, count: Operand, value: Operand): Sql {
-  return sql`${place} <= if(${isKnown(value)}, ${count.sql}, 1)`;
-}
-
-function ranked(direction: Sql, summary: string): Row<PickFunction> {
-  return pick({
-    summary,
-    takes: [parameter('value', NUMBER), fixed('count', INTEGER)],
-    returns: ([value, count]) => {
-      numberWithin(count, 'count', 1, MAX_PICKED_ROWS);
-      return value.type;
-    },
-    keeps: ([value, count], { group }) => {
-      const place = group.precomputed(
-        sql`row_number() ${group.splitBy([], [sql`${value.sql} ${direction} NULLS LAST`])}`,
-      );
-      return isAmongFirst(place, count, value);
-    },
-  });
-}
-
+/** The aggregates whose value is that of one row. */
 export const SELECTIONS = {
   min: extreme(sql`min`, sql`ASC`, 'The least value.'),
   max: extreme(sql`max`, sql`DESC`, 'The greatest value.'),
@@ -113,47 +78,5 @@ export const SELECTIONS = {
     selectsRow: true,
     choice: commonest,
     sql: (args, rows) => rows.valueIn(commonest(args, rows), args[0].sql),
-  }),
-  top: ranked(sql`DESC`, `The rows with the greatest values, at most ${MAX_PICKED_ROWS}.`),
-  bottom: ranked(sql`ASC`, `The rows with the least values, at most ${MAX_PICKED_ROWS}.`),
-  tail: pick({
-    summary: `The newest rows, at most ${MAX_PICKED_ROWS}, after skipping the very newest \`skip\`.`,
-    takes: [VALUE, fixed('count', INTEGER), optional(fixed('skip', INTEGER))],
-    returns: ([value, count, skip]) => {
-      numberWithin(count, 'count', 1, MAX_PICKED_ROWS);
-      if (skip) numberWithin(skip, 'skip', 0, MAX_PICKED_ROWS);
-      return value.type;
-    },
-    needs: 'timestamps',
-    refusesGroups: true,
-    keeps: ([, count, skip], { group, timeOrder }) => {
-      const place = group.precomputed(sql`row_number() ${group.splitBy([], timeOrder('newest first'))}`);
-      const skipped = skip ? constantNumber(skip) : 0;
-      return sql`${place} BETWEEN ${skipped + 1} AND ${skipped + constantNumber(count)}`;
-    },
-  }),
-  unique: pick({
-    summary: 'The oldest row of each different value, NULL among them.',
-    takes: [VALUE],
-    returns: sameAsFirst,
-    needs: 'timestamps',
-    refusesGroups: true,
-    keeps: ([value], { group, timeOrder }) => {
-      return sql`${group.precomputed(sql`row_number() ${group.splitBy([value.sql], timeOrder('oldest first'))}`)} = 1`;
-    },
-  }),
-  sample: pick({
-    summary: `Rows drawn at random from those with a value, at most ${MAX_SAMPLED_ROWS}.`,
-    takes: [VALUE, fixed('count', INTEGER)],
-    returns: ([value, count]) => {
-      numberWithin(count, 'count', 1, MAX_SAMPLED_ROWS);
-      return value.type;
-    },
-    keeps: ([value, count], { group }) => {
-      const place = group.precomputed(
-        sql`row_number() ${group.splitBy([], [sql`${value.sql} IS NULL`, sql`random()`])}`,
-      );
-      return isAmongFirst(place, count, value);
-    },
   }),
 };

@@ -9,6 +9,7 @@ import {
   type Row,
   type RowsContext,
   type SeriesFunction,
+  type SeriesValue,
   series,
 } from '../definition.js';
 import {
@@ -25,8 +26,9 @@ import {
   timeUnit,
   typeClass,
 } from '../parameters.js';
+import { allOf, isKnown } from './conditions.js';
 import { curveOf } from './curves.js';
-import { allOf, asDouble, asTerm, constantNumber, fitted, isKnown, sumOf, sumType } from './numbers.js';
+import { asDouble, asTerm, constantNumber, fitted, sumOf, sumType } from './numbers.js';
 import { NEIGHBOUR_PARAMETERS, neighbourType, neighbourValue } from './rankings.js';
 
 const VALUE = parameter('value', NUMBER);
@@ -52,9 +54,10 @@ function overRun(
   [value, test, bound]: readonly Operand[],
   rows: RowsContext,
   measure: (passes: Sql, over: Sql) => Sql,
-): ReturnType<SeriesFunction['sql']> {
+): SeriesValue {
   const { timeline } = rows;
-  const passes = sql`(${asTerm(value)} ${STATE_TESTS[String(test.constant?.value).toLowerCase()]} ${bound.sql})`;
+  const comparator = STATE_TESTS[String(test.constant?.value).toLowerCase()];
+  const passes = sql`(${asTerm(value)} ${comparator} ${bound.sql})`;
   const run = timeline.precomputed(sql`count(*) FILTER (WHERE NOT ${passes}) ${timeline.inOrder(SO_FAR)}`);
   const length = timeline.precomputed(measure(passes, timeline.splitBy([run], [], SO_FAR)));
   return {
@@ -66,6 +69,27 @@ function overRun(
 function checkState([, test, bound]: readonly Expr[]): void {
   if (bound.type.name === 'NULL') throw new SqlError('argumentType', 'the bound must be a number, not NULL');
   oneOf(test, 'test', Object.keys(STATE_TESTS));
+}
+
+function difference(operand: Operand, mode: number, rows: RowsContext): SeriesValue {
+  const { timeline, time, type } = rows;
+  const hidesFalls = mode === 1 || mode === 3;
+  const dropsNulls = mode === 2 || mode === 3;
+
+  const isWhole = type.name === 'BIGINT';
+  const mayOverflow = isWhole && operand.type.length === BIGINT.length;
+  const wholeType = mayOverflow ? sql`HUGEINT` : sql`BIGINT`;
+  const own = isWhole ? sql`${operand.sql}::${wholeType}` : asDouble(operand);
+  const previous = curveOf(operand, own, rows, timeline).previous().value;
+  const change = sql`(${own} - ${previous})`;
+  const shown = mayOverflow ? lowBits(change, BIGINT) : change;
+  const value = hidesFalls ? sql`if(${change} >= 0, ${shown}, NULL)` : shown;
+
+  const isCounted = rows.hasOuterKey('least');
+  const countedTime = sql`if(${isCounted ?? sql`true`}, ${time}, NULL)`;
+  const isAfterFirst = timeline.precomputed(sql`lag(${countedTime} IGNORE NULLS) ${timeline.inOrder()} IS NOT NULL`);
+  const keeps = allOf(isCounted, dropsNulls ? sql`${value} IS NOT NULL` : isAfterFirst);
+  return { value, keeps: rows.refusingRepeats(keeps, timeline, isCounted) };
 }
 
 function neighbour(name: Sql, summary: string): Row<SeriesFunction> {
@@ -106,24 +130,7 @@ export const SERIES = {
     },
     needs: 'order',
     repeatable: true,
-    sql: ([operand, option], rows) => {
-      const { timeline, time, type } = rows;
-      const mode = option ? constantNumber(option) : 0;
-      const isWhole = type.name === 'BIGINT';
-      const mayOverflow = isWhole && operand.type.length === 8;
-      const own = isWhole ? sql`${operand.sql}::${mayOverflow ? sql`HUGEINT` : sql`BIGINT`}` : asDouble(operand);
-      const change = sql`(${own} - ${curveOf(operand, own, rows, timeline).previous().value})`;
-      const shown = mayOverflow ? lowBits(change, BIGINT) : change;
-      const value = mode % 2 === 1 ? sql`if(${change} >= 0, ${shown}, NULL)` : shown;
-      const isRow = rows.hasOuterKey('least');
-      const isLater = timeline.precomputed(
-        sql`lag(if(${isRow ?? sql`true`}, ${time}, NULL) IGNORE NULLS) ${timeline.inOrder()} IS NOT NULL`,
-      );
-      return {
-        value,
-        keeps: rows.refusingRepeats(allOf(isRow, mode >= 2 ? sql`${value} IS NOT NULL` : isLater), timeline, isRow),
-      };
-    },
+    sql: ([value, mode], rows) => difference(value, mode ? constantNumber(mode) : 0, rows),
   }),
   derivative: series({
     summary: 'The change since the previous value for each `period` of time. With `skip_falls` 1, falls give no row.',
@@ -194,14 +201,17 @@ export const SERIES = {
     takes: [...STATE_PARAMETERS, optional(fixed('unit', INTEGER))],
     returns: (args, { precision }) => {
       checkState(args);
-      if (args[3]) timeUnit(args[3] as Constant, precision);
+      const [, , , unit] = args;
+      if (unit) timeUnit(unit as Constant, precision);
       return BIGINT;
     },
     needs: 'order',
     sql: (args, rows) => {
-      const ticks = args[3] ? timeUnit(args[3].constant as Constant, rows.precision) : 1n;
+      const [, , , unit] = args;
+      const ticks = unit ? timeUnit(unit.constant as Constant, rows.precision) : 1n;
       return overRun(args, rows, (passes, over) => {
-        return sql`abs(${rows.time} - first_value(if(${passes}, ${rows.time}, NULL) IGNORE NULLS) ${over}) // ${ticks}`;
+        const since = sql`first_value(if(${passes}, ${rows.time}, NULL) IGNORE NULLS) ${over}`;
+        return sql`abs(${rows.time} - ${since}) // ${ticks}`;
       });
     },
   }),

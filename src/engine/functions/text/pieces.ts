@@ -10,6 +10,8 @@ export type Side = 'both' | 'leading' | 'trailing';
 
 const SPACES = text(' \t\n\v\f\r');
 const TRIMS: Readonly<Record<Side, Sql>> = { both: sql`trim`, leading: sql`ltrim`, trailing: sql`rtrim` };
+/** Longer than any text, and within 32 bits. */
+const MAX_COUNT = 2 ** 30;
 const SMALL_LETTERS = 'abcdefghijklmnopqrstuvwxyz';
 
 const WITHOUT_PREFIXES = rowFunction(
@@ -59,8 +61,10 @@ export function trimmed(value: Sql, side: Side, affix?: Operand): Sql {
 
 /** An integer of any type as a BIGINT, kept within what DuckDB's text functions take. */
 export function bounded({ sql: count }: Operand): Sql {
-  const limit = 2 ** 30;
-  return sql`CASE WHEN ${count} > ${limit} THEN ${limit} WHEN ${count} < ${-limit} THEN ${-limit} ELSE ${count}::BIGINT END`;
+  return sql`CASE
+    WHEN ${count} > ${MAX_COUNT} THEN ${MAX_COUNT}
+    WHEN ${count} < ${-MAX_COUNT} THEN ${-MAX_COUNT}
+    ELSE ${count}::BIGINT END`;
 }
 
 export function substring(value: Sql, position: Operand, length?: Operand): Sql {
@@ -70,10 +74,12 @@ export function substring(value: Sql, position: Operand, length?: Operand): Sql 
 }
 
 export function substringIndex(value: Sql, delimiter: Operand, count: Operand): Sql {
-  if (!delimiter.constant?.value || !count.constant?.value)
+  if (!delimiter.constant?.value || !count.constant?.value) {
     return OUTER_PARTS.call(value, delimiter.sql, bounded(count));
+  }
   const ends = Number(count.constant.value) > 0 ? sql`1, ${bounded(count)}` : sql`${bounded(count)}, -1`;
-  return sql`list_aggregate(list_slice(string_split(${value}, ${delimiter.sql}), ${ends}), 'string_agg', ${delimiter.sql})`;
+  const parts = sql`list_slice(string_split(${value}, ${delimiter.sql}), ${ends})`;
+  return sql`list_aggregate(${parts}, 'string_agg', ${delimiter.sql})`;
 }
 
 function outerParts(value: string, delimiter: string, count: number): string {

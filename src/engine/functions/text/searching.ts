@@ -33,7 +33,8 @@ function inSet(summary: string, sought: Parameter, fits: (item: Operand, sought:
       );
       // The operands pass through a struct, since DuckDB allows no subquery inside a lambda.
       const pairs = sql`[{items: ${items}, sought: ${value.sql}}]`;
-      const verdicts = sql`list_transform(${pairs}, lambda pair: list_transform(pair.items, lambda item: ${fitsItem}))[1]`;
+      const ofPair = sql`list_transform(pair.items, lambda item: ${fitsItem})`;
+      const verdicts = sql`list_transform(${pairs}, lambda pair: ${ofPair})[1]`;
       const place = sql`coalesce(list_position(${verdicts}, true), 0)`;
       return sql`if(${value.sql} IS NULL OR ${list.sql} IS NULL, NULL, ${place})`;
     },

@@ -157,10 +157,8 @@ class Reading {
   }
 
   #name(names: readonly string[], field: Field, isShort: boolean): number {
-    return this.#oneOf(
-      names.map((name) => name.slice(0, isShort ? 3 : undefined).toLowerCase()),
-      field,
-    );
+    const words = names.map((name) => name.slice(0, isShort ? 3 : undefined).toLowerCase());
+    return this.#oneOf(words, field);
   }
 
   #oneOf(words: readonly string[], field: Field): number {

@@ -17,10 +17,8 @@ export function zoneArgument(name: string): Zone {
   const minutesEast = offset?.sign === '-' ? -minutes : minutes;
   const zone = offset && minutes <= MAX_OFFSET_HOURS * 60 ? Zone.fixed(minutesEast) : Zone.named(name);
   if (zone) return zone;
-  throw new SqlError(
-    'functionFailed',
-    `'${name}' is no time zone: write Z, +08, -0330, +05:30 or a name such as Europe/Berlin`,
-  );
+  const message = `'${name}' is no time zone: write Z, +08, -0330, +05:30 or a name such as Europe/Berlin`;
+  throw new SqlError('functionFailed', message);
 }
 
 /** As in `+0100`. */

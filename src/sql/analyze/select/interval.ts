@@ -1,5 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
-import { monthsOf, ticksOf } from '../../../core/time/duration.js';
+import { LONGEST_MONTH_DAYS, monthsOf, SHORTEST_MONTH_DAYS, ticksOf } from '../../../core/time/duration.js';
 import { type Precision, TICKS_PER_SECOND, ticksPerDay } from '../../../core/time/precision.js';
 import type { TimeWindow, WindowLength } from '../../parse/query-tree.js';
 import type { Interval, Length, TimeRange } from '../../plan/plan.js';
@@ -11,8 +11,6 @@ const LOCAL_UNITS = ['d', 'w', 'n', 'y'];
 const MAX_OVERLAP = 100n;
 /** Windows of months and years are counted from 1900. */
 const MONTHS_FROM_1900 = 70n * 12n;
-const SHORTEST_MONTH_DAYS = 28n;
-const LONGEST_MONTH_DAYS = 31n;
 /** 10,000 years of the longest months. */
 const MAX_DAYS = 10_000n * 12n * LONGEST_MONTH_DAYS;
 /** Leaves room to add a length to any timestamp of the precision's usual range. */
