@@ -145,6 +145,31 @@ describe('stmt2', () => {
     expect(await socket.rows("SELECT * FROM typed WHERE tbname = 'four'")).toEqual([withTags[0]]);
   });
 
+  it('reads repeated rows of placeholders as one, and refuses values that it would have to drop', async () => {
+    await db.run('CREATE TABLE repeated (ts TIMESTAMP, v INT)');
+    const { prepared, ask, bind } = await prepare('stmt2_', 'INSERT INTO repeated VALUES (?, ?) (?, ?), (?, ?)');
+    expect(prepared.fields_count).toBe(2);
+    expect((await bind({ columns: [1, 2, 3].flatMap((v) => readings(v)) })).message).toContain('6 values are bound');
+    succeeded(await bind({ columns: readings(4, 5) }));
+    succeeded(await ask('exec'));
+    expect(await db.rows('SELECT v FROM repeated')).toEqual([[4], [5]]);
+  });
+
+  it('stores batches that are larger and smaller than the one before', async () => {
+    await db.run('CREATE TABLE sized (ts TIMESTAMP, v INT, small SMALLINT) TAGS (k INT)');
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO sized (tbname, ts, v, small) VALUES (?, ?, ?, ?)');
+    for (const size of [3, 301, 1]) {
+      const values = Array.from({ length: size }, (_, n) => -n - 1);
+      const names = [`sized_a${size}`, `sized_b${size}`];
+      succeeded(
+        await bind(...names.map((name) => ({ name, columns: [...readings(...values), [Type.SMALLINT, values]] }))),
+      );
+      expect((await ask('exec')).affected).toBe(2 * size);
+      for (const name of names)
+        expect(await db.rows(`SELECT v, small FROM ${name}`)).toEqual(values.map((v) => [v, v]));
+    }
+  });
+
   it('needs no tags for a subtable that exists, and does not make one up without them', async () => {
     await db.run("CREATE TABLE known USING meters TAGS ('lab', 1)");
     const { ask, bind } = await prepare('stmt2_', 'INSERT INTO ? USING meters TAGS (?, ?) (ts, v) VALUES (?, ?)');
@@ -209,7 +234,8 @@ describe('stmt2', () => {
     ['INSERT INTO meters (tbname, ts, w) VALUES (?, ?, ?)', 'no column `w`'],
     ['INSERT INTO meters (tbname, ts, ts) VALUES (?, ?, ?)', 'named twice'],
     ['INSERT INTO t VALUES (now, ?)', 'column 23'],
-    ['INSERT INTO t VALUES (?) (?)', 'one row'],
+    ['INSERT INTO t VALUES (?) (?, ?)', 'one row'],
+    ['INSERT INTO t VALUES (?, 1) (?, 2)', 'one row'],
   ])('refuses %s', async (sql, reason) => {
     expect((await prepare('stmt2_', sql)).prepared.message).toContain(reason);
   });

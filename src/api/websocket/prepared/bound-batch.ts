@@ -15,13 +15,21 @@ export interface BoundRows {
 /** The rows that wait for an `exec`. Neighbours of one supertable join, so a thousand subtables make one write. */
 export class BoundBatch {
   readonly #runs: Run[] = [];
+  readonly #expectedRows: number;
+
+  /** A client's batches are mostly alike, so the first run makes room for as many rows as that of the batch before. */
+  constructor(previous?: BoundBatch) {
+    this.#expectedRows = previous === undefined ? 0 : (previous.#runs.at(0)?.rowCount ?? 0);
+  }
 
   get isEmpty(): boolean {
     return this.#runs.length === 0;
   }
 
   add(rows: BoundRows): void {
-    if (!this.#runs.at(-1)?.takes(rows)) this.#runs.push(new Run(rows));
+    if (!this.#runs.at(-1)?.takes(rows)) {
+      this.#runs.push(new Run(rows, this.isEmpty ? this.#expectedRows : 0));
+    }
     this.#runs[this.#runs.length - 1].add(rows);
   }
 
@@ -48,13 +56,18 @@ class Run {
   readonly #columns: readonly ColumnBuffer[];
   readonly #tags: readonly ColumnBuffer[];
   readonly #subtables = new Map<string, number>();
-  readonly #subtableOfRow: number[] = [];
+  /** The rows as they were added, a subtable's at a time. */
+  readonly #stretches: { readonly subtable: number; readonly end: number }[] = [];
 
-  constructor({ layout, table, tags }: BoundRows) {
+  constructor({ layout, table, tags }: BoundRows, expectedRows: number) {
     this.#layout = layout;
     this.#table = tags === undefined ? table : undefined;
-    this.#columns = layout.columns.map(({ type }) => new ColumnBuffer(type.name));
+    this.#columns = layout.columns.map(({ type }) => new ColumnBuffer(type.name, expectedRows));
     this.#tags = tags === undefined ? [] : layout.tags.map(({ type }) => new ColumnBuffer(type.name));
+  }
+
+  get rowCount(): number {
+    return this.#stretches.at(-1)?.end ?? 0;
   }
 
   takes({ layout, table, tags }: BoundRows): boolean {
@@ -69,13 +82,15 @@ class Run {
       for (let index = 0; index < tags.length; index++) this.#tags[index].append(tags[index]);
     }
     for (let index = 0; index < columns.length; index++) this.#columns[index].append(columns[index]);
-    for (let row = 0; row < columns[0].rowCount; row++) this.#subtableOfRow.push(subtable);
+    this.#stretches.push({ subtable, end: this.rowCount + columns[0].rowCount });
   }
 
   mark(): () => void {
-    const [rowCount, subtableCount] = [this.#subtableOfRow.length, this.#subtables.size];
+    const { rowCount } = this;
+    const stretchCount = this.#stretches.length;
+    const subtableCount = this.#subtables.size;
     return () => {
-      this.#subtableOfRow.length = rowCount;
+      this.#stretches.length = stretchCount;
       for (const name of [...this.#subtables.keys()].slice(subtableCount)) this.#subtables.delete(name);
       for (const column of this.#columns) column.truncate(rowCount);
       for (const tag of this.#tags) tag.truncate(subtableCount);
@@ -84,16 +99,20 @@ class Run {
 
   write(ttlDays: number | undefined): TableWrite {
     const { database, table, columns, tags } = this.#layout;
-    const rows = batchOf(columns, this.#columns, this.#subtableOfRow.length);
+    const rows = batchOf(columns, this.#columns, this.rowCount);
     if (this.#table !== undefined) return { database, table: this.#table, rows };
     const names = [...this.#subtables.keys()];
-    const ofRow = new Uint32Array(this.#subtableOfRow);
-    return {
-      database,
-      table,
-      rows,
-      subtables: { names, tags: batchOf(tags, this.#tags, names.length), ofRow, ttlDays },
-    };
+    const subtables = { names, tags: batchOf(tags, this.#tags, names.length), ofRow: this.#subtableOfRows(), ttlDays };
+    return { database, table, rows, subtables };
+  }
+
+  #subtableOfRows(): Uint32Array {
+    const ofRow = new Uint32Array(this.rowCount);
+    let row = 0;
+    for (const { subtable, end } of this.#stretches) {
+      while (row < end) ofRow[row++] = subtable;
+    }
+    return ofRow;
   }
 }
 

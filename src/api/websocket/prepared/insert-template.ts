@@ -47,9 +47,21 @@ class TemplateParser {
     const names = earlyNames ?? this.#names();
     this.#expect('values');
     const slots = this.#list(() => this.#slot());
+    this.#skipRepeatedRows(slots);
     this.#accept(';');
-    if (this.#position < this.#tokens.length) throw this.#expected('the end: a prepared INSERT has one row of values');
+    if (this.#position < this.#tokens.length) throw this.#expected('the end');
     return { table, using, values: { names, slots } };
+  }
+
+  /** To TDengine, `(?, ?) (?, ?)` means the same as `(?, ?)`: each stands for any number of bound rows. */
+  #skipRepeatedRows(first: readonly Slot[]): void {
+    while (this.#accept(',') || this.#isNext('(')) {
+      const start = this.#position;
+      const row = this.#list(() => this.#slot());
+      if (row.length === first.length && [...first, ...row].every((slot) => slot === PLACEHOLDER)) continue;
+      this.#position = start;
+      throw this.#expected('the end: a prepared INSERT has one row of values, and binds any number of rows to it');
+    }
   }
 
   #using(): UsingClause {
@@ -67,7 +79,7 @@ class TemplateParser {
   }
 
   #names(): string[] | undefined {
-    return this.#tokens.at(this.#position)?.text === '(' ? this.#list(() => this.#name()) : undefined;
+    return this.#isNext('(') ? this.#list(() => this.#name()) : undefined;
   }
 
   #name(): string {
@@ -99,8 +111,12 @@ class TemplateParser {
     return token;
   }
 
+  #isNext(text: string): boolean {
+    return this.#tokens.at(this.#position)?.text.toLowerCase() === text;
+  }
+
   #accept(text: string): boolean {
-    const isNext = this.#tokens.at(this.#position)?.text.toLowerCase() === text;
+    const isNext = this.#isNext(text);
     if (isNext) this.#position++;
     return isNext;
   }

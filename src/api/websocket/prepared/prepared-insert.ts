@@ -75,7 +75,7 @@ export class PreparedInsert {
   async execute(session: Session): Promise<RowsAffected> {
     if (this.#bound.isEmpty) throw new SqlError('invalidOperation', 'no rows are bound to the statement');
     const writes = this.#bound.writes(this.#template.using?.ttlDays);
-    this.#bound = new BoundBatch();
+    this.#bound = new BoundBatch(this.#bound);
     try {
       return { kind: 'affected', rowCount: await this.#backend.write(writes, session) };
     } catch (error) {
@@ -142,7 +142,8 @@ function filled(
   bound: readonly BoundColumn[],
   rowCount: number,
   clock: Clock,
-): BoundColumn[] {
+): readonly BoundColumn[] {
+  if (isAsDeclared(bound, fields, rowCount)) return bound;
   const placeholders = fields.reduce((count, { slot }) => count + Number(slot === PLACEHOLDER), 0);
   if (bound.length !== placeholders)
     throw malformed(`${bound.length} values are bound to ${placeholders} placeholders`);
@@ -153,4 +154,14 @@ function filled(
     if (column.rowCount === rowCount) return conformed(column, field, clock);
     throw malformed(`${column.rowCount} rows are bound to ${quoteName(field.name)}, not ${rowCount}`);
   });
+}
+
+/** Whether every field is a placeholder, and is bound with its own type. */
+function isAsDeclared(bound: readonly BoundColumn[], fields: readonly Field[], rowCount: number): boolean {
+  if (bound.length !== fields.length) return false;
+  for (let index = 0; index < fields.length; index++) {
+    const { slot, type } = fields[index];
+    if (slot !== PLACEHOLDER || bound[index].type !== type.name || bound[index].rowCount !== rowCount) return false;
+  }
+  return true;
 }

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { SqlError } from '../../../core/errors.js';
-import { type BoundColumn, boundTypeOf, fixedWidthOf } from './bound-column.js';
+import { type BoundColumn, boundTypeOf } from './bound-column.js';
 import { ByteReader, malformed } from './byte-reader.js';
 
 /** What a client binds for one table. */
@@ -11,14 +11,15 @@ export interface Binding {
   readonly columns: readonly BoundColumn[];
 }
 
+const TOTAL_LENGTH_BYTES = 4;
 const NOTHING: readonly BoundColumn[] = [];
 
 /** The payload of `stmt2_bind` has a section each of names, tags and columns. They are read a table at a time. */
 export function* readBindings(payload: Buffer): Generator<Binding> {
   const header = new ByteReader(payload);
-  const [, tableCount, tagCount, columnCount, namesAt, tagsAt, columnsAt] = Array.from({ length: 7 }, () =>
-    header.u32(),
-  );
+  header.skip(TOTAL_LENGTH_BYTES);
+  const [tableCount, tagCount, columnCount] = [header.u32(), header.u32(), header.u32()];
+  const [namesAt, tagsAt, columnsAt] = [header.u32(), header.u32(), header.u32()];
   /** A section starts with the size of each table's part, in so many bytes. */
   const sectionAt = (offset: number, sizeBytes: number): ByteReader | undefined => {
     if (offset === 0) return undefined;
@@ -38,12 +39,15 @@ export function* readBindings(payload: Buffer): Generator<Binding> {
 }
 
 function readName(section: ByteReader, length: number): string | undefined {
+  const { source } = section;
   const start = section.skip(length);
-  const name = section.source.toString('utf8', start, start + length);
-  if (name.includes('\ufffd') && !isUtf8(section.source.subarray(start, start + length))) {
+  const isTerminated = length > 0 && source[start + length - 1] === 0;
+  const end = start + length - Number(isTerminated);
+  const name = source.toString('utf8', start, end);
+  if (name.includes('\ufffd') && !isUtf8(source.subarray(start, end))) {
     throw new SqlError('invalidEncoding', "a table's name must be UTF-8");
   }
-  return (name.endsWith('\0') ? name.slice(0, -1) : name) || undefined;
+  return name || undefined;
 }
 
 function readRecords(section: ByteReader, count: number): BoundColumn[] {
@@ -53,17 +57,16 @@ function readRecords(section: ByteReader, count: number): BoundColumn[] {
 }
 
 function readRecord(reader: ByteReader): BoundColumn {
-  const end = reader.remaining - reader.u32();
-  const type = boundTypeOf(reader.u32());
+  const remainingAfter = reader.remaining - reader.u32();
+  const { type, width } = boundTypeOf(reader.u32());
   const rowCount = reader.u32();
   const nullsAt = reader.skip(rowCount);
   const lengthsAt = reader.u8() === 0 ? undefined : reader.skip(4 * rowCount);
   const dataBytes = reader.u32();
   const dataAt = reader.skip(dataBytes);
-  if (reader.remaining !== end) throw malformed('a bound value does not have the length that it states');
+  if (reader.remaining !== remainingAfter) throw malformed('a bound value does not have the length that it states');
 
   const { source } = reader;
-  const width = fixedWidthOf(type);
   const column = { type, rowCount, source, nullsAt, lengthsAt: width ? undefined : lengthsAt, dataAt, dataBytes };
   if (dataBytes === 0 && isAllNull(column)) return { ...column, type: 'NULL', lengthsAt: undefined };
   const needed = width === undefined ? totalLength(column) : width * rowCount;

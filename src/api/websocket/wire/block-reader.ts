@@ -1,7 +1,7 @@
 import { SqlError } from '../../../core/errors.js';
 import type { TypeName } from '../../../core/types.js';
 import { BLOCK_HEADER_BYTES, NULL_OFFSET } from './block-writer.js';
-import { type BoundColumn, boundTypeOf, fixedColumn, fixedWidthOf, variableColumn } from './bound-column.js';
+import { type BoundColumn, boundTypeOf, fixedColumn, variableColumn } from './bound-column.js';
 import { ByteReader, malformed } from './byte-reader.js';
 
 const MAX_COLUMNS = 4096;
@@ -15,15 +15,16 @@ export function readRawBlock(reader: ByteReader): BoundColumn[] {
 
   const types = Array.from({ length: columnCount }, () => boundTypeOf(reader.bytes(5)[0]));
   const lengths = types.map(() => reader.u32());
-  return types.map((type, index) => {
-    const read = fixedWidthOf(type) === undefined ? readVariable : readFixed;
-    return read(reader, type, rowCount, lengths[index]);
+  return types.map(({ type, width }, index) => {
+    const length = lengths[index];
+    if (width === undefined) return readVariable(reader, type, rowCount, length);
+    if (length !== rowCount * width) throw malformed(`${length} bytes are not ${rowCount} ${type}s`);
+    return readFixed(reader, type, rowCount, length);
   });
 }
 
 function readFixed(reader: ByteReader, type: TypeName, rowCount: number, length: number): BoundColumn {
   const bitmap = reader.bytes(Math.ceil(rowCount / 8));
-  if (length !== rowCount * (fixedWidthOf(type) ?? 0)) throw malformed(`${length} bytes are not ${rowCount} ${type}s`);
   const data = reader.bytes(length);
   const nulls = new Uint8Array(rowCount);
   for (let row = 0; row < rowCount; row++) nulls[row] = bitmap[row >> 3] & (0x80 >> (row & 7));

@@ -22,8 +22,20 @@ export interface BoundColumn {
 
 const FIXED_WIDTHS = new Map(Object.entries(FIXED_ARRAYS).map(([type, array]) => [type, array.BYTES_PER_ELEMENT]));
 
-export function boundTypeOf(code: number): TypeName {
+export interface BoundType {
+  readonly type: TypeName;
+  /** Undefined for a type of no fixed width. */
+  readonly width: number | undefined;
+}
+
+/** By code, which takes one byte in a block. */
+const BOUND_TYPES = Array.from({ length: 256 }, (_, code): BoundType | undefined => {
   const type = typeNameOfCode(code);
+  return type && { type, width: fixedWidthOf(type) };
+});
+
+export function boundTypeOf(code: number): BoundType {
+  const type = BOUND_TYPES[code];
   if (type === undefined) throw malformed(`${code} is not the number of a type`);
   return type;
 }

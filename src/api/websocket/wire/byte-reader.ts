@@ -24,7 +24,10 @@ export class ByteReader {
   }
 
   u32(): number {
-    return this.source.readUInt32LE(this.skip(4));
+    // A bind has 100,000 of these, and `readUInt32LE` would check again what `skip` has.
+    const { source } = this;
+    const at = this.skip(4);
+    return (source[at] | (source[at + 1] << 8) | (source[at + 2] << 16) | (source[at + 3] << 24)) >>> 0;
   }
 
   i32(): number {
@@ -42,10 +45,13 @@ export class ByteReader {
 
   /** Passes over a field, and returns where it starts. */
   skip(length: number): number {
-    if (length > this.remaining) {
-      throw malformed(`the message is cut short: a field of ${length} bytes starts where ${this.remaining} remain`);
-    }
-    this.#position += length;
-    return this.#position - length;
+    const start = this.#position;
+    if (start + length > this.source.length) throw this.#cutShort(length);
+    this.#position = start + length;
+    return start;
+  }
+
+  #cutShort(length: number): SqlError {
+    return malformed(`the message is cut short: a field of ${length} bytes starts where ${this.remaining} remain`);
   }
 }
