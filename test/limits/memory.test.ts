@@ -41,3 +41,9 @@ test('what cannot spill is answered while it fits, and refused by the name of th
   const refused = await db.post('/rest/sql/mill', joined(numbers(2)));
   expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*maxMemoryMB/);
 });
+
+test('so is a percentile, which keeps every value', async () => {
+  expect(await db.value(`SELECT apercentile(n, 50) FROM ${numbers(1)}`)).toBe(499_999.5);
+  const refused = await db.post('/rest/sql/mill', `SELECT apercentile(n, 50) FROM ${numbers(20)}`);
+  expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*maxMemoryMB/);
+});

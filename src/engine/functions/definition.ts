@@ -69,6 +69,7 @@ export interface GroupContext extends RowsContext {
 
 /** All that an aggregate which `allowsOver` may use. */
 export interface FoldContext extends CallContext, Pick<RowsContext, 'timeOrder' | 'timeKey' | 'hasOuterKey'> {
+  readonly hasOver: boolean;
   /** Calls one of DuckDB's aggregates, with the DISTINCT and the OVER of the user's call. */
   fold(name: Sql, args: Sql, condition?: Sql): Sql;
   /** `value` in the first of the rows that a choice admits. */

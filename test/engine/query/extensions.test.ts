@@ -44,6 +44,7 @@ describe('OVER', () => {
     ['SELECT v - lag(v) OVER (ORDER BY ts) FROM a', [null, 20, 0, null, null, -15]],
     ['SELECT lead(v, 2, -1) OVER (ORDER BY ts) FROM a', [30, null, 20, 5, -1, -1]],
     ['SELECT last(v) OVER (ORDER BY ts) FROM a', [10, 30, 30, 30, 20, 5]],
+    ['SELECT apercentile(v, 50) OVER (ORDER BY ts ROWS 1 PRECEDING) FROM a', [10, 20, 30, 30, 20, 12.5]],
     ['SELECT sum(sum(v)) OVER (ORDER BY _wstart) FROM a INTERVAL(4s)', [70, 90, 95]],
     [
       'SELECT site, v FROM (SELECT site, v, row_number() OVER (PARTITION BY site ORDER BY v) n FROM pumps WHERE v > 0) WHERE n = 1 ORDER BY v',

@@ -9,8 +9,12 @@ import { asDouble, constantNumber } from './numbers.js';
 
 const MAX_PERCENTILES = 10;
 
-function quantile(value: Operand, percent: Operand, { fold }: FoldContext): Sql {
-  return fold(sql`quantile_cont`, sql`${asDouble(value)}, ${literal(constantNumber(percent) / 100, DOUBLE)}`);
+function quantile(value: Operand, percent: Operand, { fold, hasOver }: FoldContext): Sql {
+  const share = literal(constantNumber(percent) / 100, DOUBLE);
+  // A list for each row's frame would take quadratic time.
+  if (hasOver) return fold(sql`quantile_cont`, sql`${asDouble(value)}, ${share}`);
+  // As an aggregate, `quantile_cont` keeps the values outside DuckDB's memory limit. A list counts against it.
+  return sql`list_aggregate(${fold(sql`list`, asDouble(value))}, 'quantile_cont', ${share})`;
 }
 
 function binsOf(binType: Constant | undefined, bins: Constant | undefined): Bins {
