@@ -58,6 +58,20 @@ export const FIXED_ARRAYS: Readonly<Partial<Record<TypeName, FixedArrayConstruct
   TIMESTAMP: BigInt64Array,
 };
 
+export function isWide(values: FixedArray): values is BigInt64Array | BigUint64Array {
+  return values instanceof BigInt64Array || values instanceof BigUint64Array;
+}
+
+/** Values as integers of the same bits: copying those keeps every bit of a float, and makes no bigints. */
+export type Words = Int32Array | Int16Array | Uint8Array;
+
+/** A 64-bit value is two words, the low one first. */
+export function wordsOf({ buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: width }: FixedArray): Words {
+  if (width === 1) return new Uint8Array(buffer, byteOffset, byteLength);
+  if (width === 2) return new Int16Array(buffer, byteOffset, byteLength / 2);
+  return new Int32Array(buffer, byteOffset, byteLength / 4);
+}
+
 export function isNull(validity: Validity, row: number): boolean {
   return validity !== undefined && (validity[row >> 3] & (1 << (row & 7))) === 0;
 }
@@ -87,9 +101,9 @@ export function vectorOf(type: DataType, cells: readonly Value[]): Vector {
   if (FixedArrayOfType === undefined) return bytesVectorOf(cells, validity);
 
   const values = new FixedArrayOfType(cells.length);
-  const isWide = values instanceof BigInt64Array || values instanceof BigUint64Array;
+  const takesBigints = isWide(values);
   cells.forEach((cell, row) => {
-    if (cell !== null) values[row] = isWide ? BigInt(cell as bigint) : Number(cell);
+    if (cell !== null) values[row] = takesBigints ? BigInt(cell as bigint) : Number(cell);
   });
   return { kind: 'fixed', values, validity };
 }

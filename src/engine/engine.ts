@@ -29,12 +29,13 @@ const MAX_STATEMENT_BYTES = 1024 * 1024;
 
 /** Opens the embedded backend on its data folder. */
 export async function openEngine(options: EngineOptions): Promise<Backend> {
-  const { dataDir, log, maxMemoryMB, httpMaxThreads: threads } = options;
+  const { dataDir, log, maxMemoryMB, rowCacheMB, httpMaxThreads: threads } = options;
   const luaWorkers = new Workers(options);
   const store = await openStore({
     dataDir,
     log,
     maxMemoryMB,
+    rowCacheMB,
     threads,
     hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT, ...luaHostFunctions(luaWorkers)],
   });

@@ -16,6 +16,8 @@ export interface EngineOptions {
   readonly queryShortcuts: boolean;
   /** For running queries and cached data together. */
   readonly maxMemoryMB: number | undefined;
+  /** For decoded rows, which small queries read without DuckDB. */
+  readonly rowCacheMB: number;
   /** The threads that run queries. */
   readonly httpMaxThreads: number | undefined;
   /** What a Lua function may use for one batch of rows. */

@@ -1,5 +1,5 @@
 import type { ResultColumn } from '../../core/backend.js';
-import { type Batch, type BytesVector, isNull, type Validity, type Vector } from '../../core/batch.js';
+import { type Batch, type BytesVector, isNull, isWide, type Validity, type Vector, wordsOf } from '../../core/batch.js';
 import { writeAscii } from '../../core/digits.js';
 import { shortestFloat } from '../../core/float.js';
 import { MAX_TIMESTAMP_BYTES, TimestampFormatter, type TimestampStyle } from '../../core/time/format.js';
@@ -100,7 +100,7 @@ function cellWriter(type: DataType, vector: Vector, formatter: TimestampFormatte
   if (vector.kind === 'bytes') return bytesWriter(type, vector);
 
   const { values } = vector;
-  if (values instanceof BigInt64Array || values instanceof BigUint64Array) return wideWriter(values, formatter);
+  if (isWide(values)) return wideWriter(values, formatter);
   if (type.name === 'BOOL') return (bytes, at, row) => writeAscii(bytes, at, values[row] === 0 ? 'false' : 'true');
   if (type.name === 'FLOAT') return (bytes, at, row) => writeDouble(bytes, at, shortestFloat(values[row]));
   if (type.name === 'DOUBLE') return (bytes, at, row) => writeDouble(bytes, at, values[row]);
@@ -115,7 +115,7 @@ function bytesWriter(type: DataType, { bytes: source, offsets }: BytesVector): C
 
 /** Reads 64-bit values as two halves, little-endian, since making a BigInt of each would cost more than all the rest. */
 function wideWriter(values: BigInt64Array | BigUint64Array, formatter: TimestampFormatter | undefined): CellWriter {
-  const halves = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+  const halves = wordsOf(values);
   if (formatter !== undefined) {
     return (bytes, at, row) => {
       bytes[at] = QUOTE;

@@ -1,6 +1,7 @@
 import type { Batch } from '../../core/batch.js';
+import type { StoredRelation } from '../../core/schema.js';
 import type { Column } from '../../sql/plan/expr.js';
-import type { Plan, Scan, Sort } from '../../sql/plan/plan.js';
+import type { Plan, Scan, Sort, StoredColumns, SubtableChoice } from '../../sql/plan/plan.js';
 import { chosenSubtableIds } from '../../sql/plan/scans.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
@@ -32,15 +33,31 @@ export interface Extent extends Survey {
   readonly expectedRows: number;
 }
 
-export function extentOf(scan: Scan, { store, checkIsCurrent }: Reads): Extent {
+export function catalogOf({ relation }: StoredColumns, { store, checkIsCurrent }: Reads): DatabaseCatalog {
   checkIsCurrent();
-  const { relation } = scan.table;
-  const catalog = store.catalog.database(relation.database.name) as DatabaseCatalog;
-  const subtableIds = chosenSubtableIds(scan, (name) => {
+  return store.catalog.database(relation.database.name) as DatabaseCatalog;
+}
+
+/** Undefined for all the subtables, or for those of a condition on tags. */
+export function subtableIdsOf(choice: SubtableChoice, reads: Reads): number[] | undefined {
+  const catalog = catalogOf(choice.table, reads);
+  const tableId = choice.table.relation.table.id;
+  return chosenSubtableIds(choice, (name) => {
     const entry = catalog.find(name);
-    return entry?.kind === 'subtable' && entry.table.id === relation.table.id ? entry.subtableId : undefined;
+    return entry?.kind === 'subtable' && entry.table.id === tableId ? entry.subtableId : undefined;
   });
-  const survey = store.survey(relation, subtableIds);
+}
+
+/** Undefined if it is dropped. */
+export function subtableNameOf(id: number, relation: StoredRelation, catalog: DatabaseCatalog): string | undefined {
+  return relation.subtableId === undefined ? catalog.subtableName(relation.table.id, id) : relation.name;
+}
+
+export function extentOf(scan: Scan, reads: Reads): Extent {
+  const { relation } = scan.table;
+  const catalog = catalogOf(scan.table, reads);
+  const subtableIds = subtableIdsOf(scan, reads);
+  const survey = reads.store.survey(relation, subtableIds);
   const subtableCount = Math.max(1, catalog.subtableCount(relation.table.id));
   const chosenCount = subtableIds?.length ?? subtableCount;
   const { from, to } = survey.span ?? { from: 0n, to: 0n };

@@ -1,7 +1,7 @@
-import { valueAt } from '../../core/batch.js';
 import type { Sort } from '../../sql/plan/plan.js';
 import { scanUnder, withScan } from './chain.js';
-import { extentOf, type Reads, readFew } from './reads.js';
+import { idsIn, readSubtables } from './direct/tags.js';
+import { catalogOf, type Reads, subtableNameOf } from './reads.js';
 import { tally } from './tally.js';
 
 /** With more, a list of subtables spares a scan too little to be worth making. */
@@ -11,15 +11,14 @@ const MAX_LISTED_SUBTABLES = 2048;
 export async function withSubtablesListed(plan: Sort, reads: Reads): Promise<Sort> {
   const scan = scanUnder(plan);
   if (scan.tagCondition === undefined) return plan;
-  const { subtableName, relation } = scan.table;
-  const nextId = (): number => extentOf(scan, reads).catalog.nextSubtableId(relation.table.id);
-  const idsBefore = nextId();
-  const batches = await readFew({ ...scan, kind: 'subtables' }, [subtableName], MAX_LISTED_SUBTABLES, reads);
+  const { table } = scan;
+  const { relation } = table;
+  const idsBefore = catalogOf(table, reads).nextSubtableId(relation.table.id);
+  const subtables = await readSubtables(scan, [], MAX_LISTED_SUBTABLES, reads);
+  const catalog = catalogOf(table, reads);
   // An INSERT that made a subtable meanwhile must not be seen in part.
-  if (batches === undefined || nextId() !== idsBefore) return plan;
-  const names = batches.flatMap(({ rowCount, columns }) => {
-    return Array.from({ length: rowCount }, (_, row) => valueAt(columns[0], subtableName.type, row) as string);
-  });
+  if (subtables === undefined || catalog.nextSubtableId(relation.table.id) !== idsBefore) return plan;
+  const names = [...idsIn(subtables, table.subtableId)].flatMap((id) => subtableNameOf(id, relation, catalog) ?? []);
   tally('tag_filter');
   return withScan(plan, { names, tagCondition: undefined });
 }

@@ -1,6 +1,6 @@
 import type { Metric } from '../../core/metrics.js';
 
-const taken = { tag_filter: 0, newest_rows: 0, page: 0, direct: 0, summaries: 0 };
+const taken = { tag_filter: 0, newest_rows: 0, page: 0, direct: 0, memory: 0, summaries: 0 };
 
 export function tally(shortcut: keyof typeof taken): void {
   taken[shortcut]++;

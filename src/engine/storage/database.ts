@@ -5,6 +5,7 @@ import type { DuckDb } from '../duckdb/instance.js';
 import { Slots } from '../duckdb/slots.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
 import { Supply } from '../duckdb/supplied-rows.js';
+import type { RowCache } from './cache/row-cache.js';
 import type { Contents } from './contents.js';
 import type { DatabaseFolder } from './data-folder.js';
 import { type MergeStep, mergeEdit, planMerge } from './file/compaction.js';
@@ -31,6 +32,7 @@ export interface Surroundings {
   readonly backups: UnderWay;
   /** Merges can wait, and so take the memory and the threads of one at most. */
   readonly merges: Slots;
+  readonly rowCache: RowCache;
   readonly totals: Totals;
   readonly log: Log;
 }
@@ -152,10 +154,19 @@ export class Database {
         await this.file?.ensureAttached();
         await task();
       } catch (error) {
-        if (isInvalidation(error)) await this.file?.reattach();
+        if (isInvalidation(error)) await this.reattach();
         throw error;
       }
     });
+  }
+
+  /** The file may turn out to have a commit that was reported as failed. */
+  private async reattach(): Promise<void> {
+    try {
+      await this.file?.reattach();
+    } finally {
+      for (const table of this.contents.tables.values()) table.forgetTiles();
+    }
   }
 
   private mergeStep(table: TableData, step: MergeStep): Promise<void> {
@@ -220,7 +231,7 @@ export class Database {
     const { log } = this.surroundings;
     await this.checkpointNow().catch(async (error) => {
       log.error({ database: this.folder.name, err: error }, `Could not checkpoint database ${this.folder.name}`);
-      if (isInvalidation(error)) await Promise.allSettled([this.file?.reattach()]);
+      if (isInvalidation(error)) await Promise.allSettled([this.reattach()]);
     });
   }
 

@@ -7,6 +7,8 @@ import { explain } from '../duckdb/failures.js';
 import { type Sql, sql } from '../duckdb/sql.js';
 import { BatchStream } from '../duckdb/stream.js';
 import { Supply } from '../duckdb/supplied-rows.js';
+import type { HeldRows } from './cache/held-rows.js';
+import { type HeldRange, MemoryReader } from './cache/memory-reader.js';
 import type { Database, Surroundings } from './database.js';
 import type { Databases } from './databases.js';
 import { storeMetrics } from './metrics.js';
@@ -14,12 +16,15 @@ import type { Reader, StoredTable } from './reader.js';
 import { SnapshotReader } from './snapshot-reader.js';
 import type { ChangePlan, DeletePlan, QueryPlan, Store, Survey } from './store.js';
 
+const NEVER_ABORTED = new AbortController().signal;
+
 /** The store over a data folder. */
 export class FolderStore implements Store {
   readonly catalog: Catalog = {
     database: (name) => this.databases.find(name)?.contents.catalog,
     databases: () => this.databases.all().map((database) => database.contents.catalog),
   };
+  private readonly memory: MemoryReader;
   private deleteCount = 0;
   private onCommitted: ((changes: readonly Change[]) => void) | undefined;
 
@@ -27,7 +32,9 @@ export class FolderStore implements Store {
     private readonly databases: Databases,
     private readonly surroundings: Surroundings,
     readonly close: () => Promise<void>,
-  ) {}
+  ) {
+    this.memory = new MemoryReader(surroundings.rowCache, (plan) => this.readWhole(plan, NEVER_ABORTED));
+  }
 
   async commit<Plan extends ChangePlan>(plan: () => Plan): Promise<Plan> {
     for (let fullest = this.databases.fullest; fullest; fullest = this.databases.fullest) {
@@ -70,26 +77,23 @@ export class FolderStore implements Store {
   }
 
   async read(plan: (reader: Reader) => QueryPlan, signal: AbortSignal): Promise<Batch[]> {
-    const { duck, startingQueries } = this.surroundings;
-    const supply = new Supply();
     const names = new Set<string>();
     try {
-      return await duck.querySlots.run(() => {
-        const { sql: statement, types } = plan(this.reader(supply, names));
-        return startingQueries.add(duck.readWhole(statement, types, signal));
-      });
+      return await this.readWhole((supply) => plan(this.reader(supply, names)), signal);
     } catch (error) {
       throw explain(error, names);
-    } finally {
-      supply.release();
     }
+  }
+
+  held(stored: StoredTable, range: HeldRange): HeldRows | undefined {
+    return this.memory.read(this.databases.require(stored.database.name), stored, range);
   }
 
   survey(stored: StoredTable, subtableIds?: readonly number[]): Survey {
     const { contents } = this.databases.require(stored.database.name);
     const home = contents.home(stored.table.id);
-    const { runs, rows, subtableCount } = home.data;
-    const rowCount = runs.reduce((count, run) => count + run.rowCount, rows.rowCount);
+    const { filedRowCount, rows, subtableCount } = home.data;
+    const rowCount = filedRowCount + rows.rowCount;
     const reader = this.reader(new Supply(), new Set());
     return {
       rowCount: stored.table.kind === 'normal' ? rowCount / subtableCount : rowCount,
@@ -148,7 +152,7 @@ export class FolderStore implements Store {
   }
 
   metrics(): Promise<Metric[]> {
-    return storeMetrics(this.databases, this.surroundings.totals);
+    return storeMetrics(this.databases, this.surroundings);
   }
 
   /** Adds to `names` those of the databases that it reads. */
@@ -157,6 +161,19 @@ export class FolderStore implements Store {
       names.add(name);
       return this.databases.require(name);
     }, supply);
+  }
+
+  private async readWhole(plan: (supply: Supply) => QueryPlan, signal: AbortSignal): Promise<Batch[]> {
+    const { duck, startingQueries } = this.surroundings;
+    const supply = new Supply();
+    try {
+      return await duck.querySlots.run(() => {
+        const { sql: statement, types } = plan(supply);
+        return startingQueries.add(duck.readWhole(statement, types, signal));
+      });
+    } finally {
+      supply.release();
+    }
   }
 
   /** A connection whose transaction sees the files as the statement's plan did. */

@@ -5,7 +5,7 @@ import type { TableDefinition } from '../catalog/definitions.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
 import { admit, DEFINITION_TAG } from './family.js';
 import { SUBTABLE_ID, storedName } from './layout.js';
-import { shapesOf, type TableShapes } from './shapes.js';
+import { type Field, fieldWithId, shapesOf, type TableShapes } from './shapes.js';
 import type { TableData } from './table-data.js';
 
 /** Where a user's table is stored, and how its subtables and columns are known there. */
@@ -18,6 +18,8 @@ export interface Home {
   writeRows(change: WriteRows): number;
   /** The stored ids of some subtables, or of all. They are ascending and distinct, and undefined is all of `data`. */
   storedIds(subtableIds: readonly number[] | undefined): readonly number[] | undefined;
+  /** The field of `data` that has a column, or for `subtables` a tag. */
+  storedField(id: number, kind: keyof TableShapes): Field;
   /** Turns a SELECT of `data`'s fields into one of the table's. */
   present(select: Sql, kind: keyof TableShapes): Sql;
   /** Turns a SELECT of the table's keys into one of `data`'s. */
@@ -46,6 +48,10 @@ export class SupertableHome implements Home {
 
   storedIds(subtableIds: readonly number[] | undefined): readonly number[] | undefined {
     return subtableIds && [...new Set(subtableIds)].sort((a, b) => a - b);
+  }
+
+  storedField(id: number, kind: keyof TableShapes): Field {
+    return fieldWithId(this.data.shapes[kind], id);
   }
 
   present(select: Sql): Sql {
@@ -96,6 +102,10 @@ export class MemberHome implements Home {
 
   storedIds(subtableIds: readonly number[] | undefined): readonly number[] {
     return subtableIds?.includes(NORMAL_TABLE_SUBTABLE) === false ? [] : [this.table.id];
+  }
+
+  storedField(id: number, kind: keyof TableShapes): Field {
+    return fieldWithId(this.data.shapes[kind], this.shared(id).id);
   }
 
   present(select: Sql, kind: keyof TableShapes): Sql {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { counter, gauge, type Metric } from '../../core/metrics.js';
+import type { Surroundings } from './database.js';
 import type { Databases } from './databases.js';
 import { freeBytes } from './disk.js';
 import { SEGMENT_NAME } from './journal/journal.js';
@@ -13,7 +14,7 @@ export interface Totals {
   flushes: number;
 }
 
-export async function storeMetrics(databases: Databases, totals: Totals): Promise<Metric[]> {
+export async function storeMetrics(databases: Databases, { totals, rowCache }: Surroundings): Promise<Metric[]> {
   const open = databases.all();
   const files = (await Promise.all(open.map(({ folder }) => filesIn(folder.path)))).flat();
   const journalBytes = sum(files.filter(({ path }) => SEGMENT_NAME.test(basename(path))).map(({ size }) => size));
@@ -31,6 +32,11 @@ export async function storeMetrics(databases: Databases, totals: Totals): Promis
       'tidegate_unflushed_bytes',
       'Writes that are in memory and in a journal, but in no file yet.',
       unflushedBytes,
+    ),
+    gauge(
+      'tidegate_row_cache_bytes',
+      'Decoded rows that are kept in memory; rowCacheMB bounds them.',
+      rowCache.byteSize,
     ),
     gauge('tidegate_journal_bytes', 'The size of the journals.', journalBytes),
     gauge('tidegate_data_bytes', "The size of the databases' other files.", dataBytes),

@@ -8,6 +8,7 @@ import { DuckDb } from '../duckdb/instance.js';
 import { Slots } from '../duckdb/slots.js';
 import { serveHolds } from './backup/control.js';
 import { holdFiles } from './backup/hold.js';
+import { RowCache } from './cache/row-cache.js';
 import { checkFormat, SPILL_FOLDER, writeFormat } from './data-folder.js';
 import { Databases } from './databases.js';
 import { remove } from './disk.js';
@@ -23,6 +24,8 @@ export interface StoreOptions {
   readonly hostFunctions: readonly HostFunction[];
   /** For DuckDB's cache and all running queries together. Past it, sorts, groups and joins spill to disk. */
   readonly maxMemoryMB?: number;
+  /** For decoded rows. There are none by default. */
+  readonly rowCacheMB?: number;
   readonly threads?: number;
 }
 
@@ -32,7 +35,7 @@ const MB_PER_THREAD = 256;
 const MIN_DEFAULT_MB = 1024;
 
 export async function openStore(options: StoreOptions): Promise<Store> {
-  const { log, hostFunctions, threads = availableParallelism() } = options;
+  const { log, hostFunctions, rowCacheMB = 0, threads = availableParallelism() } = options;
   const dataDir = resolve(options.dataDir);
   const hasData = await checkFormat(dataDir);
   await fs.promises.mkdir(dataDir, { recursive: true });
@@ -41,7 +44,11 @@ export async function openStore(options: StoreOptions): Promise<Store> {
 
   const duck = await DuckDb.open({ folder: dataDir, spillFolder, memoryLimitBytes, threads, hostFunctions });
   let unlock: (() => void) | undefined;
-  const letGo = (): Promise<void> => duck.close().finally(unlock);
+  const rowCache = new RowCache(rowCacheMB * MIB);
+  const letGo = async (): Promise<void> => {
+    await rowCache.close();
+    await duck.close().finally(unlock);
+  };
   try {
     unlock = await lockFolder(dataDir, duck);
     if (!hasData) await writeFormat(dataDir);
@@ -52,6 +59,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
       startingQueries: new UnderWay(),
       backups: new UnderWay(),
       merges: new Slots(1),
+      rowCache,
       totals,
       log,
     };

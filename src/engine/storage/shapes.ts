@@ -66,6 +66,12 @@ function shape(name: Sql, keys: readonly Field[], values: readonly Field[]): Sha
   return { name, keys, values, fields: [...keys, ...values] };
 }
 
+export function fieldWithId({ name, fields }: Shape, id: number): Field {
+  const field = fields.find((candidate) => candidate.id === id);
+  if (field === undefined) throw new Error(`${name} has no field ${id}`);
+  return field;
+}
+
 /** The timestamp of a shape of rows. */
 export const timeOf = (rows: Shape): Field => rows.keys[1];
 

@@ -1,20 +1,11 @@
-import { join, type Sql, sql } from '../duckdb/sql.js';
+import { type Sql, sql } from '../duckdb/sql.js';
 import type { Supply } from '../duckdb/supplied-rows.js';
 import type { Database } from './database.js';
+import { earliestKept, filedSql } from './filed.js';
 import { SUBTABLE_ID } from './layout.js';
-import {
-  asNull,
-  isAmong,
-  newerThanFiled,
-  noRows,
-  overlaid,
-  unionAll,
-  where,
-  whereClause,
-  within,
-} from './overlay-sql.js';
+import { isAmong, newerThanFiled, noRows, overlaid, unionAll, where, within } from './overlay-sql.js';
 import type { Reader, RowRange, StoredTable } from './reader.js';
-import { shapesOf, type TableShapes, without } from './shapes.js';
+import type { TableShapes } from './shapes.js';
 import type { TableData } from './table-data.js';
 import { ALL_TIME, overlaps, roughly, surely, type TimeSpan } from './time-span.js';
 
@@ -36,7 +27,7 @@ export class SnapshotReader implements Reader {
     return this.select(stored, 'rows', range.subtableIds, (place) => {
       const { data, subtableIds } = place;
       const shape = data.shapes.rows;
-      const times = { from: earliest(place, range.from), to: range.to };
+      const times = { from: earliestKept(place.database, data, range.from), to: range.to };
       const span = roughly(times);
       if (!overlaps(span, data.span)) return noRows(shape);
       const overlay = data.selectRows({ subtableIds, span, newestOnly: false });
@@ -55,7 +46,7 @@ export class SnapshotReader implements Reader {
       const overlay = data.selectRows({ subtableIds, span: ALL_TIME, newestOnly: true });
       const newer = newerThanFiled(shape, filed, overlay, this.supply);
       const rows = newer ? unionAll([sql`FROM (${filed}) ANTI JOIN (${newer}) USING (${SUBTABLE_ID})`, newer]) : filed;
-      return where(rows, within(shape, { from: earliest(place, undefined) }));
+      return where(rows, within(shape, { from: earliestKept(place.database, data, undefined) }));
     });
   }
 
@@ -98,24 +89,8 @@ export class SnapshotReader implements Reader {
     );
   }
 
-  /** What the file has, in the table's present shape. It is one SELECT, since planning costs by the level. */
-  private filed(place: Place, kind: keyof TableShapes, otherConditions: readonly Sql[] = []): Sql {
-    const { file } = place.database;
-    const { shapes, filedDefinition, droppedIds } = place.data;
-    const shape = shapes[kind];
-    if (file === undefined || filedDefinition === undefined) return noRows(shape);
-    const added = new Set(without(shape.fields, shapesOf(filedDefinition)[kind].fields));
-    const columns = shape.fields.map((field) => (added.has(field) ? asNull(field) : field.name));
-    const conditions = [...otherConditions];
-    if (place.subtableIds) conditions.push(isAmong(place.subtableIds, this.supply));
-    if (droppedIds.length > 0) conditions.push(sql`NOT (${isAmong(droppedIds, this.supply)})`);
-    return sql`SELECT ${join(columns)} FROM ${file.name}.${shape.name}${whereClause(conditions)}`;
+  private filed({ database, data, subtableIds }: Place, kind: keyof TableShapes, conditions: readonly Sql[] = []): Sql {
+    const isChosen = subtableIds ? [isAmong(subtableIds, this.supply)] : [];
+    return filedSql(database, data, kind, [...conditions, ...isChosen], this.supply);
   }
-}
-
-/** Rows past KEEP are hidden at once, though they are removed only now and then. */
-function earliest({ database, data }: Place, from: bigint | undefined): bigint | undefined {
-  const oldestKept = database.contents.oldestKept();
-  if (data.span.from > Number(oldestKept)) return from;
-  return from === undefined || from < oldestKept ? oldestKept : from;
 }

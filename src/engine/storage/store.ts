@@ -4,6 +4,8 @@ import type { DataType } from '../../core/types.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { Sql } from '../duckdb/sql.js';
+import type { HeldRows } from './cache/held-rows.js';
+import type { HeldRange } from './cache/memory-reader.js';
 import type { Reader, StoredTable } from './reader.js';
 import type { Summaries } from './summaries.js';
 import type { TimeSpan } from './time-span.js';
@@ -57,6 +59,8 @@ export interface Store {
   ): Promise<{ plan: Plan; batches: AsyncIterable<Batch> }>;
   /** As `query`, with less overhead, for a statement whose answer is small. A flush waits for it to end. */
   read(plan: (reader: Reader) => QueryPlan, signal: AbortSignal): Promise<Batch[]>;
+  /** Rows without DuckDB, if memory has them all. */
+  held(table: StoredTable, range: HeldRange): HeldRows | undefined;
   survey(table: StoredTable, subtableIds?: readonly number[]): Survey;
   /** As durable as `commit`. Resolves to the number of rows deleted. */
   deleteRows(plan: (reader: Reader) => DeletePlan): Promise<number>;

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
+import { MAX_ROUNDING } from './time-span.js';
 
 export type Measure = 'count' | 'sum' | 'min' | 'max';
 
@@ -17,8 +18,6 @@ export interface HourSummary {
 /** For all tables together: a thousand subtables of ten columns for six days. */
 export const MAX_SUMMARY_BYTES = 48 * 1024 * 1024;
 const EMPTY_SUMMARY_BYTES = 512;
-/** The gap between neighbouring doubles at the ends of a 64-bit integer's range. */
-const MAX_ROUNDING = 1024;
 
 const recentlyUsed = new LRUCache<HourSummary, () => void>({
   maxSize: MAX_SUMMARY_BYTES,

@@ -4,7 +4,8 @@ import type { AlterSubtable, CreateSubtables, WriteRows } from '../catalog/chang
 import { grown } from './buffer/grow.js';
 import { RowBuffer } from './buffer/row-buffer.js';
 import { type Overlay, select, type Wanted } from './buffer/select.js';
-import type { Run } from './file/records.js';
+import { Tiling } from './cache/tiling.js';
+import { type Run, rowCountOf } from './file/records.js';
 import { COMMENT_FIELD, CREATED_AT_FIELD, NAME_FIELD, shapesOf, type TableShapes, TTL_FIELD } from './shapes.js';
 import { ALL_TIME, cover, NO_TIME, type RoughSpan } from './time-span.js';
 
@@ -23,7 +24,11 @@ export class TableData {
   /** No subtable in the file has this id or a greater one. */
   filedSubtableLimit = 0;
   private filedRuns: readonly Run[] = [];
-  private filedSpan = NO_TIME;
+  /** Of its runs, which take no account of deletes. */
+  filedSpan = NO_TIME;
+  filedRowCount = 0;
+  /** What the row cache has of the file. It must be forgotten wherever the file's content changes. */
+  readonly tilings = { rows: new Tiling(), newest: new Tiling(), subtables: new Tiling() };
   /** By subtable: a rough time that none of its rows in the file is after. */
   private filedTimes = new Float64Array(0);
 
@@ -49,6 +54,7 @@ export class TableData {
   set runs(runs: readonly Run[]) {
     this.filedRuns = runs;
     this.filedSpan = runs.reduce<RoughSpan>(cover, NO_TIME);
+    this.filedRowCount = rowCountOf(runs);
   }
 
   /** No row lies outside it. */
@@ -65,6 +71,10 @@ export class TableData {
     const known = this.filedTimes.length;
     if (subtableId >= known) this.filedTimes = grown(this.filedTimes, subtableId + 1).fill(-Infinity, known);
     this.filedTimes[subtableId] = Math.max(this.filedTimes[subtableId], time);
+  }
+
+  forgetTiles(): void {
+    for (const tiling of Object.values(this.tilings)) tiling.forgetAll();
   }
 
   selectRows(wanted: Wanted): Overlay {
@@ -109,6 +119,7 @@ export class TableData {
       this.rows.forget(id);
       this.subtables.forget(id);
     }
+    this.forgetTiles();
     this.subtableCount -= subtableIds.length;
     this.droppedIds = this.droppedIds.concat(subtableIds);
     return Float64Array.BYTES_PER_ELEMENT * subtableIds.length;

@@ -17,7 +17,7 @@ export const ALL_TIME: RoughSpan = { from: -Infinity, to: Infinity };
 export const NO_TIME: RoughSpan = { from: Infinity, to: -Infinity };
 
 /** The gap between neighbouring doubles at the ends of a 64-bit integer's range. */
-const MAX_ROUNDING = 1024n;
+export const MAX_ROUNDING = 1024;
 const MAX_TIME = 2n ** 63n - 1n;
 
 export function roughly({ from, to }: Partial<TimeSpan>): RoughSpan {
@@ -26,7 +26,7 @@ export function roughly({ from, to }: Partial<TimeSpan>): RoughSpan {
 
 /** A span that has every timestamp which rounds into `span`. That must not be empty. */
 export function surely(span: RoughSpan): TimeSpan {
-  const slack = (time: number): bigint => (Number.isSafeInteger(time) ? 0n : MAX_ROUNDING);
+  const slack = (time: number): bigint => BigInt(Number.isSafeInteger(time) ? 0 : MAX_ROUNDING);
   const [from, to] = [BigInt(span.from) - slack(span.from), BigInt(span.to) + slack(span.to)];
   return { from: from < -MAX_TIME ? -MAX_TIME - 1n : from, to: to > MAX_TIME ? MAX_TIME : to };
 }

@@ -7,9 +7,14 @@ import { workload } from './workload.js';
 
 const QUERIES_BETWEEN_CHANGES = 6;
 
+const metricsOf = async (server) => (await server.post('/metrics', undefined, { method: 'GET' })).text();
+
+async function cachedBytes(server) {
+  return Number(/^tidegate_row_cache_bytes (\d+)/m.exec(await metricsOf(server))[1]);
+}
+
 async function shortcutCounts(server) {
-  const response = await server.post('/metrics', undefined, { method: 'GET' });
-  const lines = (await response.text()).matchAll(/^tidegate_query_shortcuts_total\{kind="(\w+)"\} (\d+)/gm);
+  const lines = (await metricsOf(server)).matchAll(/^tidegate_query_shortcuts_total\{kind="(\w+)"\} (\d+)/gm);
   return Object.fromEntries([...lines].map(([, kind, count]) => [kind, Number(count)]));
 }
 
@@ -30,6 +35,7 @@ describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIME
     // Summaries are made for what is asked again, and a change must then take them away.
     const standing =
       'SELECT tbname, _wstart, count(*), sum(i), max(d), min(u) FROM st PARTITION BY tbname INTERVAL(1h)';
+    let mostCachedBytes = 0;
     for (let round = 0; round < rounds(12, 1000); round++) {
       for (const statement of [
         standing,
@@ -39,13 +45,18 @@ describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIME
       ]) {
         const [want, got] = await Promise.all([general.text(statement), quick.text(statement)]);
         expect(want, statement).not.toContain('"code":272');
-        if (judge('>', want, got) !== 'exact') expect(got, statement).toBe(want);
+        // The first asking has the row cache loaded for the second.
+        for (const answer of [got, await quick.text(statement)]) {
+          if (judge('>', want, answer) !== 'exact') expect(answer, statement).toBe(want);
+        }
       }
+      mostCachedBytes = Math.max(mostCachedBytes, await cachedBytes(quick));
       await both(change());
     }
 
     const counts = await shortcutCounts(quick);
     const taken = Object.keys(counts).filter((kind) => counts[kind] > countsBefore[kind]);
-    expect(taken).toEqual(['tag_filter', 'newest_rows', 'page', 'direct', 'summaries']);
+    expect(taken).toEqual(['tag_filter', 'newest_rows', 'page', 'direct', 'memory', 'summaries']);
+    expect(mostCachedBytes).toBeGreaterThan(100_000);
   });
 });

@@ -5,6 +5,7 @@ const STEP_MS = 5000;
 const STEPS = 5000;
 const HOUR = 720; // in steps
 const SUBTABLES = ['a', 'b', 'c', 'd'];
+const TAG_CONDITIONS = ["site = 'site0'", "tbname IN ('a', 'c', 'idle')", 'n > 1', "site <> 'site0' OR n IN (0, 9)"];
 const ROWS_PER_STATEMENT = 2500;
 const TICKS_PER_MS = { ms: 1n, ns: 1_000_000n };
 
@@ -40,6 +41,7 @@ export function workload(random, precision) {
           .join(' ')}`;
       }
     }
+    yield 'FLUSH DATABASE db';
   }
 
   let addedColumns = 0;
@@ -57,7 +59,23 @@ export function workload(random, precision) {
       () => `ALTER STABLE st ADD COLUMN extra${addedColumns++} INT`,
       () => `INSERT INTO guest USING st TAGS ('site0', 9) (ts, i, d, u, big, s) VALUES ${row(step)}`,
       () => 'DROP TABLE IF EXISTS guest',
+      () => `INSERT INTO ${table} (ts, i, d, u, big, s) VALUES ${row(STEPS + below(400))} ${row(STEPS - below(400))}`,
       () => `${pick('FLUSH', 'COMPACT')} DATABASE db`,
+      () => 'FLUSH DATABASE db',
+    )();
+  }
+
+  function condition() {
+    const comparator = () => pick('=', '<>', '<', '<=', '>', '>=');
+    return pick(
+      () => `${pick(...numbers)} ${comparator()} ${pick(below(100), below(800) / 8, -3, 2n ** 60n, 2n ** 60n + 1n)}`,
+      () => `d ${comparator()} ${below(800) / 8 + pick(-1e-7, 1e-7, 1e-6)}`,
+      () => `${pick('i', 'u', 'big', 'd')} ${pick('IN', 'NOT IN')} (7, ${below(100)}, ${below(100)})`,
+      () => `${pick(...numbers, 's')} IS ${pick('NULL', 'NOT NULL')}`,
+      () => `s ${pick("= 's1'", "<> 's2'", "IN ('s0', 's')", "> 's0'")}`,
+      () => `(${condition()} ${pick('AND', 'OR')} ${condition()})`,
+      () => `NOT (${condition()})`,
+      () => 'i > 5000',
     )();
   }
 
@@ -68,10 +86,10 @@ export function workload(random, precision) {
     const conditions = [
       maybe(needsRange ? 1 : 0.5, `ts >= ${timeOf(from)}`),
       maybe(needsRange ? 1 : 0.5, `ts < ${timeOf(to)}`),
-      maybe(0.2, pick('i > 80', 'd IS NULL', "s = 's1'", 'i > 5000')),
-      maybe(table === 'st' ? 0.3 : 0, pick("site = 'site0'", "tbname IN ('a', 'c', 'idle')", 'n > 1')),
+      maybe(0.35, condition()),
+      maybe(table === 'st' ? 0.3 : 0, pick(...TAG_CONDITIONS)),
     ].filter(Boolean);
-    return { table, from: `FROM ${table} ${maybe(conditions.length, `WHERE ${conditions.join(' AND ')}`)}` };
+    return { table, from: `FROM ${table} ${maybe(conditions.length, `WHERE (${conditions.join(') AND (')})`)}` };
   }
 
   const measured = () =>
@@ -89,6 +107,11 @@ export function workload(random, precision) {
       const window = pick('', 'INTERVAL(1h)', 'INTERVAL(2h, 1h)', 'INTERVAL(1d)');
       const items = [...keys, ...(window ? ['_wstart'] : []), measured(), measured()];
       return `SELECT ${items.join(', ')} ${from} ${partition(keys)} ${window}`;
+    },
+    function having() {
+      const { table, from } = source();
+      const test = pick('count(i) > 40', 'max(d) <= 99.5', 'min(big) IS NULL OR avg(i) < 0');
+      return `SELECT _wstart, count(*) ${from} ${partition(byTable(table))} INTERVAL(5m) HAVING ${test}`;
     },
     function windowed() {
       const { table, from } = source();
@@ -117,7 +140,7 @@ export function workload(random, precision) {
     },
     function paged() {
       const order = pick('ts DESC', 'ts', 'ts DESC, d', 'd DESC NULLS FIRST', 's, big');
-      return `SELECT ${pick('*', 'ts, tbname, i * 2')} ${source().from} ORDER BY ${order} ${page()}`;
+      return `SELECT ${pick('*', 'ts, tbname, big', 'ts, tbname, i * 2')} ${source().from} ORDER BY ${order} ${page()}`;
     },
   ];
 

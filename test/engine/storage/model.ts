@@ -243,3 +243,12 @@ export async function read(store, fields, selectOf) {
   }
   return rows;
 }
+
+/** As `read`, from memory alone; or undefined if memory lacks some of the rows. */
+export function held(store, table, range, fields) {
+  const rows = store.held(table, { ...range, columnIds: fields.map(({ id }) => id) });
+  if (rows === undefined) return undefined;
+  const vectors = fields.map(({ id }) => rows.vector(id));
+  const cellsAt = (row) => vectors.map((vector, i) => valueAt(vector, fields[i].type, row));
+  return Array.from(rows.subtableIds(), (id, row) => [id, ...cellsAt(row)]);
+}

@@ -1,10 +1,13 @@
 import { expect, test } from 'vitest';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
-import { DATABASE, read, run } from './model.js';
+import { DATABASE, held, read, run } from './model.js';
 import { crashImage, createModelDatabase, open } from './stores.js';
 
 const SEEDS = Array.from({ length: rounds(2, 60) }, (_, index) => index + 1);
 const STEPS = 100;
+const WITH_CACHE = { rowCacheMB: 16 };
+
+const heldCounts = { rows: 0, newest: 0, subtables: 0 };
 
 /** Takes the model's answers at once, so that they are those of the moment when the queries are planned. */
 async function expectSameAnswers(store, model) {
@@ -18,6 +21,15 @@ async function expectSameAnswers(store, model) {
     model.newestRows(table, range.subtableIds),
     model.subtables(table, range.subtableIds),
   ];
+  const ranges = [range, { subtableIds: range.subtableIds }, { subtableIds: range.subtableIds }];
+  const expectHeldAlike = () => {
+    ['rows', 'newest', 'subtables'].forEach((kind, index) => {
+      const rows = held(store, stored, { ...ranges[index], kind }, kind === 'subtables' ? tags : columns);
+      if (rows) expect(rows, kind).toEqual(expected[index]);
+      if (rows?.length > 0) heldCounts[kind]++;
+    });
+  };
+  expectHeldAlike();
   let bounds;
   const answers = await Promise.all([
     read(store, columns, (reader) => {
@@ -28,6 +40,8 @@ async function expectSameAnswers(store, model) {
     read(store, tags, (reader) => reader.subtables(stored, range.subtableIds)),
   ]);
   expect(answers).toEqual(expected);
+  // By now, tiles that the first reading asked for have come.
+  expectHeldAlike();
   expect(expected[0].filter(([, time]) => !(time >= bounds?.from && time <= bounds?.to))).toEqual([]);
 }
 
@@ -35,7 +49,7 @@ test.each(SEEDS)(
   'an answer does not depend on where the rows lie (seed %i)',
   { timeout: SOAK_TIMEOUT_MS },
   async (seed) => {
-    let store = await open();
+    let store = await open(undefined, WITH_CACHE);
     const model = await createModelDatabase(store, seed);
 
     // Flushes and compactions are not waited for, so statements and queries meet them at every stage.
@@ -52,7 +66,7 @@ test.each(SEEDS)(
         const dataDir = model.below(2) ? crashImage(old.dataDir) : old.dataDir;
         await old.close();
         expect(old.errors()).toEqual([]);
-        store = await open(dataDir);
+        store = await open(dataDir, WITH_CACHE);
       }
       await expectSameAnswers(store, model);
     }
@@ -61,3 +75,7 @@ test.each(SEEDS)(
     expect(store.errors()).toEqual([]);
   },
 );
+
+test('memory answered some reads of every kind', () => {
+  expect(Math.min(...Object.values(heldCounts))).toBeGreaterThan(5);
+});

@@ -23,7 +23,8 @@ export const COMPARATORS: Readonly<Record<Comparator, Sql>> = {
 const OTHER_TESTS: ReadonlySet<Operator> = new Set(['and', 'or', 'not', 'isNull', 'in', 'like', 'match', 'contains']);
 
 /** TDengine holds two floating-point numbers equal when they are within four times FLT_EPSILON. */
-const TOLERANCE = literal(4 * 2 ** -23, DOUBLE);
+export const FLOAT_TOLERANCE = 4 * 2 ** -23;
+const TOLERANCE = literal(FLOAT_TOLERANCE, DOUBLE);
 
 export function isTest({ operator }: Operation): boolean {
   return operator in COMPARATORS || OTHER_TESTS.has(operator);

@@ -2,7 +2,6 @@ import {
   allValid,
   type Batch,
   type BytesVector,
-  FIXED_ARRAYS,
   type FixedArrayConstructor,
   type FixedVector,
   isNull,
@@ -10,8 +9,10 @@ import {
   type Validity,
   type Vector,
   vectorOf,
+  wordsOf,
 } from '../../../core/batch.js';
 import type { Column } from '../../../sql/plan/expr.js';
+import { concatenated } from '../../storage/cache/packed.js';
 import { rowCountOf } from '../reads.js';
 
 /** Rows in memory, column by column. */
@@ -31,12 +32,16 @@ export function frameOf(batches: readonly Batch[], columns: readonly Column[]): 
   const vectorAt = (column: Column, at: number): Vector => {
     if (batches.length <= 1) return batches[0]?.columns[at] ?? vectorOf(column.type, []);
     const parts = batches.map((batch) => ({ vector: batch.columns[at], rowCount: batch.rowCount }));
-    return concatenated(parts, rowCountOf(batches), FIXED_ARRAYS[column.type.name]);
+    return concatenated(column.type, parts);
   };
   return {
     rowCount: rowCountOf(batches),
     vectors: new Map(columns.map((column, at) => [column, vectorAt(column, at)])),
   };
+}
+
+export function withVectors({ rowCount, vectors }: Frame, more: Iterable<readonly [Column, Vector]>): Frame {
+  return { rowCount, vectors: new Map([...vectors, ...more]) };
 }
 
 export function withRows(frame: Frame, rows: Int32Array, columns: Iterable<Column>): Frame {
@@ -82,40 +87,4 @@ function gatheredBytes(source: BytesVector, rows: Int32Array, validity: Validity
     for (let at = offsets[i]; at < offsets[i + 1]; at++) bytes[at] = source.bytes[at + shift];
   }
   return { kind: 'bytes', offsets, bytes, validity };
-}
-
-/** The low and the high half of each 64-bit value. */
-export function wordsOf(values: FixedVector['values']): Int32Array {
-  return new Int32Array(values.buffer, values.byteOffset, values.length * 2);
-}
-
-interface Part {
-  readonly vector: Vector;
-  readonly rowCount: number;
-}
-
-function concatenated(
-  parts: readonly Part[],
-  rowCount: number,
-  FixedArrayOfType: FixedArrayConstructor | undefined,
-): Vector {
-  const validity = parts.some(({ vector }) => vector.validity) ? allValid(rowCount) : undefined;
-  const values = FixedArrayOfType && new FixedArrayOfType(rowCount);
-  const offsets = new Uint32Array(values ? 0 : rowCount + 1);
-  const bytes: Buffer[] = [];
-  let start = 0;
-  for (const { vector, rowCount: count } of parts) {
-    if (vector.kind === 'fixed') (values as Uint8Array).set(vector.values as Uint8Array, start);
-    else {
-      for (let row = 1; row <= count; row++) offsets[start + row] = offsets[start] + vector.offsets[row];
-      bytes.push(vector.bytes);
-    }
-    for (let row = 0; validity && vector.validity && row < count; row++) {
-      if (isNull(vector.validity, row)) setNull(validity, start + row);
-    }
-    start += count;
-  }
-  return values
-    ? { kind: 'fixed', values, validity }
-    : { kind: 'bytes', offsets, bytes: Buffer.concat(bytes), validity };
 }

@@ -10,11 +10,11 @@ import { type Facts, factsOfRows } from './facts.js';
 import { type Frame, gathered, NO_ROW, vectorIn } from './frame.js';
 import { type Groups, groupsOfSessions, groupsOfStates, groupsOfWindows } from './groups.js';
 import { vectorOfNumbers } from './numbers.js';
-import { rowsStep, type Step } from './rows.js';
+import { type RowLimits, rowsStep, type Step } from './rows.js';
 import { summarizedFacts } from './summarized.js';
 
 /** About 10 ms of the event loop's time. DuckDB is the quicker for more. */
-const MAX_GROUPED_ROWS = 100_000;
+const MAX_GROUPED_ROWS: RowLimits = { fromMemory: 250_000, fromDuckDb: 100_000 };
 
 export function groupStep(group: Group, needed: ReadonlySet<Column>, reads: Reads): Step | undefined {
   const { keys, windowing, timeline } = group;

@@ -4,6 +4,7 @@ import { Declined } from '../reads.js';
 import type { Facts } from './facts.js';
 import { NO_ROW } from './frame.js';
 import { type Compare, compareValues, sortedRows } from './order.js';
+import { distinct, placesOf } from './subtable-ids.js';
 
 /** Every partition has a slot for every window between the first and the last, with rows or not. */
 const MAX_SLOTS = 1_000_000;
@@ -102,10 +103,7 @@ function partitionsOf(
   { count, subtableIds }: Facts,
   isBySubtable: boolean,
 ): { partitionOf: Int32Array; partitionCount: number } {
-  const partitionOf = new Int32Array(count);
-  if (!isBySubtable) return { partitionOf, partitionCount: 1 };
-  const ids = Uint32Array.from(new Set(subtableIds)).sort();
-  const places = new Map(Array.from(ids, (id, place) => [id, place]));
-  for (let fact = 0; fact < count; fact++) partitionOf[fact] = places.get(subtableIds[fact]) as number;
-  return { partitionOf, partitionCount: ids.length };
+  if (!isBySubtable) return { partitionOf: new Int32Array(count), partitionCount: 1 };
+  const ids = new Uint32Array(distinct(subtableIds)).sort();
+  return { partitionOf: placesOf(subtableIds, ids), partitionCount: ids.length };
 }

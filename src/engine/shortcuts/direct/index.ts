@@ -1,22 +1,23 @@
-import type { Batch, Vector } from '../../../core/batch.js';
+import type { Batch } from '../../../core/batch.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import type { Plan, PlanOf, Sort } from '../../../sql/plan/plan.js';
 import { scanOf, subtableColumns } from '../../../sql/plan/scans.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { Declined, type Reads } from '../reads.js';
 import { tally } from '../tally.js';
+import { testOf } from './conditions.js';
 import { fillStep } from './fill.js';
-import { type Frame, gathered, vectorIn, withRows } from './frame.js';
+import { type Frame, gathered, vectorIn, withRows, withVectors } from './frame.js';
 import { groupStep } from './grouping.js';
 import { compareBy, sortedRows } from './order.js';
-import { rowsStep, type Step } from './rows.js';
-import { tagsOfRows } from './tags.js';
-import { conditionStep, valueStep } from './values.js';
+import { type RowLimits, rowsStep, type Step } from './rows.js';
+import { idsForTags, tagsOfRows } from './tags.js';
+import { valueStep } from './values.js';
 
 // Each grouping, window function and sort in a statement costs DuckDB a millisecond or so, however few its rows. So
-// where the rows are few, or summaries stand for them, DuckDB only reads them, and the steps above are computed here.
+// where the rows are few, or summaries stand for them, DuckDB at most reads them, and the rest is computed here.
 
-const MAX_SORTED_ROWS = 20_000;
+const MAX_SORTED_ROWS: RowLimits = { fromMemory: 60_000, fromDuckDb: 20_000 };
 /** The answer is encoded a batch at a time, with other requests in between. */
 const BATCH_ROWS = 4096;
 
@@ -83,10 +84,11 @@ function filterStep(
   needed: ReadonlySet<Column>,
   reads: Reads,
 ): Step | undefined {
-  const test = conditionStep(condition);
+  const test = testOf(condition);
   if (test === undefined) return undefined;
   return followed(stepOf(input, [...needed, ...columnsIn([condition])], reads), (frame) => {
-    const rows = new Int32Array(frame.rowCount).map((_, row) => row).filter((row) => test(frame, row));
+    const marks = test(frame);
+    const rows = Int32Array.from(marks.keys()).filter((row) => marks[row] !== 0);
     return withRows(frame, rows, needed);
   });
 }
@@ -100,16 +102,11 @@ function withTagsStep(
   const others = [...needed].filter((column) => !tags.includes(column));
   if (tags.length === 0) return stepOf(input, others, reads);
   if (tags.some(({ type }) => type.name === 'JSON' || type.name === 'DECIMAL')) return undefined;
-  const ids = table.relation.subtableId === undefined ? [table.subtableId] : [];
-  return followed(stepOf(input, [...others, ...ids], reads), async (frame) => {
+  return followed(stepOf(input, [...others, ...idsForTags(table)], reads), async (frame) => {
     return withVectors(frame, (await tagsOfRows(frame, table, tags, reads)).vectors);
   });
 }
 
 function followed(input: Step | undefined, next: (frame: Frame) => Frame | Promise<Frame>): Step | undefined {
   return input && (async () => next(await input()));
-}
-
-function withVectors({ rowCount, vectors }: Frame, more: Iterable<readonly [Column, Vector]>): Frame {
-  return { rowCount, vectors: new Map([...vectors, ...more]) };
 }

@@ -4,12 +4,13 @@ import {
   type FixedArrayConstructor,
   type FixedVector,
   isNull,
+  isWide,
   setNull,
   type Validity,
+  wordsOf,
 } from '../../../core/batch.js';
 import { type DataType, isFloating } from '../../../core/types.js';
 import { Declined } from '../reads.js';
-import { wordsOf } from './frame.js';
 
 // Aggregates are computed in doubles, with NaN for NULL. Whatever a double cannot hold exactly is declined.
 
@@ -18,13 +19,25 @@ const WORD = 2 ** 32;
 const MAX_HIGH_WORD = 2 ** 20;
 
 export function numbersOf({ values, validity }: FixedVector): Float64Array {
-  const isWide = values instanceof BigInt64Array || values instanceof BigUint64Array;
-  const numbers = isWide ? differences(values, 0n, validity) : new Float64Array(values);
+  const numbers = isWide(values) ? differences(values, 0n, validity) : new Float64Array(values);
   const mayHoldNaN = values instanceof Float64Array || values instanceof Float32Array;
   if (validity === undefined && !mayHoldNaN) return numbers;
   for (let row = 0; row < numbers.length; row++) {
     if (isNull(validity, row)) numbers[row] = Number.NaN;
     else if (!Number.isFinite(numbers[row])) throw new Declined();
+  }
+  return numbers;
+}
+
+/** Unlike `numbersOf`, it rounds what it must, and takes no notice of NULLs. */
+export function nearestDoubles({ values }: FixedVector): Float64Array {
+  if (!isWide(values)) return new Float64Array(values);
+  const words = wordsOf(values);
+  const isSigned = values instanceof BigInt64Array;
+  const numbers = new Float64Array(values.length);
+  for (let row = 0; row < numbers.length; row++) {
+    const high = words[2 * row + 1];
+    numbers[row] = (isSigned ? high : high >>> 0) * WORD + (words[2 * row] >>> 0);
   }
   return numbers;
 }

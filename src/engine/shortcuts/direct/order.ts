@@ -1,6 +1,5 @@
-import { type BytesVector, isNull, type Vector } from '../../../core/batch.js';
+import { type BytesVector, isNull, isWide, type Vector, wordsOf } from '../../../core/batch.js';
 import type { Direction } from '../../../sql/plan/expr.js';
-import { wordsOf } from './frame.js';
 
 /** Negative when row `a` comes before row `b`. */
 export type Compare = (a: number, b: number) => number;
@@ -21,7 +20,7 @@ export function compareBy(vector: Vector, { descending, nullsFirst }: Direction)
 export function compareValues(vector: Vector): Compare {
   if (vector.kind === 'bytes') return compareBytes(vector);
   const { values } = vector;
-  if (values instanceof BigInt64Array || values instanceof BigUint64Array) {
+  if (isWide(values)) {
     const words = wordsOf(values);
     const highs =
       values instanceof BigInt64Array ? words : new Uint32Array(words.buffer, words.byteOffset, words.length);

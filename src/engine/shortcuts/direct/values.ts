@@ -1,5 +1,5 @@
-import { type FixedVector, isNull, type Vector, vectorOf } from '../../../core/batch.js';
-import { type Expr, isOperation } from '../../../sql/plan/expr.js';
+import { type FixedVector, type Vector, vectorOf } from '../../../core/batch.js';
+import type { Expr } from '../../../sql/plan/expr.js';
 import { evenWindows } from '../even-windows.js';
 import type { Reads } from '../reads.js';
 import { type Frame, gathered, vectorIn } from './frame.js';
@@ -25,16 +25,4 @@ export function valueStep(expr: Expr, reads: Reads): ((frame: Frame) => Vector) 
     for (let row = 0; row < values.length; row++) values[row] = numbers[row] * windows.step + offset;
     return { kind: 'fixed', values, validity: undefined };
   };
-}
-
-/** A condition on which columns are NULL. */
-export function conditionStep(expr: Expr): ((frame: Frame, row: number) => boolean) | undefined {
-  if (isOperation(expr, 'isNull')) {
-    const [column] = expr.args;
-    return column.kind === 'column' ? (frame, row) => isNull(vectorIn(frame, column).validity, row) : undefined;
-  }
-  if (!isOperation(expr, 'not', 'or')) return undefined;
-  const parts = expr.args.map(conditionStep);
-  if (!parts.every((part) => part !== undefined)) return undefined;
-  return (frame, row) => parts.some((part) => part(frame, row)) === (expr.operator === 'or');
 }

@@ -8,21 +8,12 @@ import {
   setNull,
   type Validity,
   type Vector,
+  type Words,
+  wordsOf,
 } from '../../../core/batch.js';
 import type { DataType } from '../../../core/types.js';
 import { grown } from './grow.js';
-import {
-  BytesPage,
-  FixedPage,
-  NULL,
-  PAGE_BITS,
-  PAGE_MASK,
-  PAGE_ROWS,
-  type Page,
-  VALUE,
-  type Words,
-  wordsOf,
-} from './page.js';
+import { BytesPage, FixedPage, NULL, PAGE_BITS, PAGE_MASK, PAGE_ROWS, type Page, VALUE } from './page.js';
 
 /** The cells of one column among the buffered rows. Rows are only ever added, so a reader's rows never change. */
 export abstract class ColumnBuffer<Kind extends Page = Page> {

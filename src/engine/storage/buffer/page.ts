@@ -5,6 +5,8 @@ import {
   type FixedVector,
   isNull,
   type Vector,
+  type Words,
+  wordsOf,
 } from '../../../core/batch.js';
 import { copyInto, grown } from './grow.js';
 import { giveMemory, takeMemory } from './page-pool.js';
@@ -17,14 +19,6 @@ export const PAGE_MASK = PAGE_ROWS - 1;
 // What a write said about a cell. A new array's zeros mean that it left the column out.
 export const NULL = 1;
 export const VALUE = 2;
-
-/** Values as integers of the same bits: copying those keeps every bit of a float, and makes no bigints. */
-export type Words = Int32Array | Int16Array | Uint8Array;
-
-export function wordsOf({ buffer, BYTES_PER_ELEMENT: width }: FixedArray): Words {
-  if (width === 1) return new Uint8Array(buffer);
-  return width === 2 ? new Int16Array(buffer) : new Int32Array(buffer);
-}
 
 /** The cells of one column in up to `PAGE_ROWS` consecutive rows. */
 export abstract class Page {

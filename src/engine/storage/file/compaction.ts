@@ -4,7 +4,7 @@ import { namesOf, shapesOf } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { cover, NO_TIME, type RoughSpan } from '../time-span.js';
 import type { Edit } from './edit.js';
-import { RUN, type Run } from './records.js';
+import { RUN, type Run, rowCountOf } from './records.js';
 
 /** Longer stretches of one subtable compress no better, and a query of a short time has more to skip. */
 const MAX_ROWS_PER_SUBTABLE = 8192;
@@ -84,8 +84,4 @@ function joined(runs: readonly Run[], { firstRun, lastRun }: MergeStep): readonl
   if (parts.length === 0) return runs;
   const run = { id: lastRun, rowCount: rowCountOf(parts), ...parts.reduce<RoughSpan>(cover, NO_TIME) };
   return runs.toSpliced(runs.indexOf(parts[0]), parts.length, run);
-}
-
-function rowCountOf(runs: readonly Run[]): number {
-  return runs.reduce((total, { rowCount }) => total + rowCount, 0);
 }

@@ -27,6 +27,7 @@ export function deleteEdit(file: Sql, table: TableData, keys: Sql): Edit {
         QUALIFY row_number() OVER (PARTITION BY ${SUBTABLE_ID} ORDER BY ${newestFirst}) = 1`,
       sql`DROP TABLE beheaded`,
     ],
+    afterCommit: () => table.forgetTiles(),
   };
 }
 
@@ -46,6 +47,7 @@ export function expiryEdit(file: Sql, table: TableData, oldestKept: bigint): Edi
     record: [definition.id, { definition, nextSubtableId: table.filedSubtableLimit, runs }],
     afterCommit() {
       table.runs = runs;
+      table.forgetTiles();
     },
   };
 }

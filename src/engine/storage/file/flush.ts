@@ -89,6 +89,9 @@ function flushTable(file: Sql, table: TableData, contents: Contents, supply: Sup
       table.filedDefinition = definition;
       table.runs = runs;
       table.droppedIds = table.droppedIds.slice(droppedIds.length);
+      table.tilings.rows.forgetTimes(run);
+      if (rowCount > 0) table.tilings.newest.forgetAll();
+      if (subtableCount > 0) table.tilings.subtables.forgetAll();
       table.rows = flushed.tail(rowCount);
       if (isUnread) flushed.recycle(rowCount);
       table.subtables = table.subtables.tail(subtableCount);

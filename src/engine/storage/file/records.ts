@@ -36,6 +36,8 @@ export interface Run extends RoughSpan {
 /** The UINTEGER column that has the id of each row's run. Being constant over long stretches, it takes no space. */
 export const RUN = sql`run`;
 
+export const rowCountOf = (runs: readonly Run[]): number => runs.reduce((total, run) => total + run.rowCount, 0);
+
 export const nextRunId = (runs: readonly Run[]): number => (runs.at(-1)?.id ?? 0) + 1;
 
 /** A record that replaces the one of its id, or its removal. */
