@@ -1,13 +1,16 @@
 import type { Credentials, Outcome, ResultSet, TableWrite } from '../core/backend.js';
 import type { Value } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
+import { isMissingTable } from '../core/failure-kinds.js';
+import { rowsIn } from '../core/result-rows.js';
+import { descriptionIn, type TableDescription } from '../core/table-description.js';
 import type { Precision } from '../core/time/precision.js';
 import type { Zone } from '../core/time/zone.js';
 import { quoteString } from '../sql/names.js';
 import { insertsOf } from './inserts.js';
-import { outcomeOf, rowsIn } from './outcome.js';
+import { qualifiedName } from './names.js';
+import { outcomeOf } from './outcome.js';
 import type { Answer, Request, Send } from './request.js';
-import { descriptionIn, isMissingTable, qualifiedName, type TableDescription } from './schema.js';
 
 /** What goes with each statement. */
 export interface ClientSession {

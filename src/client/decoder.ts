@@ -1,8 +1,8 @@
 import type { ResultColumn } from '../core/backend.js';
 import type { Batch } from '../core/batch.js';
+import { typeNamed } from '../core/table-description.js';
 import { VectorBuilder } from '../core/vector-builder.js';
 import { type CellReader, cellReaderOf, malformedAnswer, TimestampReader } from './cells.js';
-import { typeNamed } from './schema.js';
 
 const [QUOTE, BACKSLASH, COMMA, LETTER_N] = Buffer.from('"\\,n');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');

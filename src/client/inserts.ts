@@ -1,7 +1,7 @@
 import type { NamedBatch, TableWrite } from '../core/backend.js';
 import { quoteName } from '../sql/names.js';
 import { type ByteText, bytesOf, byteTextOf, type LiteralWriter, literalWritersOf, tupleOf } from './literals.js';
-import { qualifiedName } from './schema.js';
+import { qualifiedName } from './names.js';
 
 /** Half of TDengine's limit. Longer statements load no faster, and take longer to build without a pause. */
 const STATEMENT_BYTES = 512 * 1024;

@@ -1,5 +1,5 @@
 import type { Outcome, ResultColumn } from '../core/backend.js';
-import { type Batch, type Value, valueAt } from '../core/batch.js';
+import { type Batch, valueAt } from '../core/batch.js';
 import { AnswerDecoder } from './decoder.js';
 import { isQuery, type Request, type Send } from './request.js';
 
@@ -28,18 +28,6 @@ export async function outcomeOf(send: Send, request: Request): Promise<Outcome> 
     return { kind: 'affected', rowCount: Number(valueAt(held[0].columns[0], columns[0].type, 0)) };
   }
   return { kind: 'rows', columns, precision: decoder.timestamps.precision ?? 'ms', batches: resumed(held, rest) };
-}
-
-/** Every row of a small answer. */
-export async function rowsIn(outcome: Outcome): Promise<Value[][]> {
-  const rows: Value[][] = [];
-  if (outcome.kind !== 'rows') return rows;
-  for await (const { rowCount, columns } of outcome.batches) {
-    for (let row = 0; row < rowCount; row++) {
-      rows.push(outcome.columns.map(({ type }, index) => valueAt(columns[index], type, row)));
-    }
-  }
-  return rows;
 }
 
 function isRowCount(columns: readonly ResultColumn[]): boolean {

@@ -1,7 +1,7 @@
-import type { TableDescription } from '../client/schema.js';
 import type { NamedBatch, ResultColumn, TableWrite } from '../core/backend.js';
 import { type BytesVector, batchOf, valueAt } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
+import type { TableDescription } from '../core/table-description.js';
 import { type DataType, hasDeclaredLength } from '../core/types.js';
 import { refusedAt } from '../sql/insert/refusal.js';
 import { checkedLength } from '../sql/insert/values.js';

@@ -1,6 +1,6 @@
-import type { TableDescription } from '../client/schema.js';
 import type { WrittenRows } from '../core/backend.js';
 import { SqlError } from '../core/errors.js';
+import type { TableDescription } from '../core/table-description.js';
 import { CLOSE, COMMA, OPEN } from '../sql/insert/characters.js';
 import { type InsertTarget, readInsertTargets } from '../sql/insert/clauses.js';
 import { Cursor } from '../sql/insert/cursor.js';

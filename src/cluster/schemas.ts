@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Client } from '../client/client.js';
-import { descriptionIn, qualifiedName, type TableDescription } from '../client/schema.js';
+import { qualifiedName } from '../client/names.js';
 import { SqlError } from '../core/errors.js';
+import { descriptionIn, type TableDescription } from '../core/table-description.js';
 import type { Precision } from '../core/time/precision.js';
 
 /** How long a change of schema that did not pass through this gateway can go unnoticed. */

@@ -1,4 +1,5 @@
-import { Zone } from '../core/time/zone.js';
+import { parseZone } from '../core/time/parse-zone.js';
+import type { Zone } from '../core/time/zone.js';
 
 /** How the text of a setting is read. */
 export interface ValueKind<T> {
@@ -39,33 +40,19 @@ export const toggle: ValueKind<boolean> = {
   },
 };
 
-const POSIX_ZONE = /^(?:UTC|GMT)(?<sign>[+-])(?<hours>\d{1,2})(?::(?<minutes>[0-5]\d))?$/i;
 /** TDengine's own file and SHOW VARIABLES write a zone as `Asia/Shanghai (CST, +0800)`. */
 const ZONE_REMARK = /\s*\(.*\)$/;
 
 export const timeZone: ValueKind<Zone> = {
   placeholder: '<zone>',
   expected: 'an IANA zone such as Europe/Berlin, or a POSIX offset such as UTC-8 (eight hours east)',
-  parse(value: string): Zone | undefined {
-    const name = value.replace(ZONE_REMARK, '');
-    const offset = POSIX_ZONE.exec(name)?.groups;
-    if (offset === undefined) return Zone.named(name);
-    const minutes = Number(offset.hours) * 60 + Number(offset.minutes ?? 0);
-    if (minutes > 14 * 60) return undefined;
-    return Zone.fixed(offset.sign === '-' ? minutes : -minutes);
-  },
+  parse: (value) => parseZone(value.replace(ZONE_REMARK, '')),
 };
 
 export const origins: ValueKind<readonly string[]> = {
   placeholder: '<origins>',
   expected: '* or a comma-separated list of origins such as https://dashboards.example.com',
-  parse(value: string): readonly string[] | undefined {
-    const list = value
-      .split(/[\s,]+/)
-      .filter(Boolean)
-      .map(normalOrigin);
-    return list.every((origin) => origin !== undefined) ? list : undefined;
-  },
+  parse: (value) => listOf(value, normalOrigin),
 };
 
 function normalOrigin(value: string): string | undefined {
@@ -86,11 +73,17 @@ export const serverUrl: ValueKind<URL> = {
 export const serverUrls: ValueKind<readonly URL[]> = {
   placeholder: '<urls>',
   expected: 'a comma-separated list of URLs without credentials, such as http://taos1:6041,http://taos2:6041',
-  parse(value: string): readonly URL[] | undefined {
-    const urls = value
-      .split(/[\s,]+/)
-      .filter(Boolean)
-      .map(serverUrl.parse);
-    return urls.every((url): url is URL => url !== undefined && url.username + url.password === '') ? urls : undefined;
-  },
+  parse: (value) => listOf(value, urlWithoutCredentials),
 };
+
+function urlWithoutCredentials(value: string): URL | undefined {
+  const url = serverUrl.parse(value);
+  return url?.username === '' && url.password === '' ? url : undefined;
+}
+
+/** Items between commas or blanks. Undefined if any of them cannot be read. */
+function listOf<Item>(value: string, parseItem: (text: string) => Item | undefined): Item[] | undefined {
+  const texts = value.split(/[\s,]+/).filter(Boolean);
+  const items = texts.map(parseItem);
+  return items.every((item) => item !== undefined) ? items : undefined;
+}

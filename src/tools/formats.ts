@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import type { TableDescription } from '../client/schema.js';
+import type { TableDescription } from '../core/table-description.js';
 import type { Precision } from '../core/time/precision.js';
 
 export const FORMATS = ['csv', 'jsonl', 'parquet'] as const;

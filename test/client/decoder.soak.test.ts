@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { outcomeOf, rowsIn } from '../../src/client/outcome.js';
+import { outcomeOf } from '../../src/client/outcome.js';
+import { rowsIn } from '../../src/core/result-rows.js';
 import { seededRandom } from '../support/random.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../support/soak.js';
 

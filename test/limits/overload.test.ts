@@ -40,6 +40,8 @@ describe('queries', () => {
     for (const { status, text } of await many(200, () => exchange(`${db.url}/rest/sql/mill`, ENDLESS))) {
       expect(`${status} ${text}`).toMatch(/^503 .*maxQueries/);
     }
+    const bigObject = await db.post('/api', JSON.stringify({ stmt: 'SELECT v FROM t', workspace: 'mill' }));
+    expect(`${bigObject.status} ${await bigObject.text()}`).toMatch(/^503 .*maxQueries/);
     leaving.abort();
     expect(await running).toEqual(Array(8).fill('left'));
     await untilRunning(0);

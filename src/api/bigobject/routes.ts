@@ -1,8 +1,8 @@
 import { Hono } from 'hono';
 import { SqlError } from '../../core/errors.js';
+import { isLoginFailure, isTemporary } from '../../core/failure-kinds.js';
 import { Zone } from '../../core/time/zone.js';
 import { checkName } from '../../sql/names.js';
-import { isAnyOf } from '../collectors/statements.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { credentialsOrAnonymous } from '../http/anonymous.js';
 import { JSON_HEADERS, sendPieces, sendWhole } from '../http/answer.js';
@@ -75,6 +75,6 @@ async function* piecesOf(pages: AsyncIterable<Page>, endpoint: Endpoint): AsyncG
 /** As in BigObject, what is wrong with a request or its statement is told in the body alone. */
 function statusOf(failure: SqlError): number {
   if (failure instanceof Refusal) return failure.status === 400 ? 200 : failure.status;
-  const isUnknown: boolean = isAnyOf(failure, ['authenticationFailed', 'userDisabled']);
-  return isUnknown ? 401 : 200;
+  if (isLoginFailure(failure)) return 401;
+  return isTemporary(failure) ? 503 : 200;
 }

@@ -1,5 +1,7 @@
 import type { Value } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
+import { isAnyOf } from '../../core/failure-kinds.js';
+import { cellsOf } from '../../core/result-rows.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Precision } from '../../core/time/precision.js';
 import type { Query } from '../../sql/bigobject/queries.js';
@@ -8,15 +10,8 @@ import { type Attribute, ROW_COLUMN, type StoredTable, storedTableOf } from '../
 import { plainTypeOf } from '../../sql/bigobject/types.js';
 import { quoteName } from '../../sql/names.js';
 import { unquoteString } from '../../sql/syntax/tokens.js';
-import {
-  cellsOf,
-  type Destination,
-  isAnyOf,
-  qualifiedName,
-  resultOf,
-  rowsOf,
-  storedColumnsOf,
-} from '../collectors/statements.js';
+import { type Destination, qualifiedName, resultOf, rowsOf } from '../destination/destination.js';
+import { storedColumnsOf } from '../destination/tables.js';
 
 /** A query's answer. Its pages must be read to their end, or left by `break`. */
 export interface Rows {

@@ -1,13 +1,14 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Credentials } from '../../core/backend.js';
 import type { ErrorName, SqlError } from '../../core/errors.js';
+import { isAnyOf, isLoginFailure, isTemporary } from '../../core/failure-kinds.js';
+import type { Destination } from '../destination/destination.js';
 import type { Gateway, HttpContext } from '../gateway.js';
 import { JSON_HEADERS } from '../http/answer.js';
 import type { BodyLimit } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
 import type { ApiOptions } from '../options.js';
-import { type Destination, isAnyOf } from './statements.js';
 
 const MAX_TTL_DAYS = 2 ** 31 - 1;
 
@@ -20,9 +21,7 @@ const STATUSES: readonly (readonly [ContentfulStatusCode, readonly ErrorName[]])
   [400, ['rowTooLong', 'tagsTooLong', 'tooManyColumns', 'wrongTagCount', 'invalidColumnLength', 'invalidRegex']],
   [400, ['notASupertable', 'tableInOtherSupertable', 'invalidOperation', 'invalidAlter', 'jsonTagNotAlone']],
   [400, ['unknownColumn', 'unknownTag', 'singleSupertableDatabase', 'badRequest']],
-  [401, ['authenticationFailed', 'userNotFound']],
   [403, ['permissionDenied']],
-  [503, ['overloaded', 'outOfMemory', 'networkUnavailable']],
 ];
 
 /** Lets a request in, by its Authorization header unless `credentials` came some other way. */
@@ -70,6 +69,8 @@ export function answerFailure(
 
 function statusOf(failure: SqlError): ContentfulStatusCode {
   if (failure instanceof Refusal) return failure.status;
+  if (isLoginFailure(failure)) return 401;
+  if (isTemporary(failure)) return 503;
   return STATUSES.find(([, reasons]) => isAnyOf(failure, reasons))?.[0] ?? 500;
 }
 

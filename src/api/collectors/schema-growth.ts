@@ -1,9 +1,11 @@
 import type { NamedBatch, TableWrite } from '../../core/backend.js';
 import type { Vector } from '../../core/batch.js';
+import { isMissingTable } from '../../core/failure-kinds.js';
 import { type DataType, hasDeclaredLength, spellType } from '../../core/types.js';
 import { quoteName } from '../../sql/names.js';
+import { type Destination, qualifiedName } from '../destination/destination.js';
+import { describeTable } from '../destination/tables.js';
 import { badPoint } from './series.js';
-import { type Destination, isMissingTable, qualifiedName, rowsOf } from './statements.js';
 
 type Role = 'COLUMN' | 'TAG';
 
@@ -46,7 +48,7 @@ export async function planGrowth(
   const timestampNames = new Map<string, string>();
   for (const [table, [timestamp, ...needs]] of needsOf(writes)) {
     const name = qualifiedName(destination, table);
-    const columns = await describe(name, destination);
+    const columns = await columnsOf(table, destination);
     timestampNames.set(table, (columns?.[0] ?? timestamp).name);
     if (columns === undefined) statements.push(creation(name, [timestamp, ...needs], key));
     else statements.push(...needs.flatMap((need) => alteration(name, table, need, columns) ?? []));
@@ -81,20 +83,21 @@ function needsOf(writes: readonly TableWrite[]): Map<string, Need[]> {
 
 function longestOf(vector: Vector): { readonly row: number; readonly length: number } {
   let longest = { row: 0, length: 0 };
-  for (let row = 0; vector.kind === 'bytes' && row + 1 < vector.offsets.length; row++) {
+  if (vector.kind !== 'bytes') return longest;
+  for (let row = 0; row + 1 < vector.offsets.length; row++) {
     const length = vector.offsets[row + 1] - vector.offsets[row];
     if (length > longest.length) longest = { row, length };
   }
   return longest;
 }
 
-async function describe(name: string, destination: Destination): Promise<Column[] | undefined> {
+async function columnsOf(table: string, destination: Destination): Promise<Column[] | undefined> {
   try {
-    const rows = await rowsOf(destination, `DESCRIBE ${name}`);
-    return rows.map(([column, typeName, length, note]) => {
-      const type = { name: typeName, length: Number(length) } as DataType;
-      return { name: String(column), role: note === 'TAG' ? 'TAG' : 'COLUMN', type };
-    });
+    const { columns, tags } = await describeTable(destination, table);
+    return [
+      ...columns.map((column): Column => ({ ...column, role: 'COLUMN' })),
+      ...tags.map((tag): Column => ({ ...tag, role: 'TAG' })),
+    ];
   } catch (error) {
     if (isMissingTable(error)) return undefined;
     throw error;

@@ -1,11 +1,12 @@
 import type { TableWrite } from '../../core/backend.js';
 import type { ErrorName } from '../../core/errors.js';
+import { isAnyOf, isMissingTable } from '../../core/failure-kinds.js';
+import { inDatabase } from '../destination/databases.js';
+import { type Destination, rowsOf } from '../destination/destination.js';
 import type { Points } from './points.js';
 import { planGrowth } from './schema-growth.js';
-import { type Destination, inDatabase, isAnyOf, isMissingTable, rowsOf } from './statements.js';
 
-/** The refusals after which the supertables are compared with the points. */
-export const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
+const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
 /** What a change of schema meets when another request has just made it. */
 const LOST_RACES: readonly ErrorName[] = ['duplicateColumn', 'columnExists', 'tagExists', 'invalidColumnChange'];
 const MAX_ATTEMPTS = 5;
@@ -22,12 +23,17 @@ async function writeGrowingSchema(given: readonly TableWrite[], destination: Des
     try {
       return await destination.backend.write(writes, destination.session);
     } catch (error) {
-      if (attempt === MAX_ATTEMPTS || !(isMissingTable(error) || isAnyOf(error, MISFITS))) throw error;
+      if (!mayFitOnceGrown(error, attempt)) throw error;
     }
     const growth = await planGrowth(writes, destination);
     writes = growth.writes;
     await changeSchema(growth.statements, destination);
   }
+}
+
+/** Whether a refused write is worth comparing with its supertables, and trying again. Attempts count from 1. */
+export function mayFitOnceGrown(refusal: unknown, attempt: number): boolean {
+  return attempt < MAX_ATTEMPTS && (isMissingTable(refusal) || isAnyOf(refusal, MISFITS));
 }
 
 export async function changeSchema(statements: readonly string[], destination: Destination): Promise<void> {

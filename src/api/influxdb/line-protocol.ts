@@ -24,6 +24,15 @@ const UNITS: Readonly<Record<LinePrecision, readonly [ticks: number, Precision]>
   h: [3_600_000, 'ms'],
 };
 
+/** TDengine's spellings, and those of InfluxDB's own clients. */
+const PRECISIONS = new Map<string, LinePrecision>([
+  ...(['ns', 'u', 'ms', 's', 'm', 'h'] as const).map((unit) => [unit, unit] as const),
+  ['n', 'ns'],
+  ['us', 'u'],
+  ['μ', 'u'],
+  ['µ', 'u'],
+]);
+
 const [SPACE, BACKSLASH] = [0x20, 0x5c];
 const MEASUREMENT = /(?:[^\\,]|\\.)*/sy;
 const TAG = /,((?:[^\\,=]|\\.)*)=((?:[^\\,=]|\\.)*)(?=,|$)/sy;
@@ -38,6 +47,11 @@ const knownSeries = new LRUCache<string, Series>({
   maxSize: 50_000_000,
   sizeCalculation: (series, key) => 2 * key.length + 200 * (1 + series.tags.length),
 });
+
+/** Where a client names none, it is nanoseconds. */
+export function linePrecisionNamed(name: string | undefined): LinePrecision | undefined {
+  return PRECISIONS.get(name || 'ns');
+}
 
 /** Reads InfluxDB's line protocol, with TDengine's further types. */
 export async function readLineProtocol(body: Buffer, options: LineOptions): Promise<Points> {

@@ -4,16 +4,7 @@ import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../coll
 import { storePoints } from '../collectors/store-points.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { readBody } from '../http/body.js';
-import { type LinePrecision, readLineProtocol } from './line-protocol.js';
-
-/** TDengine's spellings, and those of InfluxDB's own clients. */
-const PRECISIONS = new Map<string, LinePrecision>([
-  ...(['ns', 'u', 'ms', 's', 'm', 'h'] as const).map((unit) => [unit, unit] as const),
-  ['n', 'ns'],
-  ['us', 'u'],
-  ['μ', 'u'],
-  ['µ', 'u'],
-]);
+import { type LinePrecision, linePrecisionNamed, readLineProtocol } from './line-protocol.js';
 
 /** InfluxDB's own words for a failure. */
 const CODES: Readonly<Record<number, string>> = {
@@ -50,7 +41,7 @@ function credentialsInQuery(c: HttpContext): Credentials | undefined {
 }
 
 function precisionOf(c: HttpContext): LinePrecision {
-  const precision = PRECISIONS.get(c.req.query('precision') || 'ns');
+  const precision = linePrecisionNamed(c.req.query('precision'));
   if (precision === undefined) throw badParameter('precision is one of ns, u, ms, s, m and h');
   return precision;
 }

@@ -1,6 +1,6 @@
 import type { Session } from '../../core/backend.js';
 import { Zone } from '../../core/time/zone.js';
-import type { Destination } from '../collectors/statements.js';
+import type { Destination } from '../destination/destination.js';
 import type { Gateway, HttpContext } from '../gateway.js';
 import { sessionOf } from '../http/session.js';
 import { authorize, type Target } from './authorization.js';

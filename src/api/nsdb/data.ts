@@ -6,14 +6,10 @@ import { PLACEHOLDER_TAG, RECORD_COLUMN, type StoredColumn, TIME_COLUMN, VALUE_C
 import { Points } from '../collectors/points.js';
 import { planGrowth } from '../collectors/schema-growth.js';
 import { type Cell, checkCellNames, seriesOf } from '../collectors/series.js';
-import {
-  createIfMissing,
-  type Destination,
-  isAnyOf,
-  isMissingTable,
-  storedColumnsOf,
-} from '../collectors/statements.js';
-import { changeSchema, MISFITS } from '../collectors/store-points.js';
+import { changeSchema, mayFitOnceGrown } from '../collectors/store-points.js';
+import { createIfMissing } from '../destination/databases.js';
+import type { Destination } from '../destination/destination.js';
+import { storedColumnsOf } from '../destination/tables.js';
 import { type Members, malformed } from '../http/json-body.js';
 
 /** A record as `/data` takes it. */
@@ -27,7 +23,6 @@ export interface Bit {
 const METRIC_NAME = /^[A-Za-z]\w*$/;
 const RESERVED_NAMES = ['timestamp', 'value', TIME_COLUMN, RECORD_COLUMN, VALUE_COLUMN, PLACEHOLDER_TAG];
 const TEXT = varchar(0);
-const MAX_ATTEMPTS = 5;
 const SERIAL_BITS = 21n;
 
 let lastRecordId = 0n;
@@ -74,7 +69,7 @@ export async function storeBit(bit: Bit, metric: string, destination: Destinatio
       await destination.backend.write(writes, destination.session);
       return;
     } catch (error) {
-      if (attempt === MAX_ATTEMPTS || !(isMissingTable(error) || isAnyOf(error, MISFITS))) throw error;
+      if (!mayFitOnceGrown(error, attempt)) throw error;
     }
     const { statements } = await planGrowth(writes, destination, RECORD_COLUMN);
     await changeSchema(statements, destination);

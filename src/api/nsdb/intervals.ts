@@ -3,7 +3,7 @@ import { SqlError } from '../../core/errors.js';
 import type { PlanOf } from '../../sql/nsdb/plan.js';
 import { timeRangeOf } from '../../sql/nsdb/predicate.js';
 import { byIntervalSql, earliestSql, type TimeSpan, totalSql } from '../../sql/nsdb/translate.js';
-import { type Destination, rowsOf } from '../collectors/statements.js';
+import { type Destination, rowsOf } from '../destination/destination.js';
 import { aggregateJson, member, millisecondOf, type RecordParts } from './records.js';
 
 /** Empty intervals are records too, so a short interval over all of history would be billions. */

@@ -1,6 +1,9 @@
+import { isMissing } from '../../core/failure-kinds.js';
 import { quoteName } from '../../sql/names.js';
 import { type Metric, metricOf } from '../../sql/nsdb/metric.js';
-import { type Destination, isMissing, precisionOf, rowsOf, storedColumnsOf } from '../collectors/statements.js';
+import { precisionOf } from '../destination/databases.js';
+import { type Destination, rowsOf } from '../destination/destination.js';
+import { storedColumnsOf } from '../destination/tables.js';
 import { Refusal } from '../http/refusal.js';
 
 export function metricNotFound(name: string): Refusal {

@@ -4,7 +4,7 @@ import { planSelect } from '../../sql/nsdb/plan.js';
 import { bindCondition } from '../../sql/nsdb/predicate.js';
 import type { Delete, Select } from '../../sql/nsdb/statement-tree.js';
 import { deleteSql, recordsSql } from '../../sql/nsdb/translate.js';
-import { type Destination, rowsOf } from '../collectors/statements.js';
+import { type Destination, rowsOf } from '../destination/destination.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { sendPieces } from '../http/answer.js';
 import { readBody } from '../http/body.js';

@@ -1,8 +1,9 @@
 import type { Value } from '../../core/batch.js';
+import { cellsOf } from '../../core/result-rows.js';
 import type { Field } from '../../sql/nsdb/metric.js';
 import type { Aggregate, Plan, PlanOf, Selection } from '../../sql/nsdb/plan.js';
 import { byTagSql, distinctSql, recordsSql, totalSql } from '../../sql/nsdb/translate.js';
-import { cellsOf, type Destination, resultOf, rowsOf } from '../collectors/statements.js';
+import { type Destination, resultOf, rowsOf } from '../destination/destination.js';
 import { intervalRecords } from './intervals.js';
 import { aggregateJson, emptyRecord, member, type RecordParts, recordOf } from './records.js';
 

@@ -1,9 +1,11 @@
 import { RE2JS } from 're2js';
 import { valueAt } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
+import { isMissingTable } from '../../core/failure-kinds.js';
 import { convertPrecision } from '../../core/time/precision.js';
+import { quoteString } from '../../sql/names.js';
 import { badParameter } from '../collectors/http.js';
-import { type Destination, isMissingTable, qualifiedName, rowsOf } from '../collectors/statements.js';
+import { type Destination, qualifiedName, resultOf, rowsOf } from '../destination/destination.js';
 import type { Labels, Matcher, Query, TimeSeries } from './messages.js';
 import { METRICS_TABLE } from './remote-write.js';
 
@@ -39,11 +41,7 @@ export async function readSamples(queries: readonly Query[], source: Destination
 /** By subtable. SQL narrows the search, but only Prometheus's rules decide: they differ on patterns and absent labels. */
 async function findSeries(matchers: readonly Matcher[], source: Destination): Promise<Map<string, FoundSeries>> {
   const tests = matchers.map(testOf);
-  const conditions = matchers
-    .filter(
-      ({ operator, name, value }) => operator === '=' && /^\w{1,256}$/.test(name) && /^[\w.:/-]{1,256}$/.test(value),
-    )
-    .map(({ name, value }) => `labels->'${name}' = '${value}'`);
+  const conditions = matchers.filter(isPlainEquality).map(({ name, value }) => `labels->'${name}' = '${value}'`);
   const where = conditions.length === 0 ? '' : `WHERE ${conditions.join(' AND ')}`;
   const statement = `SELECT TAGS tbname, labels FROM ${qualifiedName(source, METRICS_TABLE)} ${where}`;
   const rows = await rowsOf(source, statement).catch((error: unknown) => {
@@ -60,6 +58,11 @@ async function findSeries(matchers: readonly Matcher[], source: Destination): Pr
     if (tests.every((test) => test(labels))) found.set(String(subtable), { labels, timestamps: [], values: [] });
   }
   return found;
+}
+
+/** Such a matcher means the same in SQL, and needs no escapes there. */
+function isPlainEquality({ operator, name, value }: Matcher): boolean {
+  return operator === '=' && /^\w{1,256}$/.test(name) && /^[\w.:/-]{1,256}$/.test(value);
 }
 
 /** A label that a series lacks is the empty string, and a pattern must match all of a value. */
@@ -83,7 +86,7 @@ function compile(pattern: string): RE2JS {
 
 function samplesStatement({ from, to }: Query, subtables: readonly string[], source: Destination): string {
   const spell = (ms: number): string => `'${new Date(Math.min(LATEST, Math.max(EARLIEST, ms))).toISOString()}'`;
-  const names = subtables.map((name) => `'${name.replace(/['\\]/g, '\\$&')}'`);
+  const names = subtables.map(quoteString);
   const conditions = `tbname IN (${names.join()}) AND ts >= ${spell(from)} AND ts < ${spell(to + 1)} AND v IS NOT NULL`;
   return `SELECT tbname, ts, v FROM ${qualifiedName(source, METRICS_TABLE)} WHERE ${conditions} ORDER BY ts`;
 }
@@ -92,10 +95,9 @@ async function addSamples(
   statement: string,
   found: ReadonlyMap<string, FoundSeries>,
   room: number,
-  { backend, session }: Destination,
+  source: Destination,
 ): Promise<number> {
-  const result = await backend.run(Buffer.from(statement), session);
-  if (result.kind !== 'rows') throw new Error('a SELECT gave no rows');
+  const result = await resultOf(source, statement);
   let count = 0;
   for await (const { rowCount, columns } of result.batches) {
     count += rowCount;

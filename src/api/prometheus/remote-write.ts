@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import type { TableWrite } from '../../core/backend.js';
+import { isMissingTable } from '../../core/failure-kinds.js';
 import { DOUBLE, JSON_TYPE, TIMESTAMP } from '../../core/types.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
 import { badParameter } from '../collectors/http.js';
-import { type Destination, inDatabase, isMissingTable, qualifiedName, rowsOf } from '../collectors/statements.js';
+import { inDatabase } from '../destination/databases.js';
+import { type Destination, qualifiedName, rowsOf } from '../destination/destination.js';
 import type { Labels, TimeSeries } from './messages.js';
 
 export const METRICS_TABLE = 'metrics';

@@ -3,7 +3,7 @@ import protobuf from 'protobufjs/minimal.js';
 import { compress, uncompress } from 'snappy';
 import { SqlError } from '../../core/errors.js';
 import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
-import { inDatabase } from '../collectors/statements.js';
+import { inDatabase } from '../destination/databases.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { type BodyLimit, readRawBody } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';

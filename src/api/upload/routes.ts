@@ -2,7 +2,8 @@ import { Hono } from 'hono';
 import { type CsvRecord, csvRecordsOf } from '../../core/csv-records.js';
 import { SqlError } from '../../core/errors.js';
 import { quoteString } from '../../sql/names.js';
-import { type Destination, qualifiedName, rowsOf } from '../collectors/statements.js';
+import { type Destination, qualifiedName } from '../destination/destination.js';
+import { describeTable } from '../destination/tables.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { JSON_HEADERS } from '../http/answer.js';
 import { Refusal } from '../http/refusal.js';
@@ -27,9 +28,8 @@ async function upload(c: HttpContext, { authenticator, backend, options }: Gatew
     throw new Refusal(400, 'badRequest', 'the URL must name the table, as in ?db=power&table=d1');
 
   const destination = { backend, database, session: sessionOf(c, credentials, database, options.timezone) };
-  const name = qualifiedName(destination, table);
-  const description = await rowsOf(destination, `DESCRIBE ${name}`);
-  const inserter = new Inserter(destination, name, description.filter(([, , , note]) => note !== 'TAG').length);
+  const { columns } = await describeTable(destination, table);
+  const inserter = new Inserter(destination, qualifiedName(destination, table), columns.length);
   try {
     for await (const text of dataPartsOf(c.env.incoming)) {
       for await (const record of csvRecordsOf(text, { delimiter: ',', trim: false })) await inserter.add(record);

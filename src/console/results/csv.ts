@@ -1,8 +1,8 @@
+import { guardFormula } from '../../core/formula-guard.js';
 import type { Cell, Table } from '../server/answer.js';
 
 /** Without it, Excel reads UTF-8 in the system's code page. */
 const BYTE_ORDER_MARK = '\ufeff';
-const STARTS_LIKE_FORMULA = /^'*[=+\-@\t\r]/;
 
 export function csvOf({ columns, rows }: Table): string {
   const header = columns.map(({ name }) => quoted(name));
@@ -15,7 +15,6 @@ function field(cell: Cell, isText: boolean): string {
   return isText && typeof cell === 'string' ? quoted(cell) : String(cell ?? '');
 }
 
-/** The apostrophe keeps a spreadsheet from running stored text as a formula. */
 function quoted(text: string): string {
-  return `"${STARTS_LIKE_FORMULA.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`;
+  return `"${guardFormula(text).replaceAll('"', '""')}"`;
 }

@@ -1,6 +1,6 @@
 import type { Client } from '../../client/client.js';
+import { qualifiedName } from '../../client/names.js';
 import { isQuery } from '../../client/request.js';
-import { qualifiedName } from '../../client/schema.js';
 import { quoteName } from '../../sql/names.js';
 import { ToolFailure } from '../failure.js';
 import { type ExportedSchema, SUBTABLE_COLUMN } from '../formats.js';

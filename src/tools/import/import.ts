@@ -1,6 +1,7 @@
 import type { Client, DatabaseDescription } from '../../client/client.js';
-import { qualifiedName, type TableDescription } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import { SqlError } from '../../core/errors.js';
+import type { TableDescription } from '../../core/table-description.js';
 import { FRACTION_DIGITS, type Precision } from '../../core/time/precision.js';
 import { spellType } from '../../core/types.js';
 import { quoteName, quoteString } from '../../sql/names.js';

@@ -1,5 +1,5 @@
-import type { TableDescription } from '../../client/schema.js';
 import type { ResultColumn } from '../../core/backend.js';
+import type { TableDescription } from '../../core/table-description.js';
 import { JSON_TYPE, TIMESTAMP } from '../../core/types.js';
 import { checkName } from '../../sql/names.js';
 import { ToolFailure } from '../failure.js';

@@ -1,6 +1,6 @@
 import { rowsByKey, statementsOf } from '../../client/inserts.js';
 import { byteTextOf, literalWritersOf } from '../../client/literals.js';
-import { qualifiedName } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import type { Advance } from '../progress.js';
 import { WriteQueue } from '../write-queue.js';
 import { onBoth, type Servers } from './servers.js';

@@ -1,5 +1,5 @@
 import type { Client } from '../../client/client.js';
-import { qualifiedName } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import { ErrorCode, SqlError } from '../../core/errors.js';
 import { quoteName, quoteString } from '../../sql/names.js';
 import { definitionOf, namesFrom } from './plan.js';

@@ -1,6 +1,7 @@
 import type { Client, DatabaseDescription } from '../../client/client.js';
-import { qualifiedName, type TableDescription } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import type { ResultColumn } from '../../core/backend.js';
+import type { TableDescription } from '../../core/table-description.js';
 import { hasDeclaredLength, spellType } from '../../core/types.js';
 import { quoteName, quoteString } from '../../sql/names.js';
 import { checkComplete } from '../complete.js';

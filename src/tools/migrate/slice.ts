@@ -1,5 +1,5 @@
 import type { Client } from '../../client/client.js';
-import { qualifiedName } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import type { NamedBatch } from '../../core/backend.js';
 import type { BytesVector } from '../../core/batch.js';
 import { now, TICKS_PER_SECOND } from '../../core/time/precision.js';

@@ -1,7 +1,7 @@
 import type { Client } from '../../client/client.js';
 import { statementsOf } from '../../client/inserts.js';
 import { type ByteText, bytesOf, byteTextOf, literalWritersOf } from '../../client/literals.js';
-import { qualifiedName } from '../../client/schema.js';
+import { qualifiedName } from '../../client/names.js';
 import { valueAt } from '../../core/batch.js';
 import { quoteName, quoteString } from '../../sql/names.js';
 import { checkComplete } from '../complete.js';

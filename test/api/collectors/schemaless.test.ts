@@ -50,6 +50,7 @@ describe('a refused request', () => {
 
   test('has a status that tells a collector whether to try again', async () => {
     await db.run("CREATE USER guest PASS 'Tide-mill7'", 'GRANT READ ON plant TO guest');
+    await db.run("CREATE USER gone PASS 'Tide-mill7'", 'ALTER USER gone ENABLE 0');
     const statusOf = async (...request) => (await post(...request)).status;
     for (const [path, body] of [
       [WRITE, 'kiln,k=1 heat=1'],
@@ -57,6 +58,7 @@ describe('a refused request', () => {
     ]) {
       expect(await statusOf(path, body, db.with({ password: 'wrong' }))).toBe(401);
       expect(await statusOf(path, body, db.with({ user: 'guest', password: 'Tide-mill7' }))).toBe(403);
+      expect(await statusOf(path, body, db.with({ user: 'gone', password: 'Tide-mill7' }))).toBe(401);
       expect(await statusOf(path.replace('plant', 'absent'), body)).toBe(500);
     }
     expect(await statusOf(`${WRITE}&precision=years`, '')).toBe(400);

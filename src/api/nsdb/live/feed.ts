@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { WrittenRows } from '../../../core/backend.js';
 import type { Batch, Vector } from '../../../core/batch.js';
-import type { Destination } from '../../collectors/statements.js';
+import type { Destination } from '../../destination/destination.js';
 import { describeMetric } from '../metrics.js';
 import { type Write, withTags } from './new-rows.js';
 import { MIN_REFRESH_MS, type Round, type Subscription } from './subscription.js';

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { WebSocketServer } from 'ws';
 import type { SqlError } from '../../../core/errors.js';
-import type { Destination } from '../../collectors/statements.js';
+import type { Destination } from '../../destination/destination.js';
 import type { Gateway } from '../../gateway.js';
 import { malformed } from '../../http/json-body.js';
 import type { Load } from '../../http/load.js';

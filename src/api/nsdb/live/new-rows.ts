@@ -3,7 +3,7 @@ import { type Value, valueAt } from '../../../core/batch.js';
 import { convertPrecision } from '../../../core/time/precision.js';
 import { quoteName, quoteString } from '../../../sql/names.js';
 import type { Field, Metric } from '../../../sql/nsdb/metric.js';
-import { type Destination, rowsOf } from '../../collectors/statements.js';
+import { type Destination, rowsOf } from '../../destination/destination.js';
 
 /** Keeps a look-up of tags well within the megabyte that a statement may have. */
 const NAMES_PER_QUERY = 2000;

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
 import { SqlError } from '../../../core/errors.js';
 import { Zone } from '../../../core/time/zone.js';
-import type { Destination } from '../../collectors/statements.js';
+import type { Destination } from '../../destination/destination.js';
 import type { Gateway } from '../../gateway.js';
 import { Members, malformed } from '../../http/json-body.js';
 import { authorize } from '../authorization.js';

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { SqlError } from '../../../core/errors.js';
+import { isTemporary } from '../../../core/failure-kinds.js';
 import type { Metric } from '../../../sql/nsdb/metric.js';
 import { type Plan, planSelect } from '../../../sql/nsdb/plan.js';
 import { narrowed, type Select } from '../../../sql/nsdb/statement-tree.js';
-import { type Destination, isAnyOf } from '../../collectors/statements.js';
+import type { Destination } from '../../destination/destination.js';
 import { recordOf, spellRecord } from '../records.js';
 import type { QueryRequest } from '../requests.js';
 import { recordFields, select } from '../select.js';
@@ -117,7 +118,7 @@ export class Subscription {
   /** Ends the subscription, unless the failure is one that passes. */
   fail(error: unknown, missedRows: number): void {
     if (this.ended.aborted) return;
-    if (isAnyOf(error, ['overloaded', 'outOfMemory', 'networkUnavailable'])) {
+    if (isTemporary(error)) {
       this.#held.dropped += missedRows;
       return;
     }

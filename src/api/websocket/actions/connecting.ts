@@ -1,4 +1,5 @@
-import { Zone } from '../../../core/time/zone.js';
+import { parseZone } from '../../../core/time/parse-zone.js';
+import type { Zone } from '../../../core/time/zone.js';
 import type { Client } from '../client.js';
 import { json } from '../wire/answer.js';
 import { malformed } from '../wire/byte-reader.js';
@@ -53,15 +54,7 @@ function zoneAfter(option: Arguments, zone: Zone, client: Client): Zone {
 }
 
 function zoneNamed(name: string, client: Client): Zone {
-  const zone = name === '' ? client.options.timezone : (Zone.named(name) ?? posixZone(name));
+  const zone = name === '' ? client.options.timezone : parseZone(name);
   if (zone === undefined) throw malformed(`the time zone must be an IANA name such as America/New_York, not '${name}'`);
   return zone;
-}
-
-/** As TDengine reads it, `UTC-8` is eight hours east. */
-function posixZone(name: string): Zone | undefined {
-  const parts = /^(?:UTC|GMT)([+-])(0?\d|1[0-4])(?::([0-5]\d))?$/i.exec(name);
-  if (parts === null) return undefined;
-  const minutes = 60 * Number(parts[2]) + Number(parts[3] ?? 0);
-  return Zone.fixed(parts[1] === '-' ? minutes : -minutes);
 }

@@ -1,4 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
+import { linePrecisionNamed } from '../../influxdb/line-protocol.js';
 import { type SchemalessWrite, writeSchemaless } from '../../schemaless/index.js';
 import { json } from '../wire/answer.js';
 import { malformed } from '../wire/byte-reader.js';
@@ -6,12 +7,6 @@ import type { Arguments } from '../wire/request.js';
 import type { Actions } from './action.js';
 
 const PROTOCOLS: Readonly<Record<number, SchemalessWrite['protocol']>> = { 1: 'influxdb', 2: 'telnet', 3: 'json' };
-const PRECISIONS: ReadonlyMap<string, SchemalessWrite['precision']> = new Map([
-  ...(['h', 'm', 's', 'ms', 'u', 'ns'] as const).map((unit) => [unit, unit] as const),
-  ['us', 'u'],
-  ['μ', 'u'],
-  ['', 'ns'],
-]);
 
 export const schemalessActions: Actions = {
   text: {
@@ -30,7 +25,7 @@ function writeOf(args: Arguments, database: string): SchemalessWrite {
   const protocol = PROTOCOLS[args.integer('protocol') ?? 0];
   if (protocol === undefined)
     throw malformed('protocol must be 1 (InfluxDB), 2 (OpenTSDB telnet) or 3 (OpenTSDB JSON)');
-  const precision = PRECISIONS.get(args.text('precision'));
+  const precision = linePrecisionNamed(args.text('precision'));
   if (precision === undefined) throw malformed('precision must be h, m, s, ms, u or ns');
   return {
     protocol,

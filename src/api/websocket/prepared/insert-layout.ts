@@ -1,9 +1,9 @@
 import type { ResultColumn } from '../../../core/backend.js';
 import { SqlError } from '../../../core/errors.js';
+import type { TableDescription } from '../../../core/table-description.js';
 import { varchar } from '../../../core/types.js';
 import { quoteName } from '../../../sql/names.js';
 import type { Clock } from './conversion.js';
-import type { TableDescription } from './describe.js';
 import { type Assignments, type InsertTemplate, PLACEHOLDER, type Slot } from './insert-template.js';
 
 export type Role = 'column' | 'tag' | 'tableName';

@@ -1,8 +1,6 @@
-import type { ResultColumn } from '../core/backend.js';
-import type { Value } from '../core/batch.js';
-import { ErrorCode, SqlError } from '../core/errors.js';
-import { type DataType, decimal, type TypeName } from '../core/types.js';
-import { quoteName } from '../sql/names.js';
+import type { ResultColumn } from './backend.js';
+import type { Value } from './batch.js';
+import { type DataType, decimal, type TypeName } from './types.js';
 
 /** What DESCRIBE says of a table. */
 export interface TableDescription {
@@ -12,16 +10,6 @@ export interface TableDescription {
   readonly keyLength: number;
 }
 
-const MISSING_TABLE: readonly number[] = [
-  ErrorCode.tableNotFound,
-  ErrorCode.supertableNotFound,
-  ErrorCode.tableLookupFailed,
-];
-
-export function qualifiedName(database: string, table: string): string {
-  return `${quoteName(database)}.${quoteName(table)}`;
-}
-
 /** A type as `column_meta` and DESCRIBE give it. */
 export function typeNamed(spelling: string, length: number): DataType {
   const digits = /^DECIMAL\((\d+), *(\d+)\)$/.exec(spelling);
@@ -29,6 +17,7 @@ export function typeNamed(spelling: string, length: number): DataType {
   return { name: (spelling === 'BINARY' ? 'VARCHAR' : spelling) as TypeName, length };
 }
 
+/** Reads the rows of a DESCRIBE. */
 export function descriptionIn(rows: readonly Value[][]): TableDescription {
   const fieldOf = ([name, type, length]: Value[]): ResultColumn => ({
     name: String(name),
@@ -39,8 +28,4 @@ export function descriptionIn(rows: readonly Value[][]): TableDescription {
     tags: rows.filter(([, , , note]) => note === 'TAG').map(fieldOf),
     keyLength: String(rows.at(1)?.[3]).endsWith('KEY') ? 2 : 1,
   };
-}
-
-export function isMissingTable(error: unknown): boolean {
-  return error instanceof SqlError && MISSING_TABLE.includes(error.code);
 }

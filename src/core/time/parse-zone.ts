@@ -1,0 +1,13 @@
+import { Zone } from './zone.js';
+
+const POSIX_ZONE = /^(?:UTC|GMT)(?<sign>[+-])(?<hours>\d{1,2})(?::(?<minutes>[0-5]\d))?$/i;
+const MAX_OFFSET_MINUTES = 14 * 60;
+
+/** An IANA name, or an offset as POSIX and TDengine read it: `UTC-8` is eight hours east. */
+export function parseZone(name: string): Zone | undefined {
+  const offset = POSIX_ZONE.exec(name)?.groups;
+  if (offset === undefined) return Zone.named(name);
+  const minutes = Number(offset.hours) * 60 + Number(offset.minutes ?? 0);
+  if (minutes > MAX_OFFSET_MINUTES) return undefined;
+  return Zone.fixed(offset.sign === '-' ? minutes : -minutes);
+}
