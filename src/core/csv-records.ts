@@ -42,6 +42,7 @@ export async function* csvRecordsOf(
     line += Math.max(1, raw.match(LINE_BREAK)?.length ?? 0);
   };
   const parser = parse({ ...options, raw: true, on_record: take as unknown as Options['on_record'] });
+  // A fault reaches the callback of the write that caused it.
   parser.on('error', () => {});
 
   for await (const piece of endedByUndefined(text)) {
@@ -61,10 +62,8 @@ async function* endedByUndefined<T>(items: Iterable<T> | AsyncIterable<T>): Asyn
 function refusalOf({ code, column }: CsvError, line: number): SqlError {
   const isUnclosed = code === 'CSV_QUOTE_NOT_CLOSED' || code === 'CSV_MAX_RECORD_SIZE';
   const place = typeof column === 'number' ? `line ${line}, column ${column + 1}` : `line ${line}`;
-  return new SqlError(
-    'lineSyntax',
-    `${place}: ${isUnclosed ? 'a quote is never closed' : 'text follows a closing quote'}`,
-  );
+  const reason = isUnclosed ? 'a quote is never closed' : 'text follows a closing quote';
+  return new SqlError('lineSyntax', `${place}: ${reason}`);
 }
 
 /** Asking the parser which fields were quoted makes it several times slower, so only the few rows that need it ask. */

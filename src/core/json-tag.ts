@@ -13,8 +13,9 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
  */
 export function canonicalJsonTag(text: string): string | null {
   const size = Buffer.byteLength(text);
-  if (size > JSON_TYPE.length)
+  if (size > JSON_TYPE.length) {
     throw refusal(`a JSON tag has at most ${JSON_TYPE.length} bytes, and this one has ${size}`);
+  }
   if (/^\s*(null\s*)?$/i.test(text)) return null;
   checkIsObject(text);
 

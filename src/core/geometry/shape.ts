@@ -36,8 +36,9 @@ export function checkedLine(positions: readonly Position[]): readonly Position[]
 export function checkedRing(positions: readonly Position[]): readonly Position[] {
   if (positions.length === 0) return positions;
   const [first, last] = [positions[0], positions[positions.length - 1]];
-  if (first[0] !== last[0] || first[1] !== last[1])
+  if (first[0] !== last[0] || first[1] !== last[1]) {
     throw new InvalidGeometry("a polygon's ring must end where it starts");
+  }
   if (positions.length < 3) throw new InvalidGeometry("a polygon's ring needs at least three points");
   return positions;
 }

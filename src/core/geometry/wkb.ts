@@ -102,8 +102,9 @@ class WkbReader {
     const order = this.#view.getUint8(this.#advance(1));
     this.#isLittleEndian = order === LITTLE_ENDIAN;
     const type = SHAPE_TYPES[this.#uint32() - 1];
-    if (order > LITTLE_ENDIAN || type === undefined)
+    if (order > LITTLE_ENDIAN || type === undefined) {
       throw new InvalidGeometry('not the well-known binary of a 2D shape');
+    }
     return type;
   }
 

@@ -120,17 +120,13 @@ function checkTogether(options: Options): void {
   }
   if (Number(options.s3_keeplocal) < MIN_DURATIONS_IN_KEEP * duration) {
     const local = spellPeriod(Number(options.s3_keeplocal));
-    throw new SqlError(
-      'invalidOption',
-      `S3_KEEPLOCAL ${local} must be at least three times DURATION ${spellPeriod(duration)}`,
-    );
+    const message = `S3_KEEPLOCAL ${local} must be at least three times DURATION ${spellPeriod(duration)}`;
+    throw new SqlError('invalidOption', message);
   }
   const [prefix, suffix] = [Number(options.table_prefix), Number(options.table_suffix)];
   if (prefix * suffix < 0 || Math.abs(prefix + suffix) > MAX_NAME_AFFIX) {
-    throw new SqlError(
-      'invalidOption',
-      `TABLE_PREFIX and TABLE_SUFFIX have one sign, and add up to at most ${MAX_NAME_AFFIX}`,
-    );
+    const message = `TABLE_PREFIX and TABLE_SUFFIX have one sign, and add up to at most ${MAX_NAME_AFFIX}`;
+    throw new SqlError('invalidOption', message);
   }
   if (options.compact_interval !== 0 && Number(options.compact_interval) < MIN_COMPACT_INTERVAL) {
     throw new SqlError('invalidOption', `COMPACT_INTERVAL is 0, or at least ${spellPeriod(MIN_COMPACT_INTERVAL)}`);
@@ -181,8 +177,9 @@ function choice(...choices: readonly string[]): OptionRule {
 function readKeep(option: DatabaseOption): string {
   if (option.values.length > KEEP_TIERS) throw refusal(option, `takes at most ${KEEP_TIERS} lengths`);
   const tiers = option.values.map((given) => within(option, minutesOf(option, given), DAY, MAX_KEEP, spellPeriod));
-  if (tiers.some((minutes, tier) => minutes < tiers[tier - 1]))
+  if (tiers.some((minutes, tier) => minutes < tiers[tier - 1])) {
     throw refusal(option, 'takes its shortest length first');
+  }
   return Array.from({ length: KEEP_TIERS }, (_, tier) => tiers[Math.min(tier, tiers.length - 1)]).join();
 }
 

@@ -10,9 +10,11 @@ import { ANY_BYTES, ANY_TEXT } from '../functions/row-function.js';
 import { type Carrier, carrierOf, type Outcome, type Program } from './program.js';
 import type { Workers } from './workers.js';
 
-// DuckDB calls back on the server's own thread, and wants its answer at once. Lua must not run there, so a call is three:
-// START hands a batch to a worker and gives each row a ticket; the first row's ticket is negative, and DuckDB sleeps on
-// its own thread until POLL turns it positive; then a FINISH trades the tickets for the results.
+// DuckDB calls back on the server's own thread, and wants its answer at once. Lua must not run there, so a call has
+// three steps:
+// 1. START hands a batch to a worker, and gives each row a ticket. The first row's is negative.
+// 2. DuckDB sleeps on its own thread until POLL turns that ticket positive.
+// 3. FINISH trades the tickets for the results.
 
 const START = sql`tidegate_lua_start`;
 const POLL = sql`tidegate_lua_poll`;
@@ -32,7 +34,8 @@ export function luaCall(code: Pick<Program, 'name' | 'source'>, args: readonly O
   const { type, precision } = call;
   const dateTimes = args.map((arg) => arg.type.name === 'TIMESTAMP');
   const program: Program = { ...code, dateTimes, ticksPerSecond: Number(TICKS_PER_SECOND[precision]), returns: type };
-  const tickets = sql`${START}(${join([text(JSON.stringify(program)), ...args.flatMap((arg) => vectorsOf(arg, call))])})`;
+  const vectors = args.flatMap((arg) => vectorsOf(arg, call));
+  const tickets = sql`${START}(${join([text(JSON.stringify(program)), ...vectors])})`;
   const step = sql`lambda held, poll: if(held > 0, held, ${POLL}(held, sleep_ms(${PAUSE_MS})::BIGINT))`;
   const wait = sql`lambda ticket: if(ticket > 0, ticket, list_reduce(range(${POLLS}), ${step}, ticket))`;
   const results = sql`${FINISH[carrierOf(type)]}(list_transform([${tickets}], ${wait})[1])`;
@@ -47,10 +50,8 @@ function vectorsOf({ sql: value, type }: Operand, call: CallContext): Sql[] {
 }
 
 export function luaFailure(name: string | undefined, reason: string): SqlError {
-  return new SqlError(
-    'functionFailed',
-    `${name === undefined ? 'the script of EVAL' : `Lua function \`${name}\``} failed: ${reason}`,
-  );
+  const culprit = name === undefined ? 'the script of EVAL' : `Lua function \`${name}\``;
+  return new SqlError('functionFailed', `${culprit} failed: ${reason}`);
 }
 
 interface RunningCall {

@@ -30,6 +30,8 @@ export type LuaValue = null | boolean | bigint | number | Buffer;
 export class LuaFailure extends Error {}
 
 const TOP = -1;
+/** In Emscripten's notation: returns an integer, and takes four. */
+const ALLOCATOR_SIGNATURE = 'iiiii';
 const MAX_MESSAGE_BYTES = 500;
 
 /** One instance of Lua 5.4 in WebAssembly, which has one state open at a time. */
@@ -48,7 +50,7 @@ export class Machine {
     this.#api = lua.module as unknown as Exports;
     this.#allocator = this.#api.addFunction(
       (_, pointer, oldSize, size) => this.#allocate(pointer, oldSize, size),
-      'iiiii',
+      ALLOCATOR_SIGNATURE,
     );
   }
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { parentPort } from 'node:worker_threads';
 import type { Value, Vector } from '../../core/batch.js';
-import { type DataType, INTEGER_RANGES, isInteger, spellType } from '../../core/types.js';
+import { type DataType, fitsBigint, INTEGER_RANGES, isInteger, spellType } from '../../core/types.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
 import { LuaFailure, type LuaValue, Machine } from './machine.js';
 import { PRELUDE } from './prelude.js';
@@ -49,29 +49,37 @@ function run({ program, rowCount, args }: Job): Vector {
     for (const vector of args) machine.pushCell(vector, row);
     machine.call(args.length);
     const result = machine.pop();
-    results.add(result === null ? null : (converted(result, returns) ?? refuse(result, returns)).value);
+    results.add(result === null ? null : converted(result, returns));
   }
   return results.finish();
 }
 
-/** Undefined where the type cannot hold the result as it is. As in SQL, infinity and NaN are NULL. */
-function converted(result: NonNullable<LuaValue>, type: DataType): { value: Value } | undefined {
+/** Refuses a result that the type cannot hold as it is. As in SQL, infinity and NaN are NULL. */
+function converted(result: NonNullable<LuaValue>, type: DataType): Value {
   const carrier = carrierOf(type);
   if (carrier === 'VARBINARY') {
     const bytes = typeof result === 'object' ? result : Buffer.from(String(result));
-    const length = type.name === 'NCHAR' ? [...bytes.toString()].length : bytes.length;
-    return length <= type.length && (type.name === 'VARBINARY' || isUtf8(bytes)) ? { value: bytes } : undefined;
+    return holdsBytes(type, bytes) ? bytes : refuse(result, type);
   }
-  if (typeof result === 'object') return undefined;
+  if (typeof result === 'object') return refuse(result, type);
   const number = Number(result);
-  if (!Number.isFinite(number)) return { value: null };
-  if (carrier === 'DOUBLE')
-    return type.name === 'DOUBLE' || Number.isFinite(Math.fround(number)) ? { value: number } : undefined;
-  if (!Number.isInteger(number)) return undefined;
-  const value = BigInt(result);
-  const { min, max } =
-    type.name === 'BOOL' ? { min: 0n, max: 1n } : INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'];
-  return value >= min && value <= max && value <= INTEGER_RANGES.BIGINT.max ? { value } : undefined;
+  if (!Number.isFinite(number)) return null;
+  if (carrier === 'DOUBLE') {
+    return type.name === 'DOUBLE' || Number.isFinite(Math.fround(number)) ? number : refuse(result, type);
+  }
+  return Number.isInteger(number) && holdsInteger(type, BigInt(result)) ? BigInt(result) : refuse(result, type);
+}
+
+function holdsBytes(type: DataType, bytes: Buffer): boolean {
+  const length = type.name === 'NCHAR' ? [...bytes.toString()].length : bytes.length;
+  return length <= type.length && (type.name === 'VARBINARY' || isUtf8(bytes));
+}
+
+/** Integers cross as BIGINTs, which bounds a BIGINT UNSIGNED too. */
+function holdsInteger(type: DataType, value: bigint): boolean {
+  if (type.name === 'BOOL') return value === 0n || value === 1n;
+  const { min, max } = INTEGER_RANGES[isInteger(type) ? type.name : 'BIGINT'];
+  return value >= min && value <= max && fitsBigint(value);
 }
 
 function refuse(result: NonNullable<LuaValue>, type: DataType): never {

@@ -52,8 +52,9 @@ function drop(table: TableDefinition, alteration: Of<'drop'>): TableDefinition {
   const { role, column: name } = alteration;
   const { id } = existing(table, alteration);
   const at = name.span.start;
-  if (id === table.columns[0].id)
+  if (id === table.columns[0].id) {
     throw new SqlError('cannotDropTimestamp', "the row's timestamp cannot be dropped", at);
+  }
   if (isSecondKey(table, id)) throw keyChange(name);
   if (role === 'tag' && table.tags.length === 1) {
     if (table.tags[0].type.name === 'JSON') throw new SqlError('jsonTagNotAlone', 'a JSON tag cannot be dropped', at);
@@ -120,9 +121,6 @@ function isSecondKey(table: TableDefinition, columnId: number): boolean {
 }
 
 function keyChange({ span }: Name): SqlError {
-  return new SqlError(
-    'keyColumnChange',
-    'a PRIMARY KEY column cannot be added, modified, renamed or dropped',
-    span.start,
-  );
+  const message = 'a PRIMARY KEY column cannot be added, modified, renamed or dropped';
+  return new SqlError('keyColumnChange', message, span.start);
 }

@@ -10,7 +10,7 @@ import { alterColumns } from './alter-columns.js';
 import { duplicateName, findColumn } from './columns.js';
 import { type AdminContext, commit } from './context.js';
 import { NO_SUPERTABLE_TTL } from './create-table.js';
-import { KIND_NAMES } from './kinds.js';
+import { whatItIs } from './kinds.js';
 
 type TableEntry = Exclude<CatalogEntry, { kind: 'view' }>;
 type SetTags = Alteration & { kind: 'setTags' };
@@ -19,11 +19,13 @@ export function alterTable(statement: StatementOf<'alterTable'>, context: AdminC
   const { table: name, alteration } = statement;
   return commit(context, () => {
     const { database, entry } = context.relations.existing(name, 'write');
-    const is = `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}`;
-    if (entry.kind === 'view') throw new SqlError('invalidAlter', `${is}: use CREATE OR REPLACE VIEW`, name.span.start);
+    const fact = whatItIs(name.name, entry);
+    if (entry.kind === 'view') {
+      throw new SqlError('invalidAlter', `${fact}: use CREATE OR REPLACE VIEW`, name.span.start);
+    }
     if (statement.supertableOnly && entry.kind !== 'supertable') {
       const reason = alteration.kind === 'add' || alteration.kind === 'options' ? 'supertableNotFound' : 'invalidAlter';
-      throw new SqlError(reason, `${is}: use ALTER TABLE`, name.span.start);
+      throw new SqlError(reason, `${fact}: use ALTER TABLE`, name.span.start);
     }
     return [{ database: database.name, ...changeOf(entry, alteration, database, context) }];
   });

@@ -1,7 +1,7 @@
 import { SqlError } from '../../core/errors.js';
 import { NORMAL_TABLE_SUBTABLE } from '../../core/schema.js';
 import type { TableName } from '../../sql/parse/query-tree.js';
-import type { ColumnDeclaration, StatementOf } from '../../sql/parse/statement-tree.js';
+import type { ColumnDeclaration, Name, StatementOf } from '../../sql/parse/statement-tree.js';
 import type { CatalogEntry, DatabaseCatalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
 import type { TableDefinition } from '../catalog/definitions.js';
@@ -23,8 +23,9 @@ export function createTable(statement: CreateTable, context: AdminContext): Prom
 
     const existing = catalog.find(table.name);
     if (existing !== undefined) {
-      const isGoodEnough = table.kind === 'normal' || existing.kind === 'supertable';
-      if (statement.ifNotExists && isGoodEnough && existing.kind !== 'view') return [];
+      // Any table stands in for a normal table, and only a supertable for a supertable.
+      const standsIn = table.kind === 'normal' ? existing.kind !== 'view' : existing.kind === 'supertable';
+      if (statement.ifNotExists && standsIn) return [];
       throw nameTaken(statement.table, existing, table.kind === 'supertable');
     }
     if (table.kind === 'supertable') checkRoomForSupertable(catalog);
@@ -50,6 +51,8 @@ function defineTable(statement: CreateTable, id: number): TableDefinition {
   const tags = statement.tags.map((tag, at) => defineColumn('tag', tag, columns.length + at));
   checkTable({ columns, tags });
 
+  const idOfColumn = (column: Name): number =>
+    findColumn({ name, columns, tags }, 'column', column, 'unknownColumn').id;
   const createdAt = Date.now();
   return {
     id,
@@ -62,9 +65,8 @@ function defineTable(statement: CreateTable, id: number): TableDefinition {
     createdAt,
     alteredAt: createdAt,
     comment: kind === 'supertable' && comment !== undefined ? checkedComment(comment) : null,
-    smaColumnIds: smaColumns?.map(
-      (column) => findColumn({ name, columns, tags }, 'column', column, 'unknownColumn').id,
-    ),
+    smaColumnIds: smaColumns?.map(idOfColumn),
+    // TDengine gives every supertable an index on its first tag.
     tagIndexes: tags.slice(0, 1).map((tag) => ({ name: `${tag.name}_${name}`, tagId: tag.id, createdAt })),
   };
 }

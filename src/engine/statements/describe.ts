@@ -21,10 +21,8 @@ export function describe({ table: name }: StatementOf<'describe'>, context: Admi
 }
 
 function describeColumns(columns: readonly ResultColumn[], note: string): ResultSet {
-  return answerOf(
-    FIELDS,
-    columns.map((column) => [...fieldOf(column), note]),
-  );
+  const rows = columns.map((column) => [...fieldOf(column), note]);
+  return answerOf(FIELDS, rows);
 }
 
 function storedFields({ columns, tags, hasCompositeKey }: TableDefinition): Row[] {

@@ -1,16 +1,23 @@
 import { SqlError } from '../../core/errors.js';
 import type { StatementOf } from '../../sql/parse/statement-tree.js';
 import type { Change } from '../catalog/changes.js';
+import type { TableDefinition } from '../catalog/definitions.js';
 import { isSystemDatabase } from '../system/databases.js';
 import { type AdminContext, commit } from './context.js';
-import { KIND_NAMES } from './kinds.js';
+import { whatItIs } from './kinds.js';
+
+interface Drop {
+  readonly database: string;
+  /** None when the table itself is dropped. */
+  readonly subtableIds: Set<number>;
+}
 
 /** Drops all of the tables or none. */
 export function dropTables({ tables }: StatementOf<'dropTables'>, context: AdminContext): Promise<void> {
   const { relations } = context;
   return commit(context, () => {
-    /** By database and table: a name may be given twice, and a supertable's subtables go in one step. */
-    const changes = new Map<string, Change>();
+    // A name may be given twice, and the subtables of one supertable go in one change.
+    const drops = new Map<TableDefinition, Drop>();
     for (const { name, ifExists } of tables) {
       const catalog = relations.databaseOf(name);
       const entry = relations.entry(catalog, name, 'write');
@@ -18,23 +25,19 @@ export function dropTables({ tables }: StatementOf<'dropTables'>, context: Admin
         if (ifExists) continue;
         throw relations.notFound(name);
       }
-      const is = `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}`;
-      if (entry.kind === 'view') throw new SqlError('invalidOperation', `${is}: use DROP VIEW`, name.span.start);
+      const fact = whatItIs(name.name, entry);
+      if (entry.kind === 'view') throw new SqlError('invalidOperation', `${fact}: use DROP VIEW`, name.span.start);
       if (entry.kind === 'supertable' && tables.length > 1) {
-        throw new SqlError('supertableInBatchDrop', `${is}: drop it in a statement of its own`, name.span.start);
+        throw new SqlError('supertableInBatchDrop', `${fact}: drop it in a statement of its own`, name.span.start);
       }
-      const target = { database: catalog.definition.name, tableId: entry.table.id };
-      const key = `${target.database}.${target.tableId}`;
-      if (entry.kind === 'subtable') {
-        const earlier = changes.get(key);
-        const others = earlier?.kind === 'dropSubtables' ? earlier.subtableIds : [];
-        const subtableIds = others.includes(entry.subtableId) ? others : [...others, entry.subtableId];
-        changes.set(key, { kind: 'dropSubtables', ...target, subtableIds });
-      } else {
-        changes.set(key, { kind: 'dropTable', ...target });
-      }
+      const drop = drops.get(entry.table) ?? { database: catalog.definition.name, subtableIds: new Set() };
+      if (entry.kind === 'subtable') drop.subtableIds.add(entry.subtableId);
+      drops.set(entry.table, drop);
     }
-    return [...changes.values()];
+    return [...drops].map(([{ id: tableId }, { database, subtableIds }]): Change => {
+      if (subtableIds.size === 0) return { kind: 'dropTable', database, tableId };
+      return { kind: 'dropSubtables', database, tableId, subtableIds: [...subtableIds] };
+    });
   });
 }
 
@@ -53,7 +56,7 @@ export function dropSupertable(
       return [{ kind: 'dropTable', database, tableId: entry.table.id }];
     }
     if (ifExists) return [];
-    const other = entry && `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}, not a supertable`;
+    const other = entry && `${whatItIs(name.name, entry)}, not a supertable`;
     throw new SqlError('supertableNotFound', other ?? context.relations.notFound(name).message, name.span.start);
   });
 }

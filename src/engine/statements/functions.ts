@@ -18,11 +18,8 @@ export async function createFunction(
   const { name, span } = statement.function;
   permissions.requireRoot('create functions');
   if (!LUA_NAME.test(name)) {
-    throw new SqlError(
-      'invalidName',
-      'the name of a function has up to 64 small letters, digits and _, and no digit first',
-      span.start,
-    );
+    const message = 'the name of a function has up to 64 small letters, digits and _, and no digit first';
+    throw new SqlError('invalidName', message, span.start);
   }
   if ([...FUNCTIONS.names(), 'cols'].includes(name) || isConditional(name)) {
     throw new SqlError('functionExists', `${name.toUpperCase()} is built in: choose another name`, span.start);
@@ -31,14 +28,16 @@ export async function createFunction(
   if (UNRETURNABLE_TYPES.has(returns.name) || hasWrongLength) {
     throw new SqlError('wrongValueType', `a Lua function cannot return a ${spellType(returns)}`);
   }
-  if (Buffer.byteLength(source) > MAX_SOURCE_BYTES)
+  if (Buffer.byteLength(source) > MAX_SOURCE_BYTES) {
     throw new SqlError('valueTooLong', `a source has at most ${MAX_SOURCE_BYTES} bytes`);
+  }
 
   await functions.check({ name, source, returns });
   await functions.change(name, (stored) => {
     if (stored && ifNotExists) return stored;
-    if (stored && !orReplace)
+    if (stored && !orReplace) {
       throw new SqlError('functionExists', `function \`${name}\` exists: use CREATE OR REPLACE`, span.start);
+    }
     return { name, language: 'lua', source, returns, createdAt: Date.now(), version: stored ? stored.version + 1 : 0 };
   });
 }

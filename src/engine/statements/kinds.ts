@@ -7,3 +7,8 @@ export const KIND_NAMES: Readonly<Record<CatalogEntry['kind'], string>> = {
   normal: 'normal table',
   view: 'view',
 };
+
+/** The start of a refusal, as in "`t` is a view". */
+export function whatItIs(name: string, { kind }: CatalogEntry): string {
+  return `\`${name}\` is a ${KIND_NAMES[kind]}`;
+}

@@ -79,7 +79,7 @@ export async function runStatement(statement: Statement, context: AdminContext):
   return (await run(statement, context)) ?? { kind: 'affected', rowCount: 0 };
 }
 
-/** These are timed, listed by SHOW QUERIES and can be killed. No other statement's text is shown: it may be a password. */
+/** These are timed, listed by SHOW QUERIES and can be killed. Any other statement may hold a password. */
 export function touchesRows({ kind }: Statement): boolean {
   return kind === 'query' || kind === 'explain' || kind === 'delete' || kind === 'showTableTags';
 }

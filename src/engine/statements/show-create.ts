@@ -15,7 +15,7 @@ import { SUBTABLE_COMMENT, SUBTABLE_TTL_DAYS, storedName } from '../storage/layo
 import { isSystemDatabase } from '../system/databases.js';
 import { answerOf, fetchRows } from './answer.js';
 import type { AdminContext } from './context.js';
-import { KIND_NAMES } from './kinds.js';
+import { whatItIs } from './kinds.js';
 
 const DATABASE_COLUMNS = { Database: varchar(63), 'Create Database': varchar(65_517) };
 const TABLE_COLUMNS = { Table: varchar(193), 'Create Table': varchar(3_145_726) };
@@ -36,15 +36,15 @@ export async function showCreateTable(
   context: AdminContext,
 ): Promise<ResultSet> {
   const { database, entry } = context.relations.existing(name, 'see');
-  const is = `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}`;
+  const fact = whatItIs(name.name, entry);
   if (as === 'stable' && entry.kind !== 'supertable') {
-    throw new SqlError('notASupertable', `${is}: use SHOW CREATE TABLE`, name.span.start);
+    throw new SqlError('notASupertable', `${fact}: use SHOW CREATE TABLE`, name.span.start);
   }
   if (entry.kind === 'view') {
     const qualified = `${quoteName(database.name)}.${quoteName(name.name)}`;
     return answerOf(VIEW_COLUMNS, [[qualified, `CREATE VIEW ${qualified} AS ${entry.view.query}`]]);
   }
-  if (as === 'view') throw new SqlError('tableNotFound', `${is}, not a view`, name.span.start);
+  if (as === 'view') throw new SqlError('tableNotFound', `${fact}, not a view`, name.span.start);
   const text = entry.kind === 'supertable' ? spellSupertable(entry.table) : await spellTable(name, context);
   return answerOf(TABLE_COLUMNS, [[name.name, text]]);
 }
@@ -89,7 +89,7 @@ function spellColumns({ columns, hasCompositeKey }: TableDefinition): string {
 }
 
 function spellComment(comment: string | null): string {
-  return comment === null ? '' : ` COMMENT ${quoteString(comment, "'")}`;
+  return comment === null ? '' : ` COMMENT ${inQuotes(comment, "'")}`;
 }
 
 function spellSma({ columns, smaColumnIds = [] }: TableDefinition): string {
@@ -100,7 +100,7 @@ function spellSma({ columns, smaColumnIds = [] }: TableDefinition): string {
 
 function spellTagValue(value: Value, type: DataType): string {
   if (value === null) return type.name === 'JSON' ? 'null' : 'NULL';
-  if (typeof value === 'string') return quoteString(value, type.name === 'JSON' ? "'" : '"');
+  if (typeof value === 'string') return inQuotes(value, type.name === 'JSON' ? "'" : '"');
   if (value instanceof Uint8Array) {
     const hex = Buffer.from(value).toString('hex').toUpperCase();
     return type.name === 'GEOMETRY' ? `"${formatWkt(decodeWkb(value))}"` : `"\\x${hex}"`;
@@ -113,6 +113,7 @@ function spellExponent(value: number): string {
   return value.toExponential(6).replace(/(?<=e[+-])\d$/, '0$&');
 }
 
-function quoteString(value: string, quote: string): string {
+/** TDengine shows some strings in double quotes. */
+function inQuotes(value: string, quote: string): string {
   return quote + value.replaceAll('\\', '\\\\').replaceAll(quote, quote + quote) + quote;
 }

@@ -25,10 +25,8 @@ const LISTED_KINDS: Readonly<Record<ShowNames['which'], readonly CatalogEntry['k
 export function showDatabases({ which }: StatementOf<'showDatabases'>, context: AdminContext): ResultSet {
   const system = which === 'user' ? [] : context.systemDatabases.keys();
   const stored = which === 'system' ? [] : visibleDatabases(context).map(({ definition }) => definition.name);
-  return answerOf(
-    { name: varchar(64) },
-    [...system, ...stored].map((name) => [name]),
-  );
+  const rows = [...system, ...stored].map((name) => [name]);
+  return answerOf({ name: varchar(64) }, rows);
 }
 
 export function showNames(statement: ShowNames, context: AdminContext): ResultSet {

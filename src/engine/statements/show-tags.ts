@@ -10,7 +10,7 @@ import { INS_INDEXES, indexRows } from '../system/schemas.js';
 import { INS_TAGS, selectTags } from '../system/subtables.js';
 import { answerOf, fetchRows } from './answer.js';
 import type { AdminContext } from './context.js';
-import { KIND_NAMES } from './kinds.js';
+import { whatItIs } from './kinds.js';
 import { shownDatabase } from './show-names.js';
 
 type Tagged = { database: DatabaseDefinition; entry: Exclude<CatalogEntry, { kind: 'view' }> };
@@ -72,6 +72,6 @@ function tagged(name: TableName, { relations }: AdminContext): Tagged {
   const entry = relations.entry(catalog, name, 'see');
   if (entry === undefined) throw new SqlError('tableLookupFailed', relations.notFound(name).message, name.span.start);
   if (entry.kind === 'supertable' || entry.kind === 'subtable') return { database: catalog.definition, entry };
-  const message = `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}, and has no tags`;
+  const message = `${whatItIs(name.name, entry)}, and has no tags`;
   throw new SqlError('tagsWithoutSupertable', message, name.span.start);
 }

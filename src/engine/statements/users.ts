@@ -49,8 +49,8 @@ export async function revoke(statement: StatementOf<'revoke'>, context: AdminCon
     const wider = kept.find((other) => named.some((revoked) => covers(other, revoked)));
     if (wider === undefined) return kept;
     const right = `${wider.privilege.toUpperCase()} on ${wider.database?.name ?? '*'}.*`;
-    const message = `\`${statement.user.name}\` would keep this through ${right}: revoke that, and grant what is to stay`;
-    throw new SqlError('invalidOperation', message);
+    const advice = 'revoke that, and grant what is to stay';
+    throw new SqlError('invalidOperation', `\`${statement.user.name}\` would keep this through ${right}: ${advice}`);
   });
 }
 

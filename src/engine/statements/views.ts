@@ -6,7 +6,7 @@ import type { ViewDefinition } from '../catalog/definitions.js';
 import { describeQuery } from '../query/index.js';
 import { type AdminContext, commit } from './context.js';
 import { nameTaken } from './create-table.js';
-import { KIND_NAMES } from './kinds.js';
+import { whatItIs } from './kinds.js';
 
 export function createView(statement: StatementOf<'createView'>, context: AdminContext): Promise<void> {
   const { view: name, query } = statement;
@@ -39,7 +39,7 @@ export function dropView({ name, ifExists }: StatementOf<'dropView'>, context: A
     if (entry?.kind === 'view') return [{ kind: 'dropView', database: catalog.definition.name, name: name.name }];
     if (ifExists) return [];
     if (entry === undefined) throw context.relations.notFound(name);
-    throw new SqlError('tableNotFound', `\`${name.name}\` is a ${KIND_NAMES[entry.kind]}, not a view`, name.span.start);
+    throw new SqlError('tableNotFound', `${whatItIs(name.name, entry)}, not a view`, name.span.start);
   });
 }
 

@@ -234,5 +234,6 @@ export const INS_FILESETS = unreported({
   end_time: TIMESTAMP,
   total_size: BIGINT,
   last_compact: TIMESTAMP,
+  // TDengine's spelling.
   shold_compact: BOOL,
 });

@@ -16,18 +16,8 @@ export const INS_FUNCTIONS: ListedTable = {
   },
   rows: ({ functions }) => {
     return functions.all().map(({ name, source, returns, createdAt, version }) => {
-      return [
-        name,
-        null,
-        0,
-        spellType(returns),
-        BigInt(createdAt),
-        Buffer.byteLength(source),
-        0,
-        'Lua',
-        source,
-        version,
-      ];
+      const declared = [name, null, 0, spellType(returns), createdAt];
+      return [...declared, Buffer.byteLength(source), 0, 'Lua', source, version];
     });
   },
 };

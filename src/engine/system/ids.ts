@@ -6,6 +6,7 @@ import type { TableInDatabase } from './system-table.js';
 
 /** Each database counts as one vgroup. */
 export function vgroupIdOf({ name, createdAt }: DatabaseDefinition): number {
+  // The top 31 bits, which fit an INT.
   return Number(digestOf(name, createdAt) >> 31n);
 }
 

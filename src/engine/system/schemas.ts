@@ -141,17 +141,9 @@ export const INS_VIEWS: ListedTable = {
     return visibleDatabases(state).flatMap((catalog) => {
       const database = catalog.definition;
       const views = [...catalog.views()].filter((view) => state.permissions.may('see', database, view));
-      return views.map((view) => [
-        view.name,
-        database.name,
-        view.owner,
-        view.createdAt,
-        'NORMAL',
-        view.query,
-        null,
-        null,
-        null,
-      ]);
+      return views.map(({ name, owner, createdAt, query }) => {
+        return [name, database.name, owner, createdAt, 'NORMAL', query, null, null, null];
+      });
     });
   },
 };

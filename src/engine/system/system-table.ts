@@ -70,7 +70,7 @@ export function selectRows(table: SystemTable, state: SystemState, reader: Reade
   return sql`SELECT ${join(typed)} FROM (${source}) AS listed(${join(columns.map(storedName))})`;
 }
 
-/** No SELECT for no rows, and else one. */
+/** One SELECT of the rows, or none if there are none: VALUES cannot be empty. */
 export function valuesOf(rows: readonly (readonly Value[])[]): Sql[] {
   if (rows.length === 0) return [];
   return [sql`SELECT * FROM (VALUES ${join(rows.map((row) => sql`(${join(row.map(cellOf))})`))})`];

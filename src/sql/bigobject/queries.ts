@@ -88,25 +88,20 @@ async function translateSelect(node: Node, source: Source): Promise<Query> {
   };
   const keyOf = (key: Node): string => {
     const expression = key.child('expression');
-    const alias =
-      expression.tokens.length === 1 && expression.token.kind !== 'string'
-        ? aliases.get(readName(expression))
-        : undefined;
+    const isOneWord = expression.tokens.length === 1 && expression.token.kind !== 'string';
+    const alias = isOneWord ? aliases.get(readName(expression)) : undefined;
     const { sql } = alias ?? translate(expression, withAliases);
     // CUMSUM and its like can be a key only by their place in the select list.
     const place = outputs.findIndex((selected) => selected.sql === sql) + 1;
-    return `${place === 0 || /^\d+$/.test(sql) ? sql : place}${key.has('DESC') ? ' DESC' : ''}`;
+    const isPosition = /^\d+$/.test(sql);
+    return `${place === 0 || isPosition ? sql : place}${key.has('DESC') ? ' DESC' : ''}`;
   };
-  const groups =
-    node
-      .optional('groupBy')
-      ?.all('expression')
-      .map((key) => translate(key, withAliases).sql) ?? [];
+  const groupKeys = node.optional('groupBy')?.all('expression') ?? [];
+  const groups = groupKeys.map((key) => translate(key, withAliases).sql);
   const having = node.optional('having');
   // Without an ORDER BY, TDengine's LIMIT would count the rows of each group.
-  const order =
-    node.optional('orderBy')?.all('orderKey').map(keyOf) ??
-    (node.has('DISTINCT') && groups.length > 0 ? ['1'] : groups);
+  const defaultOrder = node.has('DISTINCT') && groups.length > 0 ? ['1'] : groups;
+  const order = node.optional('orderBy')?.all('orderKey').map(keyOf) ?? defaultOrder;
   const clauses = [
     `SELECT ${node.has('DISTINCT') ? 'DISTINCT ' : ''}${numbered(outputs)} ${rows}`,
     groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : '',
@@ -134,11 +129,11 @@ async function translateFind(node: Node, source: Source): Promise<Query> {
   const outputs = [...keys, measure ? output(measure.child('expression')) : { sql: 'COUNT(*)', name: 'COUNT(*)' }];
   const groups = `SELECT ${numbered(outputs)} ${rows} GROUP BY ${listOf(keys)}`;
   const columns = outputs.map((_, index) => `c${index}`);
-  const order = [`c${keys.length} ${rank?.has('BOTTOM') ? 'ASC' : 'DESC'} NULLS LAST`, ...columns.slice(0, -1)].join(
-    ', ',
-  );
-  if (within === undefined)
+  const byMeasure = `c${keys.length} ${rank?.has('BOTTOM') ? 'ASC' : 'DESC'} NULLS LAST`;
+  const order = [byMeasure, ...columns.slice(0, -1)].join(', ');
+  if (within === undefined) {
     return { sql: `SELECT * FROM (${groups}) ORDER BY ${order} ${limitOf(rank, source)}`, outputs };
+  }
 
   const ranked = `SELECT *, ROW_NUMBER() OVER (PARTITION BY c0 ORDER BY ${order}) AS place FROM (${groups})`;
   const best = rank ? `WHERE place <= ${readInteger(rank.child('integer'))}` : '';
@@ -168,9 +163,10 @@ async function translateGet(node: Node, source: Source): Promise<Query> {
 export async function translateAssociation(node: Node, source: Source): Promise<Query> {
   const { rows, output } = await scopeOf(node, node.child('from'), source);
   const [item, basket] = node.all('expression').map(output);
+  const bought = `SELECT DISTINCT ${numbered([item, basket])} ${rows}`;
   const pairs = 'bought a JOIN bought b ON a.c1 = b.c1 AND a.c0 <> b.c0';
   return {
-    sql: `WITH bought AS (SELECT DISTINCT ${numbered([item, basket])} ${rows}) SELECT a.c0, b.c0, COUNT(*) FROM ${pairs} GROUP BY a.c0, b.c0`,
+    sql: `WITH bought AS (${bought}) SELECT a.c0, b.c0, COUNT(*) FROM ${pairs} GROUP BY a.c0, b.c0`,
     outputs: [
       { ...item, name: ASSOCIATION.item },
       { ...item, name: ASSOCIATION.other },

@@ -39,34 +39,22 @@ export class Star {
     const wanted = new Set(foreign.flatMap((name) => qualifierOf(name) ?? []));
     wanted.delete(fact.name);
 
-    const found = new Map<string, Dimension>();
-    const referrers = [fact];
-    const isComplete = (): boolean => [...wanted].every((name) => found.has(name));
-    for (const referrer of referrers) {
-      // The wanted come first: the user may have no right to the others.
-      const referred = referrer.attributes.flatMap(({ name }) => qualifierOf(name) ?? []);
-      for (const name of new Set([...referred.filter((one) => wanted.has(one)), ...referred])) {
-        const table = isComplete() || found.has(name) || name === fact.name ? undefined : await tables.find(name);
-        if (table === undefined) continue;
-        found.set(name, { table, referrer });
-        referrers.push(table);
-      }
-    }
+    const found = await findDimensions(fact, wanted, tables);
+    // The tables on the way to a wanted one are wanted too. The loop also visits those that it adds.
     for (const name of wanted) {
       const referrer = found.get(name)?.referrer;
       if (referrer !== undefined) wanted.add(referrer.name);
     }
-    return new Star(
-      fact,
-      [...found.values()].filter(({ table }) => wanted.has(table.name)),
-    );
+    const dimensions = [...found.values()].filter(({ table }) => wanted.has(table.name));
+    return new Star(fact, dimensions);
   }
 
   /** What follows FROM. A fact whose dimension has no such row is kept. */
   get sql(): string {
     const joins = this.dimensions.map(({ table, referrer }) => {
-      if (table.key.length === 0)
+      if (table.key.length === 0) {
         throw new SqlError('invalidJoin', `table ${table.name} needs a KEY to be a dimension`);
+      }
       const pairs = table.key.map(
         (key) => `${columnOf(referrer, `${table.name}.${key}`).sql} = ${columnOf(table, key).sql}`,
       );
@@ -83,6 +71,28 @@ export class Star {
     const needs = `that needs a table ${qualifier} with a KEY, and an attribute such as ${qualifier}.id`;
     throw new SqlError('unknownColumn', `table ${this.fact.name} does not lead to ${name}: ${needs}`, offset);
   }
+}
+
+/** Follows references outwards from the fact table, nearest first, until every wanted table is found. */
+async function findDimensions(
+  fact: StoredTable,
+  wanted: ReadonlySet<string>,
+  tables: Tables,
+): Promise<Map<string, Dimension>> {
+  const found = new Map<string, Dimension>();
+  const referrers = [fact];
+  for (const referrer of referrers) {
+    // The wanted come first: the user may have no right to the others.
+    const referred = referrer.attributes.flatMap(({ name }) => qualifierOf(name) ?? []);
+    for (const name of new Set([...referred.filter((one) => wanted.has(one)), ...referred])) {
+      if ([...wanted].every((one) => found.has(one))) return found;
+      const table = found.has(name) || name === fact.name ? undefined : await tables.find(name);
+      if (table === undefined) continue;
+      found.set(name, { table, referrer });
+      referrers.push(table);
+    }
+  }
+  return found;
 }
 
 export function hasAttribute({ attributes }: StoredTable, name: string): boolean {

@@ -47,10 +47,8 @@ let dialect: Dialect | undefined;
 export function parseBigObject(text: string): Statement {
   const head = INSERT_HEAD.exec(text.slice(0, MAX_LENGTH))?.[0] ?? text;
   if (head.length > MAX_LENGTH) {
-    throw new SqlError(
-      'statementTooLong',
-      `a statement has at most ${MAX_LENGTH} characters, but for the rows of an INSERT`,
-    );
+    const message = `a statement has at most ${MAX_LENGTH} characters, but for the rows of an INSERT`;
+    throw new SqlError('statementTooLong', message);
   }
   dialect ??= new Dialect(['bigobject.ohm'], RESERVED_WORDS);
   const command = dialect.parse(head.replace(HANDLE, "$1'$2'"), 'statement').child('command').alternative;
@@ -107,8 +105,9 @@ function readTable(node: Node): Table {
   const parts = node.all('tablePart').map((part) => part.alternative);
   const definitions = parts.filter(({ rule }) => rule === 'columnDefinition');
   const [key, secondKey] = parts.filter(({ rule }) => rule === 'key');
-  if (secondKey)
+  if (secondKey) {
     throw new SqlError('syntax', 'a table has one KEY, which may list several attributes', secondKey.span.start);
+  }
 
   const names = distinctColumns(definitions.map((definition) => definition.child('column')));
   if (names.includes(ROW_COLUMN)) throw new SqlError('invalidName', `no attribute may be called ${ROW_COLUMN}`);

@@ -53,7 +53,8 @@ export function creationSql(database: string, { name, attributes, key }: Table, 
   }
   const columns = attributes.map((attribute) => `${quoteName(attribute.name)} ${spellType(attribute.type.stored)}`);
   const table = `${ifNotExists ? 'IF NOT EXISTS ' : ''}${quoteName(database)}.${quoteName(name)}`;
-  return `CREATE TABLE ${table} (${quoteName(ROW_COLUMN)} TIMESTAMP, ${columns.join(', ')}) COMMENT ${quoteString(notes)}`;
+  const definitions = [`${quoteName(ROW_COLUMN)} TIMESTAMP`, ...columns].join(', ');
+  return `CREATE TABLE ${table} (${definitions}) COMMENT ${quoteString(notes)}`;
 }
 
 export function storedTableOf(
@@ -80,9 +81,8 @@ export function storedTableOf(
 function notesIn(comment: string): Notes | undefined {
   try {
     const notes: Notes = JSON.parse(comment);
-    return notes.bigobject === FORMAT && [notes.key, ...Object.values(notes.types)].every(Array.isArray)
-      ? notes
-      : undefined;
+    const hasLists = [notes.key, ...Object.values(notes.types)].every(Array.isArray);
+    return notes.bigobject === FORMAT && hasLists ? notes : undefined;
   } catch {
     return undefined;
   }
@@ -92,11 +92,8 @@ export function attributeNamed(table: Table, name: string, offset?: number): Att
   const attribute = table.attributes.find((candidate) => candidate.name === name);
   if (attribute !== undefined) return attribute;
   const names = table.attributes.map((candidate) => candidate.name);
-  throw new SqlError(
-    'unknownColumn',
-    `table ${table.name} has no attribute \`${name}\`${didYouMean(name, names)}`,
-    offset,
-  );
+  const message = `table ${table.name} has no attribute \`${name}\`${didYouMean(name, names)}`;
+  throw new SqlError('unknownColumn', message, offset);
 }
 
 /** The statement of BigObject's that would create the table. */

@@ -37,11 +37,8 @@ export const COARSE_TIMES: ReadonlyMap<string, { readonly seconds: bigint; reado
 export function typeNamed(name: string, length: number | undefined, offset: number): AttributeType {
   const stored = STORED_TYPES.get(name);
   if (stored === undefined) {
-    throw new SqlError(
-      'syntax',
-      `there is no type ${name}: the types are ${[...STORED_TYPES.keys()].join(', ')}`,
-      offset,
-    );
+    const message = `there is no type ${name}: the types are ${[...STORED_TYPES.keys()].join(', ')}`;
+    throw new SqlError('syntax', message, offset);
   }
   if (length === undefined) return { name, stored };
   if (!types.hasDeclaredLength(stored)) throw new SqlError('syntax', `${name} takes no length`, offset);

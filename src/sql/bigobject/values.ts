@@ -13,6 +13,8 @@ import { valueOfLiteral } from '../insert/values.js';
 import type { Attribute } from './table.js';
 import { type AttributeType, COARSE_TIMES } from './types.js';
 
+const MAX_QUOTED_LENGTH = 40;
+
 /** Reads the rows after VALUES. They may have commas between them. */
 export function* readRows(text: string): Generator<Literal[], void> {
   const cursor = new Cursor(Buffer.from(text));
@@ -35,8 +37,9 @@ export function storedValueOf(literal: Literal, { name, type }: Attribute, clock
   try {
     const value = valueOfLiteral(literal, type.stored, clock);
     if (value === null) return null;
-    if (isInteger(type.stored) && Number(literal.text) % 1 !== 0)
+    if (isInteger(type.stored) && Number(literal.text) % 1 !== 0) {
       throw new SqlError('wrongValueType', 'it has a fraction');
+    }
     const coarse = COARSE_TIMES.get(type.name);
     if (coarse === undefined) return value;
     const ticks = coarse.seconds * TICKS_PER_SECOND[clock.precision];
@@ -45,7 +48,7 @@ export function storedValueOf(literal: Literal, { name, type }: Attribute, clock
     if (!(error instanceof SqlError)) throw error;
     throw new SqlError(
       error.code,
-      `the ${type.name} \`${name}\` cannot take ${literal.text.slice(0, 40)}: ${error.message}`,
+      `the ${type.name} \`${name}\` cannot take ${literal.text.slice(0, MAX_QUOTED_LENGTH)}: ${error.message}`,
     );
   }
 }

@@ -70,8 +70,9 @@ export function planSelect(select: Select, metric: Metric, now: bigint): Plan {
 function planGroups({ fields = [], distinct, groupBy, since }: Select, selection: Selection, now: bigint): Plan {
   const { metric } = selection;
   const [aggregate] = aggregatesOf(fields, metric);
-  if (aggregate === undefined || fields.length > 1)
+  if (aggregate === undefined || fields.length > 1) {
     throw invalid('GROUP BY takes exactly one aggregate, and no other field');
+  }
   if (distinct) throw invalid('GROUP BY takes no SELECT DISTINCT');
   if (groupBy !== undefined && 'interval' in groupBy) {
     if (groupBy.interval.ms === 0n) throw invalid('an interval cannot be empty');

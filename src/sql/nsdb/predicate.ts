@@ -1,6 +1,5 @@
 import { SqlError } from '../../core/errors.js';
 import { isNumeric, isText } from '../../core/types.js';
-import { quoteName, quoteString } from '../names.js';
 import { type Field, fieldNamed, type Metric, ticksOf } from './metric.js';
 import { type Comparator, type Condition, type Operand, timeOf } from './statement-tree.js';
 
@@ -20,7 +19,6 @@ export type Predicate =
 export const WILDCARD = '$';
 const INTEGER = /^-?\d{1,19}$/;
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
-const OPPOSITES: Readonly<Record<Comparator, string>> = { '=': '<>', '<': '>=', '<=': '>', '>': '<=', '>=': '<' };
 
 /** Checks a condition against a metric. `now` is in milliseconds. */
 export function bindCondition(condition: Condition, metric: Metric, now: bigint, negated = false): Predicate {
@@ -47,8 +45,9 @@ export function bindCondition(condition: Condition, metric: Metric, now: bigint,
     case 'compare': {
       const field = fieldNamed(metric, condition.field);
       const value = constantOf(condition.operand, field, condition.comparator, now);
-      if (field.type.name !== 'TIMESTAMP')
+      if (field.type.name !== 'TIMESTAMP') {
         return { kind: 'compare', field, comparator: condition.comparator, value, negated };
+      }
       return comparedInTime({ field, negated }, condition.comparator, value as bigint, metric);
     }
   }
@@ -67,21 +66,12 @@ function comparedInTime(
   ms: bigint,
   metric: Metric,
 ): Predicate {
-  const from = (start: bigint): Predicate => ({
-    ...test,
-    kind: 'compare',
-    comparator: '>=',
-    value: ticksOf(start, metric),
-  });
-  const before = (end: bigint): Predicate => ({
-    ...test,
-    kind: 'compare',
-    comparator: '<',
-    value: ticksOf(end, metric),
-  });
-  if (comparator === '=') return junction('and', [from(ms), before(ms + 1n)], test.negated);
+  const against = (side: Comparator, boundaryMs: bigint): Predicate => {
+    return { ...test, kind: 'compare', comparator: side, value: ticksOf(boundaryMs, metric) };
+  };
+  if (comparator === '=') return junction('and', [against('>=', ms), against('<', ms + 1n)], test.negated);
   const boundary = comparator === '>' || comparator === '<=' ? ms + 1n : ms;
-  return comparator.startsWith('>') ? from(boundary) : before(boundary);
+  return against(comparator.startsWith('>') ? '>=' : '<', boundary);
 }
 
 function constantOf(operand: Operand, field: Field, comparator: Comparator, now: bigint): Constant {
@@ -100,28 +90,6 @@ function constantOf(operand: Operand, field: Field, comparator: Comparator, now:
 
 function misfit({ name, type }: Field, test: string): SqlError {
   return new SqlError('wrongValueType', `field ${name} is a ${type.name}, and cannot be tested with ${test}`);
-}
-
-/** The predicate in TDengine's SQL. */
-export function spellPredicate(predicate: Predicate): string {
-  if ('operands' in predicate)
-    return `(${predicate.operands.map(spellPredicate).join(` ${predicate.kind.toUpperCase()} `)})`;
-  const { field, negated } = predicate;
-  const column = quoteName(field.column);
-  if (predicate.kind === 'null') return `${column} IS ${negated ? 'NOT NULL' : 'NULL'}`;
-  const test =
-    predicate.kind === 'like'
-      ? `${column} ${negated ? 'NOT LIKE' : 'LIKE'} ${spellPattern(predicate.pattern)}`
-      : `${column} ${negated ? OPPOSITES[predicate.comparator] : predicate.comparator} ${spellConstant(predicate.value)}`;
-  return negated && field.role !== 'timestamp' ? `(${column} IS NULL OR ${test})` : test;
-}
-
-function spellPattern(pattern: string): string {
-  return quoteString(pattern.replace(/[%_]/g, '\\$&').replaceAll(WILDCARD, '%'));
-}
-
-function spellConstant(value: Constant): string {
-  return typeof value === 'string' ? quoteString(value) : String(value);
 }
 
 /** The first tick that a record can have, and the tick after the last, as far as the predicate's ANDs tell. */

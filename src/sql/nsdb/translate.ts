@@ -1,7 +1,8 @@
 import { quoteName } from '../names.js';
 import { type Field, type Metric, ticksOf } from './metric.js';
 import type { Aggregate, PlanOf, Selection } from './plan.js';
-import { type Predicate, spellPredicate } from './predicate.js';
+import type { Predicate } from './predicate.js';
+import { spellPredicate } from './spell-predicate.js';
 
 // NSDb's queries in the SQL of TDengine 3.3.5.8, with no extension, so that they run on any backend.
 
@@ -75,7 +76,8 @@ export function byIntervalSql(plan: PlanOf<'byInterval'>, span: TimeSpan): strin
   const offset = (((span.to + 1n) % length) + length) % length;
   const interval = offset === 0n ? `INTERVAL(${length}a)` : `INTERVAL(${length}a, ${offset}a)`;
   if (aggregate.aggregation !== 'countDistinct') return `SELECT ${callOf(aggregate)}, _wstart ${rows} ${interval}`;
-  const pairs = `SELECT _wstart AS w, count(*) AS n ${rows} PARTITION BY ${columnOf(aggregate.field as Field)} ${interval}`;
+  const counted = columnOf(aggregate.field as Field);
+  const pairs = `SELECT _wstart AS w, count(*) AS n ${rows} PARTITION BY ${counted} ${interval}`;
   return `SELECT count(*), w FROM (${pairs}) GROUP BY w`;
 }
 

@@ -43,21 +43,18 @@ export function withAdvice(error: unknown, text: string): unknown {
   if (!(error instanceof SqlError)) return error;
   if (error.code !== ErrorCode.syntax && error.code !== ErrorCode.incompleteStatement) return error;
   const tokens = tokenize(text);
-  const spelled = tokens.map(
-    ({ start, text: symbol }) => `${start === error.offset ? '!' : ''}${symbol.toLowerCase()} `,
-  );
-  const statement = spelled.join('');
+  const marked = ({ start, text: symbol }: Token): string => (start === error.offset ? `!${symbol} ` : `${symbol} `);
+  const statement = tokens.map(marked).join('').toLowerCase();
   const habit = HABITS.find(([pattern]) => pattern.test(statement));
   if (habit !== undefined) return new SqlError(error.code, habit[1], error.offset);
 
   const [first, second, third] = tokens;
   const mistyped = (token: Token | undefined, known: readonly string[]): SqlError | undefined => {
     if (token?.kind !== 'word' || known.includes(token.text.toLowerCase())) return undefined;
-    const shuffled = known.find((word) => lettersOf(word) === lettersOf(token.text));
-    const guess = didYouMean(shuffled ?? token.text, known);
-    return guess === ''
-      ? undefined
-      : new SqlError(error.code, `syntax error near "${token.text}"${guess}`, token.start);
+    const anagram = known.find((word) => lettersOf(word) === lettersOf(token.text));
+    const guess = didYouMean(anagram ?? token.text, known);
+    if (guess === '') return undefined;
+    return new SqlError(error.code, `syntax error near "${token.text}"${guess}`, token.start);
   };
   const failedEarly = third === undefined || (error.offset ?? 0) <= third.start;
   if (!failedEarly) return error;

@@ -42,9 +42,8 @@ export function readOverClause(node: Node): OverClause {
   const orderBy = readOrderBy(node);
   const frame = node.optional('frame');
   if (frame === undefined) return { partitionBy, orderBy };
-  const [start, end = { side: 'current' }] = (frame.optional('frameBounds') ?? frame)
-    .all('frameBound')
-    .map(readFrameBound);
+  const bounds = (frame.optional('frameBounds') ?? frame).all('frameBound');
+  const [start, end = { side: 'current' }] = bounds.map(readFrameBound);
   return { partitionBy, orderBy, frame: { unit: frame.has('ROWS') ? 'rows' : 'range', start, end } };
 }
 

@@ -60,6 +60,7 @@ function readNegation(node: Node): Expression {
   const tested = test ? readTest(test.alternative, asValue(operand), span) : operand;
   const negations = node.all('NOT').length;
   if (negations === 0) return tested;
+  // A pair of NOTs is kept, so that an operand which is no condition is still refused.
   const once: Expression = { kind: 'not', operand: tested, span };
   return negations % 2 === 1 ? once : { kind: 'not', operand: once, span };
 }
@@ -78,21 +79,12 @@ function readTest(node: Node, operand: Expression, span: Span): Expression {
     case 'test_null':
       return { kind: 'isNull', operand, negated: isNegated, span };
     case 'test_between': {
-      const low: Expression = {
-        kind: 'compare',
-        operator: isNegated ? '<' : '>=',
-        left: operand,
-        right: operands[0],
-        span,
+      const compared = (operator: Comparator, right: Expression): Expression => {
+        return { kind: 'compare', operator, left: operand, right, span };
       };
-      const high: Expression = {
-        kind: 'compare',
-        operator: isNegated ? '>' : '<=',
-        left: operand,
-        right: operands[1],
-        span,
-      };
-      return { kind: isNegated ? 'or' : 'and', operands: [low, high], span };
+      const [low, high] = operands;
+      if (isNegated) return { kind: 'or', operands: [compared('<', low), compared('>', high)], span };
+      return { kind: 'and', operands: [compared('>=', low), compared('<=', high)], span };
     }
     case 'test_in':
       return readIn(node, operand, span);

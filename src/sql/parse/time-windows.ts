@@ -46,8 +46,8 @@ export function readWindowLength(node: Node): WindowLength {
   const text = node.has('string') ? readString(node).trim() : node.token.text;
   const value = /^\d+$/.test(text) ? BigInt(text) : parseDuration(text);
   if (value === undefined) {
-    const message = `${node.token.text} is not a duration: write a whole number and one of b, u, a, s, m, h, d, w, n, y`;
-    throw new SqlError('syntax', message, node.span.start);
+    const advice = 'write a whole number and one of b, u, a, s, m, h, d, w, n, y';
+    throw new SqlError('syntax', `${node.token.text} is not a duration: ${advice}`, node.span.start);
   }
   return { value, span: node.span };
 }
