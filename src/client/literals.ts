@@ -2,7 +2,7 @@ import type { NamedBatch } from '../core/backend.js';
 import { type BytesVector, type FixedVector, isNull, type Vector } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
 import { shortestFloat } from '../core/float.js';
-import type { Position, Shape } from '../core/geometry/shape.js';
+import type { Shape } from '../core/geometry/shape.js';
 import { decodeWkb } from '../core/geometry/wkb.js';
 import { formatTimestamp } from '../core/time/format.js';
 import type { Precision } from '../core/time/precision.js';
@@ -10,6 +10,7 @@ import { Zone } from '../core/time/zone.js';
 import { type DataType, isBinary, isFloating } from '../core/types.js';
 import { MAX_FLOAT } from '../sql/insert/numbers.js';
 import { quoteString } from '../sql/names.js';
+import { exactWkt, numberText } from './exact-text.js';
 
 /**
  * A string with one character for each byte of a statement. Its length is its size, and a VARCHAR that is not UTF-8
@@ -53,14 +54,10 @@ function floatingLiteral(value: number, type: DataType): ByteText {
   return numberText(type.name === 'FLOAT' && Math.abs(value) < MAX_FLOAT ? shortestFloat(value) : value);
 }
 
-function numberText(value: number): string {
-  if (Object.is(value, -0)) return '-0.0';
-  return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
-}
-
 function bytesWriter({ bytes, offsets }: BytesVector, type: DataType): LiteralWriter {
-  if (type.name === 'GEOMETRY')
+  if (type.name === 'GEOMETRY') {
     return (row) => `'${exactWkt(shapeIn(bytes.subarray(offsets[row], offsets[row + 1])))}'`;
+  }
   if (isBinary(type)) return (row) => `'\\x${bytes.toString('hex', offsets[row], offsets[row + 1])}'`;
   return (row) => quoteString(bytes.toString('latin1', offsets[row], offsets[row + 1]));
 }
@@ -71,23 +68,4 @@ function shapeIn(wkb: Buffer): Shape {
   } catch (error) {
     throw new SqlError('invalidInsert', `a GEOMETRY is not well-known binary: ${(error as Error).message}`);
   }
-}
-
-/** Well-known text with every digit, where ST_AsText keeps six. */
-export function exactWkt(shape: Shape): string {
-  const name = shape.type.toUpperCase();
-  if (shape.type === 'GeometryCollection') return `${name} ${listText(shape.geometries.map(exactWkt))}`;
-  const isOnePoint = shape.type === 'Point' && shape.coordinates.length > 0;
-  return `${name} ${coordinatesText(isOnePoint ? [shape.coordinates] : shape.coordinates)}`;
-}
-
-type Coordinates = Position | readonly Coordinates[];
-
-function coordinatesText(coordinates: Coordinates): string {
-  if (typeof coordinates[0] === 'number') return (coordinates as Position).map(numberText).join(' ');
-  return listText((coordinates as readonly Coordinates[]).map(coordinatesText));
-}
-
-function listText(items: readonly string[]): string {
-  return items.length === 0 ? 'EMPTY' : `(${items.join(', ')})`;
 }

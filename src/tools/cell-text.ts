@@ -1,4 +1,4 @@
-import { exactWkt } from '../client/literals.js';
+import { exactWkt } from '../client/exact-text.js';
 import type { ResultSet } from '../core/backend.js';
 import { type Batch, type Value, valueAt } from '../core/batch.js';
 import { shortestFloat } from '../core/float.js';

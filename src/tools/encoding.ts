@@ -1,17 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
-import { open } from 'node:fs/promises';
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
 import iconv from 'iconv-lite';
 import { ToolFailure } from './failure.js';
-import type { Advance } from './progress.js';
-
-export interface Encoding {
-  readonly name: string;
-  /** Where the file does not mark it and it is not UTF-8: what the user is told of the choice. */
-  readonly notice?: string;
-}
+import { type Encoding, newlinesIn, startOf } from './text-file.js';
 
 /** The longer marks first, since that of UTF-32 starts with that of UTF-16. */
 const BYTE_ORDER_MARKS = {
@@ -21,9 +12,7 @@ const BYTE_ORDER_MARKS = {
   fffe: 'utf-16le',
   feff: 'utf-16be',
 };
-const SAMPLE_BYTES = 64 * 1024;
 const NEWLINE = 0x0a;
-const REPLACEMENT = '\ufffd';
 
 /** Runs of bytes beyond ASCII, in text that has one character for each byte. */
 const HIGH_BYTES = /[\x80-\xff]+/g;
@@ -38,67 +27,16 @@ const SUGGESTIONS = ['windows-1252', 'windows-1250', 'windows-1251', 'gbk', 'big
 
 /** What the file marks, or else what its bytes allow. A code page is chosen only where it gives plausible text. */
 export async function encodingOf(path: string, given: string | undefined): Promise<Encoding> {
-  if (given !== undefined && !iconv.encodingExists(given))
+  if (given !== undefined && !iconv.encodingExists(given)) {
     throw new ToolFailure(`there is no encoding called ${given}`);
+  }
   const start = await startOf(path);
-  const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.toString('hex', 0, 4).startsWith(mark))?.[1];
+  const firstBytes = start.toString('hex', 0, 4);
+  const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => firstBytes.startsWith(mark))?.[1];
   const name = marked ?? given ?? unmarkedUtf16(start);
   if (name !== undefined) return { name };
   const stranger = await firstBytesNotUtf8(path);
   return stranger === undefined ? { name: 'utf-8' } : codePageOf(stranger.bytes, stranger.line);
-}
-
-/** The file's text, without a byte-order mark. Bytes that are no character of the encoding are a failure. */
-export async function* textOf(path: string, { name }: Encoding, advance?: Advance): AsyncGenerator<string> {
-  const strict = /^utf-?(8|16[lb]e)$/i.test(name)
-    ? new TextDecoder(name.replace(/^utf-?/i, 'utf-'), { fatal: true })
-    : undefined;
-  const lenient = iconv.getDecoder(name as 'utf8');
-  let line = 1;
-  const decode = (bytes: Buffer | undefined): string => {
-    let text = bytes === undefined ? (lenient.end() ?? '') : lenient.write(bytes);
-    const bad = text.indexOf(REPLACEMENT);
-    try {
-      // Only Unicode can hold the replacement character in its own right.
-      if (strict !== undefined) text = strict.decode(bytes, { stream: bytes !== undefined });
-      else if (bad >= 0) throw new RangeError();
-    } catch {
-      const place = line + newlinesIn(text.slice(0, Math.max(bad, 0)));
-      throw new ToolFailure(`line ${place} has bytes that are not ${name}; name the file's encoding with --encoding`);
-    }
-    line += newlinesIn(text);
-    return text;
-  };
-  for await (const bytes of createReadStream(path)) {
-    advance?.(bytes.length);
-    yield decode(bytes);
-  }
-  yield decode(undefined);
-}
-
-export async function* linesOf(path: string, encoding: Encoding, advance?: Advance): AsyncGenerator<string> {
-  const input = Readable.from(textOf(path, encoding, advance));
-  try {
-    yield* createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY });
-  } finally {
-    input.destroy();
-  }
-}
-
-function newlinesIn(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
-  return count;
-}
-
-export async function startOf(path: string): Promise<Buffer> {
-  const file = await open(path);
-  try {
-    const { buffer, bytesRead } = await file.read(Buffer.alloc(SAMPLE_BYTES));
-    return buffer.subarray(0, bytesRead);
-  } finally {
-    await file.close();
-  }
 }
 
 /** Digits and separators have a zero byte in UTF-16, always on the same side. */
@@ -152,7 +90,8 @@ function codePageOf(bytes: Buffer, firstLine: number): Encoding {
 function plausibleCodePage(text: string, runs: readonly string[], utf8Share: number): string | undefined {
   const shareOf = (pattern: RegExp): number => runs.filter((run) => pattern.test(run)).length / runs.length;
   // Some GBK is UTF-8 by chance, and next to no Western text is.
-  const [isChinese, isWestern] = [shareOf(COMMON_CHINESE) >= 0.9, shareOf(COMMON_WESTERN) === 1 && utf8Share === 0];
+  const isChinese = shareOf(COMMON_CHINESE) >= 0.9;
+  const isWestern = shareOf(COMMON_WESTERN) === 1 && utf8Share === 0;
   if (isWestern && (!isChinese || PAIR_INSIDE_A_WORD.test(text))) return 'windows-1252';
   return isChinese && !isWestern ? 'gbk' : undefined;
 }

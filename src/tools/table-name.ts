@@ -11,7 +11,8 @@ export interface TableName {
 export function tableNameIn(text: string, client: Client): TableName {
   const tokens = tokenize(text);
   const shape = tokens.map(({ kind, text }) => (kind === 'word' || kind === 'quotedName' ? 'name' : text)).join('');
-  const database = shape === 'name.name' ? nameOf(tokens[0]) : shape === 'name' ? client.session.database : undefined;
-  if (database !== undefined) return { database, table: nameOf(tokens[tokens.length - 1]) };
+  if (shape === 'name.name') return { database: nameOf(tokens[0]), table: nameOf(tokens[2]) };
+  const { database } = client.session;
+  if (shape === 'name' && database !== undefined) return { database, table: nameOf(tokens[0]) };
   throw new ToolFailure(`name a table as DATABASE.TABLE, with backticks around an unusual name, and not as ${text}`);
 }

@@ -100,11 +100,8 @@ async function clockOf({ destination }: Workspace): Promise<Clock> {
 }
 
 async function store(rows: NamedBatch, table: StoredTable, { precision }: Clock, workspace: Workspace): Promise<void> {
-  const numbers = {
-    kind: 'fixed',
-    values: await numberRows(rows, table, precision, workspace),
-    validity: undefined,
-  } as const;
+  const values = await numberRows(rows, table, precision, workspace);
+  const numbers = { kind: 'fixed', values, validity: undefined } as const;
   const fields = [{ name: ROW_COLUMN, type: TIMESTAMP }, ...rows.fields];
   await write({ rowCount: rows.rowCount, fields, columns: [numbers, ...rows.columns] }, table, workspace);
 }

@@ -35,8 +35,9 @@ export class NewRows {
 
   async ofAnswer({ attributes, precision, pages }: Rows): Promise<NamedBatch> {
     for await (const page of pages) {
-      for (const cells of page)
+      for (const cells of page) {
         this.#add(cells.map((cell, index) => literalOf(cell, attributes[index].type, precision)));
+      }
     }
     return this.#finish();
   }

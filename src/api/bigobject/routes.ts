@@ -47,7 +47,8 @@ async function serve(c: HttpContext, endpoint: Endpoint, shared: Shared, gateway
   const credentials = await credentialsOrAnonymous(c.env.incoming, gateway);
   const { user } = credentials;
   c.get('requestLog').user = user;
-  const asked = endpoint.read(Members.parse(await readBody(c.env.incoming, BODY_LIMIT), JSON.parse));
+  const body = await readBody(c.env.incoming, BODY_LIMIT);
+  const asked = endpoint.read(Members.parse(body, JSON.parse));
   c.get('requestLog').statement(Buffer.from(asked.text.slice(0, LOGGED_LENGTH)));
   if (!backend.hasExtendedSql) {
     const reason = 'a TDengine cluster has no Lua, nor the joins and functions that its statements need';

@@ -31,7 +31,10 @@ export async function numberRows(
       sql: `SELECT ${columns.join(', ')} FROM ${table.sql} ${narrowing(columns[1], leading)}`,
     });
     for await (const page of pages) {
-      for (const [number, ...cells] of page) if (known.has(keyOf(cells))) known.set(keyOf(cells), number as bigint);
+      for (const [number, ...cells] of page) {
+        const key = keyOf(cells);
+        if (known.has(key)) known.set(key, number as bigint);
+      }
     }
   }
   keys.forEach((key, row) => {
@@ -44,14 +47,16 @@ export async function numberRows(
 /** The key of each row, and the values of the key's first attribute. */
 async function keysOf(rows: NamedBatch, table: StoredTable): Promise<{ keys: string[]; leading: Value[] }> {
   const indexes = table.key.map((name) => rows.fields.findIndex((field) => field.name === name));
-  const [keys, leading]: [string[], Value[]] = [[], []];
+  const keys: string[] = [];
+  const leading: Value[] = [];
   for (let row = 0; row < rows.rowCount; row++) {
     const cells = indexes.map((index) =>
       index < 0 ? null : valueAt(rows.columns[index], rows.fields[index].type, row),
     );
     const missing = table.key[cells.indexOf(null)];
-    if (missing !== undefined)
+    if (missing !== undefined) {
       throw new SqlError('nullKey', `row ${row + 1}: \`${missing}\` is in the key, so it needs a value`);
+    }
     keys.push(keyOf(cells));
     leading.push(cells[0]);
     if (keys.length % ROWS_PER_TURN === 0) await nextTurn();

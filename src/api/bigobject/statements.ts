@@ -25,13 +25,13 @@ type Runner<Kind extends Statement['kind']> = (
   request: Request,
 ) => Answer | Promise<Answer> | Promise<void> | void;
 
+/** Makes a change wait for the earlier ones to its table. */
 function inTurn<Changing extends { readonly table: string }>(
   change: (statement: Changing, change: Change) => Promise<void>,
 ) {
   return (statement: Changing, request: Request): Promise<void> => {
-    return request.turns.take(`${request.tables.destination.database}.${statement.table}`, () =>
-      change(statement, request),
-    );
+    const table = `${request.tables.destination.database}.${statement.table}`;
+    return request.turns.take(table, () => change(statement, request));
   };
 }
 
@@ -91,10 +91,8 @@ async function query(statement: StatementOf<'query'>, request: Request): Promise
   const maxRows = isOnePage && !wantsHandle ? BigInt(pageSize + 1) : undefined;
   const rows = await tables.query(await translateQuery(statement.query, { ...request, maxRows }));
   if (!wantsHandle) return { kind: 'pages', pages: pagesOfQuery(rows, pageSize) };
-  return {
-    kind: 'object',
-    object: { res: await request.handles.open(request.user, rows.attributes, jsonRowsOf(rows)) },
-  };
+  const handle = await request.handles.open(request.user, rows.attributes, jsonRowsOf(rows));
+  return { kind: 'object', object: { res: handle } };
 }
 
 function names(items: readonly string[]): Answer {

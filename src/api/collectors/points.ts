@@ -6,7 +6,7 @@ import { type DataType, TIMESTAMP } from '../../core/types.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
 import { badPoint, type Cell, checkCellNames, type Series } from './series.js';
 
-export const TIMESTAMP_COLUMN = '_ts';
+const TIMESTAMP_COLUMN = '_ts';
 
 /** More would not fit a supertable. */
 const MAX_NAMES = { tag: 128, field: 4094 };
@@ -121,8 +121,9 @@ export class Measurement {
     for (const { name, type } of cells) {
       const earlier = this.#declared.get(name);
       if (earlier === undefined) {
-        if (++this.#counts[role] > MAX_NAMES[role])
+        if (++this.#counts[role] > MAX_NAMES[role]) {
           throw badPoint(`a measurement has at most ${MAX_NAMES[role]} ${role}s`);
+        }
         this.#declared.set(name, { role, type });
       } else if (earlier.role !== role || earlier.type.name !== type.name) {
         throw badPoint(`\`${name}\` cannot be a ${type.name} ${role}: it is a ${earlier.type.name} ${earlier.role}`);
@@ -192,10 +193,8 @@ function tagsOf(series: readonly Series[]): NamedBatch {
     fields,
     get columns(): Vector[] {
       columns ??= fields.map(({ name, type }) => {
-        return vectorOf(
-          type,
-          series.map(({ tags }) => tags.find((tag) => tag.name === name)?.value ?? null),
-        );
+        const values = series.map(({ tags }) => tags.find((tag) => tag.name === name)?.value ?? null);
+        return vectorOf(type, values);
       });
       return columns;
     },

@@ -70,7 +70,8 @@ function typedValueOf(text: string): Omit<Field, 'name'> {
 /** Unlike INSERT, an integer type drops a fraction. */
 export function numberOf(digits: string, type: types.DataType): number | bigint {
   if (types.isFloating(type)) return floatingOf(digits, type);
-  return integerOf(/[.e]/i.test(digits) ? String(Math.trunc(floatingOf(digits, types.DOUBLE))) : digits, type);
+  const whole = /[.e]/i.test(digits) ? String(Math.trunc(floatingOf(digits, types.DOUBLE))) : digits;
+  return integerOf(whole, type);
 }
 
 function refusedValue(place: string, error: unknown): unknown {

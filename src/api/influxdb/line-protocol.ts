@@ -69,13 +69,12 @@ export async function readLineProtocol(body: Buffer, options: LineOptions): Prom
     if (templates.get(series.supertable)?.add(series, seriesEnd + 1, end, line)) return;
 
     const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
-    const group = points.add(series, fields, timestampOf(rest) * BigInt(ticksPerUnit) || arrival, line);
+    const ticks = timestampOf(rest) * BigInt(ticksPerUnit) || arrival;
+    const group = points.add(series, fields, ticks, line);
     // Most bodies have lines of one kind only.
     if (templates.size === 0) group.reserve(Math.ceil((ROOM_FOR_SHORTER_LINES * body.length) / (end - start)));
-    templates.set(
-      series.supertable,
-      new LineTemplate(points.measurement(series.supertable), group, fields, keys, shared),
-    );
+    const measurement = points.measurement(series.supertable);
+    templates.set(series.supertable, new LineTemplate(measurement, group, fields, keys, shared));
   });
   return points;
 }

@@ -8,12 +8,16 @@ import type { Field } from '../collectors/typed-value.js';
 
 const [MINUS, QUOTE, BACKSLASH] = [0x2d, 0x22, 0x5c];
 const MISMATCH = -1;
+
+// How a field's value is read. Integers are WIDE at 64 bits, and OTHER is left to the general reader.
 const NARROW = 0;
 const WIDE = 1;
 const REAL = 2;
 const BOOL = 3;
 const TEXT = 4;
 const OTHER = 5;
+
+const FORM_OF_TYPE: Readonly<Record<string, number>> = { DOUBLE: REAL, FLOAT: REAL, BOOL, VARCHAR: TEXT };
 
 const number = new PlainNumber();
 
@@ -72,7 +76,7 @@ class Slot {
       this.#form = type.length === 8 ? WIDE : NARROW;
       [this.#min, this.#max] = [Number(INTEGER_RANGES[type.name].min), Number(INTEGER_RANGES[type.name].max)];
     } else {
-      this.#form = ({ DOUBLE: REAL, FLOAT: REAL, BOOL, VARCHAR: TEXT } as Record<string, number>)[type.name] ?? OTHER;
+      this.#form = FORM_OF_TYPE[type.name] ?? OTHER;
       if (type.name === 'FLOAT') [this.#min, this.#max] = [-MAX_FLOAT, MAX_FLOAT];
     }
   }
@@ -88,9 +92,9 @@ class Slot {
     this.#scale = number.scale;
     this.#rest = number.rest;
     const isInRange = number.whole >= this.#min && number.whole <= this.#max;
-    return isInRange && (this.#form !== NARROW || number.scale === 1) && !(this.#min === 0 && bytes[start] === MINUS)
-      ? end
-      : MISMATCH;
+    const isTooLong = this.#form === NARROW && number.scale !== 1;
+    const isUnsignedWithMinus = this.#min === 0 && bytes[start] === MINUS;
+    return isInRange && !isTooLong && !isUnsignedWithMinus ? end : MISMATCH;
   }
 
   keep(bytes: Buffer): void {
@@ -115,7 +119,7 @@ class Slot {
 }
 
 /**
- * The short cut for a line that differs from its measurement's previous line only in its values, as most do. It refuses
+ * The shortcut for a line that differs from its measurement's previous line only in its values, as most do. It refuses
  * nothing: any other line is left to the general reader, which defines what a line means.
  */
 export class LineTemplate {

@@ -24,7 +24,8 @@ export function influxdbRoutes(gateway: Gateway): Hono<HttpEnv> {
     .post('/write', async (c) => {
       const destination = await destinationOf(c, gateway, c.req.query('db'), credentialsInQuery(c));
       const options = { precision: precisionOf(c), tableNameKey: c.req.query('table_name_key') || undefined };
-      await storePoints(await readLineProtocol(await readBody(c.env.incoming, limit), options), destination);
+      const body = await readBody(c.env.incoming, limit);
+      await storePoints(await readLineProtocol(body, options), destination);
       return c.body(null, 204);
     })
     .onError((error, c) => {

@@ -5,8 +5,9 @@ import type { Metric } from '../../core/metrics.js';
 const processMetrics = new Registry();
 collectDefaultMetrics({ register: processMetrics });
 // Gauges named like counters, which Prometheus's own checks reject. Each has a twin without the suffix.
-for (const kind of ['handles', 'requests', 'resources'])
+for (const kind of ['handles', 'requests', 'resources']) {
   processMetrics.removeSingleMetric(`nodejs_active_${kind}_total`);
+}
 
 /** Prometheus' text format. */
 export async function expose(metrics: readonly Metric[]): Promise<Response> {

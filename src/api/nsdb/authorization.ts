@@ -47,8 +47,9 @@ async function ownUser(
   gateway: Gateway,
 ): Promise<Credentials> {
   if (!/^(Basic|Taosd)$/i.test(subprotocols[0] ?? '')) return credentialsOrAnonymous(request, gateway);
-  if (subprotocols.length !== 2)
+  if (subprotocols.length !== 2) {
     throw new SqlError('authenticationFailed', 'offer two subprotocols: Basic, and a token');
+  }
   const credentials = credentialsIn(subprotocols.join(' '));
   await gateway.authenticator.check(credentials, request.socket);
   return credentials;

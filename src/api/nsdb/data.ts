@@ -31,13 +31,17 @@ export function bitIn(bit: Members): Bit {
   const timestamp = bit.optionalInteger('timestamp') ?? bit.refuse('timestamp', 'is missing');
   const value = cellIn(bit, 'value') ?? bit.refuse('value', 'is missing');
   if (isText(value.type)) bit.refuse('value', 'must be a number');
-  const [dimensions, tags] = [bit.object('dimensions'), bit.object('tags')].map((labels) => {
-    return labels.names().flatMap((name) => {
-      return RESERVED_NAMES.includes(name) ? labels.refuse(name, 'is a reserved name') : (cellIn(labels, name) ?? []);
-    });
-  });
+  const dimensions = labelsIn(bit.object('dimensions'));
+  const tags = labelsIn(bit.object('tags'));
   checkCellNames('column', [...dimensions, ...tags]);
   return { timestamp, cells: [{ ...value, name: VALUE_COLUMN }, ...dimensions], tags };
+}
+
+function labelsIn(labels: Members): Cell[] {
+  return labels.names().flatMap((name) => {
+    if (RESERVED_NAMES.includes(name)) labels.refuse(name, 'is a reserved name');
+    return cellIn(labels, name) ?? [];
+  });
 }
 
 /** A number written with a point or an exponent is a double, and any other a 64-bit integer. */

@@ -28,7 +28,8 @@ export async function intervalRecords(plan: PlanOf<'byInterval'>, destination: D
       `the query has ${count} intervals, and may have ${MAX_INTERVALS}: ${advice}`,
     );
   }
-  const totals = await totalsByAge(plan, count === all ? from : to - count * length + 1n, to, count, destination);
+  const keptFrom = count === all ? from : to - count * length + 1n;
+  const totals = await totalsByAge(plan, keptFrom, to, count, destination);
   const records = Array.from({ length: Number(count) }, (_, index): RecordParts => {
     const age = count - 1n - BigInt(index);
     const upper = to - age * length;

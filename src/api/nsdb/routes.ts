@@ -77,14 +77,13 @@ async function query(c: HttpContext, gateway: Gateway): Promise<Response> {
   const now = BigInt(Date.now());
   const metric = await describeMetric(destination, statement.metric);
   if (statement.kind === 'delete') {
-    await rowsOf(
-      destination,
-      deleteSql(metric, statement.condition && bindCondition(statement.condition, metric, now)),
-    );
+    const predicate = statement.condition && bindCondition(statement.condition, metric, now);
+    await rowsOf(destination, deleteSql(metric, predicate));
     return c.text('Ok');
   }
   const rest = body.flag('parsed') ? `,"parsed":${parsedJson(statement, request, now)}` : '';
-  return sendPieces(c, answerOf(select(planSelect(statement, metric, now), destination), rest), {
+  const pages = select(planSelect(statement, metric, now), destination);
+  return sendPieces(c, answerOf(pages, rest), {
     mayCompress: gateway.options.httpEnableCompress,
     describeFailure: (failure) => `\n${reasonOf(failure)}\n`,
   });

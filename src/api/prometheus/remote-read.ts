@@ -101,8 +101,9 @@ async function addSamples(
   let count = 0;
   for await (const { rowCount, columns } of result.batches) {
     count += rowCount;
-    if (count > room)
+    if (count > room) {
       throw badParameter(`a read gives at most ${MAX_SAMPLES} samples; ask for fewer series or less time`);
+    }
     for (let row = 0; row < rowCount; row++) {
       const [subtable, ticks, value] = columns.map((vector, index) => valueAt(vector, result.columns[index].type, row));
       const series = found.get(String(subtable));

@@ -28,9 +28,8 @@ export function prometheusRoutes(gateway: Gateway): Hono<HttpEnv> {
     .post('/remote_read/:database', async (c) => {
       const source = await destinationOf(c, gateway, c.req.param('database'));
       const queries = readReadRequest(await readMessage(c, limit));
-      const results = await inDatabase({ ...source, autoCreateDatabase: false }, (found) =>
-        readSamples(queries, found),
-      );
+      const existing = { ...source, autoCreateDatabase: false };
+      const results = await inDatabase(existing, (found) => readSamples(queries, found));
       return new Response(await compress(encodeReadResponse(results)), { status: 202, headers: PROTOBUF_HEADERS });
     })
     .onError((error, c) => answerFailure(c, error));

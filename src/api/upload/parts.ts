@@ -25,7 +25,8 @@ export async function* dataPartsOf(request: IncomingMessage): AsyncGenerator<Asy
   form.on('finish', () => parts.push(null)).on('error', fail);
   request.on('error', fail);
   const isGzipped = /gzip$/i.test(request.headers['content-encoding'] ?? '');
-  (isGzipped ? request.pipe(createGunzip()).on('error', fail) : request).pipe(form);
+  const body = isGzipped ? request.pipe(createGunzip()).on('error', fail) : request;
+  body.pipe(form);
 
   try {
     for await (current of parts) yield textOf(current as Readable);
@@ -53,7 +54,8 @@ async function* textOf(part: Readable): AsyncGenerator<string> {
     for await (const bytes of part) yield decoder.decode(bytes, { stream: true });
     yield decoder.decode();
   } catch (error) {
-    if (!(error instanceof TypeError)) throw error instanceof SqlError ? error : brokenForm(error as Error);
+    if (error instanceof SqlError) throw error;
+    if (!(error instanceof TypeError)) throw brokenForm(error as Error);
     throw new SqlError('invalidEncoding', 'the CSV is not UTF-8; tidegate import reads other encodings');
   }
 }

@@ -24,8 +24,9 @@ async function upload(c: HttpContext, { authenticator, backend, options }: Gatew
   const credentials = await authenticator.checkRequest(c.env.incoming);
   c.get('requestLog').user = credentials.user;
   const { db: database, table } = c.req.query();
-  if (!database || !table)
+  if (!database || !table) {
     throw new Refusal(400, 'badRequest', 'the URL must name the table, as in ?db=power&table=d1');
+  }
 
   const destination = { backend, database, session: sessionOf(c, credentials, database, options.timezone) };
   const { columns } = await describeTable(destination, table);

@@ -29,8 +29,9 @@ export class WebSockets {
     try {
       checkOrigin(request.headers, this.#gateway.options);
       this.#load.checkConnection(socket);
-      if (!PATH.test(request.url ?? ''))
+      if (!PATH.test(request.url ?? '')) {
         throw new Refusal(404, 'badRequest', 'the WebSockets are at /ws and /ws-stream');
+      }
     } catch (error) {
       const { status, code, message } = error as Refusal;
       refuseUpgrade(socket, status, 'application/json', JSON.stringify({ code, desc: message }));

@@ -64,6 +64,7 @@ export function showStatement(sql: string): void {
   const present = statements.find((statement) => statement.sql === wanted.sql);
   if (present === undefined) {
     const last = statements.at(-1);
+    // Without a semicolon, a further word would join the last statement.
     const isOpen = last !== undefined && splitStatements(`${text}\nx`).length === statements.length;
     const addition = { from: text.length, insert: `${text.trim() === '' ? '' : '\n\n'}${wanted.sql};` };
     editor.dispatch({ changes: isOpen ? [{ from: last.to, insert: ';' }, addition] : addition });

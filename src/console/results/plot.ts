@@ -61,10 +61,7 @@ export function createPlot(element: HTMLElement, { lines, zone, legend, hidden, 
     padding: [12, 24, 0, 0],
     axes: [
       { ...axis, values: TIME_LABELS, space: 80 },
-      {
-        ...axis,
-        size: (_, labels) => 24 + AXIS_CHARACTER_WIDTH * Math.max(3, ...(labels ?? []).map((l) => l?.length ?? 0)),
-      },
+      { ...axis, size: (_, labels) => axisWidthFor(labels) },
     ],
     series: [
       { label: 'time', value: (_, time) => (time === null ? '' : LEGEND_TIME(inZone(time))) },
@@ -89,6 +86,12 @@ export function createPlot(element: HTMLElement, { lines, zone, legend, hidden, 
   const plot = new uPlot(options, uPlot.join(lines.map(({ times, values }) => [times, values])), element);
   for (const label of legend.querySelectorAll<HTMLElement>('.u-series:not(:first-child) th')) makeKeyable(label);
   return plot;
+}
+
+/** uPlot asks once before it has any labels. */
+function axisWidthFor(labels: readonly (string | null)[] | null): number {
+  const lengths = (labels ?? []).map((label) => label?.length ?? 0);
+  return 24 + AXIS_CHARACTER_WIDTH * Math.max(3, ...lengths);
 }
 
 /** uPlot's legend hides a line only at a click. */

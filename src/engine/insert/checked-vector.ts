@@ -74,17 +74,14 @@ function bytesConversion(vector: BytesVector, type: DataType): Conversion {
     if (!isUtf8(bytesAt(row))) throw badValue('it is not valid UTF-8');
     return bytesAt(row).toString();
   };
+  const geometryAt = (row: number): Uint8Array => wellKnownBinary(() => decodeWkb(bytesAt(row)));
   switch (type.name) {
     case 'JSON':
       return (row) => canonicalJsonTag(textAt(row));
     case 'DECIMAL':
       return (row) => decimalOf(textAt(row), type);
     case 'GEOMETRY':
-      return (row) =>
-        checkedLength(
-          wellKnownBinary(() => decodeWkb(bytesAt(row))),
-          type,
-        );
+      return (row) => checkedLength(geometryAt(row), type);
     default:
       if (isPlainlyWithin(vector, type)) return undefined;
       return (row) => checkedLength(isBinary(type) ? bytesAt(row) : textAt(row), type);

@@ -72,14 +72,22 @@ function checkedColumns(
   const columns = new Map<number, Vector>();
   listedColumns(rows.fields, table).forEach((column, index) => {
     const vector = checkedVector(rows, index, column, definition.precision, placeOf);
-    for (let row = 0; vector.validity !== undefined && keys.includes(column) && row < rows.rowCount; row++) {
-      if (!isNull(vector.validity, row)) continue;
-      const reason = column === keys[0] ? 'invalidInsert' : 'nullKey';
-      throw new SqlError(reason, `\`${column.name}\` is in the key, so it cannot be NULL, as it is in ${placeOf(row)}`);
+    const nullRow = keys.includes(column) ? firstNullRow(vector, rows.rowCount) : undefined;
+    if (nullRow !== undefined) {
+      const message = `\`${column.name}\` is in the key, so it cannot be NULL, as it is in ${placeOf(nullRow)}`;
+      throw new SqlError(column === keys[0] ? 'invalidInsert' : 'nullKey', message);
     }
     columns.set(column.id, vector);
   });
   return columns;
+}
+
+function firstNullRow({ validity }: Vector, rowCount: number): number | undefined {
+  if (validity === undefined) return undefined;
+  for (let row = 0; row < rowCount; row++) {
+    if (isNull(validity, row)) return row;
+  }
+  return undefined;
 }
 
 function subtableIdsOf(

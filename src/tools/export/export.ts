@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { createWriteStream, existsSync, realpathSync, statSync } from 'node:fs';
-import { writeFile as createFile, rename, rm } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { Client } from '../../client/client.js';
 import type { ResultSet } from '../../core/backend.js';
@@ -8,12 +7,13 @@ import type { Batch } from '../../core/batch.js';
 import { Zone } from '../../core/time/zone.js';
 import { isText } from '../../core/types.js';
 import { spellerOf } from '../cell-text.js';
-import { checkComplete } from '../complete.js';
+import { checkComplete } from '../completeness.js';
 import { ToolFailure } from '../failure.js';
 import type { Format } from '../formats.js';
 import { type Advance, counted, type Reporter } from '../progress.js';
 import { withScratchFile } from '../scratch-file.js';
 import { convertToParquet } from './parquet.js';
+import { replacing } from './replacing.js';
 import { type Selection, selectionOf } from './selection.js';
 import { csvFormat, jsonLinesFormat } from './text-formats.js';
 
@@ -33,8 +33,9 @@ export async function exportRows(
   reporter: Reporter,
 ): Promise<void> {
   const { output, format } = options;
-  if (format === 'parquet' && output === undefined)
+  if (format === 'parquet' && output === undefined) {
     throw new ToolFailure('Parquet needs a file: name one with --output');
+  }
   if (format !== 'csv' && options.spreadsheet) throw new ToolFailure('--spreadsheet is for CSV');
   const selection = await selectionOf(client, what);
   const result = await client.query(selection.query);
@@ -59,8 +60,9 @@ function writeFile(
   options: ExportOptions,
   advance: Advance,
 ): Promise<void> {
-  if (options.format !== 'parquet')
+  if (options.format !== 'parquet') {
     return pipeline(linesOf(result, selection, options, advance), createWriteStream(path));
+  }
   const { columns, precision } = result;
   return withScratchFile(async (csv) => {
     await writeFile(csv, result, selection, { format: 'csv', zone: Zone.UTC }, advance);
@@ -99,19 +101,4 @@ function checkIsUnicode({ columns }: ResultSet, batch: Batch): void {
     if (vector.kind !== 'bytes' || !isText(type) || isUtf8(vector.bytes)) return;
     throw new ToolFailure(`${name} holds text that is not UTF-8; export a query that casts it to VARBINARY`);
   });
-}
-
-/** A failure leaves no file that looks complete, and an earlier file as it was. A pipe or a device is just written. */
-async function replacing(output: string, write: (path: string) => Promise<void>): Promise<void> {
-  const exists = existsSync(output);
-  if (exists && !statSync(output).isFile()) return write(output);
-  const path = exists ? realpathSync(output) : output;
-  const partial = `${path}.${process.pid}.partial`;
-  try {
-    if (exists) await createFile(partial, '', { mode: statSync(path).mode });
-    await write(partial);
-    await rename(partial, path);
-  } finally {
-    await rm(partial, { force: true });
-  }
 }

@@ -18,13 +18,15 @@ export async function selectionOf(client: Client, what: string): Promise<Selecti
   if (isQuery(Buffer.from(what)) && /[\s(*]/.test(what.trim())) return { query: what };
   const { database, table } = tableNameIn(what, client);
   const name = qualifiedName(database, table);
-  const [description, options] = [await client.describeTable(database, table), await client.describeDatabase(database)];
+  const description = await client.describeTable(database, table);
+  const options = await client.describeDatabase(database);
   if (description === undefined || options === undefined) throw new ToolFailure(`there is no table ${name}`);
 
   const tags = (await client.isSupertable(database, table)) ? description.tags : [];
   const fields = [...description.columns, ...tags].map((field) => quoteName(field.name));
+  const selected = tags.length > 0 ? [SUBTABLE_COLUMN, ...fields] : fields;
   return {
-    query: `SELECT ${[...(tags.length > 0 ? [SUBTABLE_COLUMN] : []), ...fields].join(', ')} FROM ${name}`,
+    query: `SELECT ${selected.join(', ')} FROM ${name}`,
     schema: { ...description, tags, precision: options.precision },
     rowCount: await client.countRows(database, table),
   };

@@ -2,7 +2,7 @@ import { csvRecordsOf } from '../../core/csv-records.js';
 import { SqlError } from '../../core/errors.js';
 import { ToolFailure } from '../failure.js';
 import { writtenTimeOf } from './dates.js';
-import { plainNumberOf } from './numbers.js';
+import { DECIMAL_MARKS, plainNumberOf } from './numbers.js';
 import { isNameOfTime, looseName, type SourceRecord } from './source.js';
 
 /** Where the table is in a CSV file. */
@@ -28,15 +28,15 @@ export async function layoutOf(
   given: { readonly delimiter?: string; readonly headerLine?: number },
 ): Promise<Layout> {
   const named = given.delimiter ?? DELIMITER_LINE.exec(start)?.[1];
-  const candidates = await Promise.all(
-    (named === undefined ? DELIMITERS : [named]).map((each) => sampleOf(start, each)),
-  );
+  const delimiters = named === undefined ? DELIMITERS : [named];
+  const candidates = await Promise.all(delimiters.map((each) => sampleOf(start, each)));
   const { delimiter, records } = candidates.reduce((best, next) => (next.score > best.score ? next : best));
   const { headerLine } = given;
   const header =
     headerLine === undefined ? headerOf(records, knownNames) : records.find(({ line }) => line === headerLine);
-  if (header === undefined && headerLine)
+  if (header === undefined && headerLine) {
     throw new ToolFailure(`line ${headerLine} is blank or missing, so it is no header`);
+  }
 
   const after = records.filter(({ line }) => line > (header?.line ?? 0));
   const hasUnits = headerLine === undefined && header !== undefined && after.length > 1 && isRowOfUnits(after[0]);
@@ -70,10 +70,11 @@ async function sampleOf(start: string, delimiter: string): Promise<Sample> {
 /** Of the rows above the data, the one that looks most like names. Between equals, the nearest to the data. */
 function headerOf(records: readonly SourceRecord[], knownNames: readonly string[]): SourceRecord | undefined {
   const known = new Set(knownNames.map(looseName));
-  const kinds = records.map(({ cells }) => cells.findIndex(isDate));
-  const timeColumn = commonest(kinds.slice(-Math.ceil(kinds.length / 2))) ?? -1;
-  const isData = (record: SourceRecord | undefined): boolean =>
-    record === undefined || (timeColumn >= 0 ? isDate(record.cells[timeColumn]) : record.cells.some(isValue));
+  const dateColumns = records.map(({ cells }) => cells.findIndex(isDate));
+  const laterHalf = dateColumns.slice(-Math.ceil(dateColumns.length / 2));
+  const timeColumn = commonest(laterHalf) ?? -1;
+  const isData = ({ cells }: SourceRecord): boolean =>
+    timeColumn >= 0 ? isDate(cells[timeColumn]) : cells.some(isValue);
   // A date alone is not the start of the data: a title may have one, as in "Exported, 2024-05-01".
   const start = records.findIndex(
     (record, index) => isData(record) && !records.slice(index + 1, index + 3).some(isRowOfNames),
@@ -84,9 +85,9 @@ function headerOf(records: readonly SourceRecord[], knownNames: readonly string[
     const recognised = names.filter((name) => known.has(looseName(name))).length;
     return 4 * names.length + 2 * recognised + Number(names.some(isNameOfTime));
   };
-  const isRowOfNamesAt = (record: SourceRecord): boolean =>
+  const hasWords = (record: SourceRecord): boolean =>
     !isData(record) && record.cells.some((cell) => cell && !isValue(cell));
-  const candidates = records.slice(0, start < 0 ? undefined : start).filter(isRowOfNamesAt);
+  const candidates = records.slice(0, start < 0 ? undefined : start).filter(hasWords);
   const wordsOnly = candidates.filter(({ cells }) => !cells.some(isValue));
   const likely = wordsOnly.some(isRowOfNames) ? wordsOnly : candidates;
   const best = likely.toSorted((a, b) => scoreOf(a) - scoreOf(b)).at(-1);
@@ -111,9 +112,8 @@ function isDate(cell: string | null | undefined): boolean {
 }
 
 function isValue(cell: string | null): boolean {
-  return (
-    cell !== null && (isDate(cell) || (plainNumberOf(cell, 'point') ?? plainNumberOf(cell, 'comma')) !== undefined)
-  );
+  if (cell === null) return false;
+  return isDate(cell) || DECIMAL_MARKS.some((mark) => plainNumberOf(cell, mark) !== undefined);
 }
 
 function commonest(values: readonly number[]): number | undefined {

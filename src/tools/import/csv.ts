@@ -2,9 +2,10 @@ import { stat } from 'node:fs/promises';
 import { csvRecordsOf } from '../../core/csv-records.js';
 import { isGuarded } from '../../core/formula-guard.js';
 import type { TextRow } from '../cell-text.js';
-import { type Encoding, encodingOf, textOf } from '../encoding.js';
+import { encodingOf } from '../encoding.js';
 import { ToolFailure } from '../failure.js';
 import type { Advance } from '../progress.js';
+import { type Encoding, textOf } from '../text-file.js';
 import { type Layout, layoutOf } from './csv-layout.js';
 import { isClock, writtenTimeOf } from './dates.js';
 import type { ImportOptions } from './options.js';
@@ -80,7 +81,8 @@ function clockColumnOf({ header, sample }: Layout, knownNames: readonly string[]
   const index = cells.findIndex((cell, index) => cell !== null && isClock(cell) && isBareDate(cells[index - 1]));
   const isKnown = (name: string | null | undefined): boolean =>
     knownNames.map(looseName).includes(looseName(name ?? ''));
-  return index < 0 || (isKnown(header?.cells[index]) && isKnown(header?.cells[index - 1])) ? undefined : index;
+  const tableHasBoth = isKnown(header?.cells[index]) && isKnown(header?.cells[index - 1]);
+  return index < 0 || tableHasBoth ? undefined : index;
 }
 
 function withClockJoined(cells: TextRow, clock: number): TextRow {

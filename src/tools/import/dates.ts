@@ -1,13 +1,9 @@
 import { daysSinceEpoch } from '../../core/time/parse.js';
-import { floorDivide, SECONDS_PER_DAY } from '../../core/time/precision.js';
+import { SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import type { Zone } from '../../core/time/zone.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
-
-const NANOSECONDS_PER = { s: 10n ** 9n, ms: 10n ** 6n, us: 1000n, ns: 1n, excel: 86_400n * 10n ** 9n } as const;
-export type EpochUnit = keyof typeof NANOSECONDS_PER;
-export const EPOCH_UNITS = Object.keys(NANOSECONDS_PER) as EpochUnit[];
 
 /** A date and a time as they were written. */
 export interface WrittenTime {
@@ -45,14 +41,18 @@ export function writtenTimeOf(text: string): WrittenTime | undefined {
   const days = parts === null ? undefined : daysOf(parts[1]);
   if (parts === null || days === undefined || (days.dmy ?? days.mdy ?? days.ymd) === undefined) return undefined;
 
-  const [, , hours = '0', minutes = '0', seconds = '0', fraction = '', half, utc, sign, ...shift] = parts;
+  const [, , hours = '0', minutes = '0', seconds = '0', fraction = '', amOrPm, utc, sign, ...shift] = parts;
   const [hour, minute, second] = [Number(hours), Number(minutes), Number(seconds)];
-  const isMidnightAfter = hour === 24 && minute + second + Number(fraction) === 0;
-  if ((hour > (half === undefined ? 23 : 12) && !isMidnightAfter) || minute > 59 || second > 60) return undefined;
-  const hourOfDay = half === undefined ? hour : (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+  const isEndOfDay = hour === 24 && minute + second + Number(fraction) === 0;
+  const lastHour = amOrPm === undefined ? 23 : 12;
+  if ((hour > lastHour && !isEndOfDay) || minute > 59 || second > 60) return undefined;
+  const startOfHalfDay = amOrPm?.toLowerCase() === 'p' ? 12 : 0;
+  const hourOfDay = amOrPm === undefined ? hour : startOfHalfDay + (hour % 12);
+
   const [shiftHours, shiftMinutes] = [Number(shift[0] ?? 0), Number(shift[1] ?? 0)];
   if (shiftHours > 14 || shiftMinutes > 59) return undefined;
-  const offset = (utc ?? sign) === undefined ? undefined : (sign === '-' ? -60 : 60) * (shiftHours * 60 + shiftMinutes);
+  const secondsEast = (sign === '-' ? -1 : 1) * (shiftHours * 3600 + shiftMinutes * 60);
+  const offset = (utc ?? sign) === undefined ? undefined : secondsEast;
   return { days, secondOfDay: hourOfDay * 3600 + minute * 60 + second, fraction, offset };
 }
 
@@ -80,42 +80,21 @@ function namedDays(text: string): WrittenTime['days'] | undefined {
   const [dayFirst, monthFirst] = [DAY_THEN_MONTH.exec(text), MONTH_THEN_DAY.exec(text)];
   const [day, name, year] = dayFirst?.slice(1) ?? [monthFirst?.[2], monthFirst?.[1], monthFirst?.[3]];
   if (day === undefined || name === undefined || year === undefined) return undefined;
-  return inAnyOrder(dayOf(year, String(MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1), day));
+  const month = MONTHS.findIndex((fullName) => fullName.startsWith(name.toLowerCase())) + 1;
+  return inAnyOrder(dayOf(year, String(month), day));
 }
 
 const inAnyOrder = (day: number | undefined): WrittenTime['days'] => ({ dmy: day, mdy: day, ymd: day });
 
 function dayOf(year: string, month: string, day: string): number | undefined {
   if (year.length !== 2 && year.length !== 4) return undefined;
-  const century = year.length === 4 ? 0 : Number(year) < FIRST_SHORT_YEAR ? 2000 : 1900;
-  return daysSinceEpoch(century + Number(year), Number(month), Number(day));
+  const century = Number(year) < FIRST_SHORT_YEAR ? 2000 : 1900;
+  const fullYear = year.length === 4 ? Number(year) : century + Number(year);
+  return daysSinceEpoch(fullYear, Number(month), Number(day));
 }
 
 export function nanosecondsOf(time: WrittenTime, day: number, zone: Zone): bigint {
   const local = day * SECONDS_PER_DAY + time.secondOfDay;
   const seconds = time.offset === undefined ? zone.instantOf(local) : local - time.offset;
-  return BigInt(seconds) * NANOSECONDS_PER.s + BigInt(time.fraction.padEnd(9, '0'));
-}
-
-/** A spreadsheet's day 0 is 30 December 1899. */
-const SPREADSHEET_DAYS_BEFORE_1970 = 25_569n;
-
-/** The instant that a count means. `number` is plain decimal digits. Undefined if it is finer than a nanosecond. */
-export function nanosecondsOfCount(number: string, unit: EpochUnit, zone: Zone): bigint | undefined {
-  const [whole, fraction = ''] = number.split('.');
-  const [scaled, divisor] = [BigInt(whole + fraction) * NANOSECONDS_PER[unit], 10n ** BigInt(fraction.length)];
-  if (unit !== 'excel') return scaled % divisor === 0n ? scaled / divisor : undefined;
-  // A fraction of a day is a wall-clock time, and is never exact: a spreadsheet shows it to the millisecond at best.
-  const local = scaled / divisor - SPREADSHEET_DAYS_BEFORE_1970 * NANOSECONDS_PER.excel;
-  const step = fraction.length >= 9 ? NANOSECONDS_PER.ms : NANOSECONDS_PER.s;
-  const rounded = floorDivide(local + step / 2n, step) * step;
-  const seconds = floorDivide(rounded, NANOSECONDS_PER.s);
-  return rounded + (BigInt(zone.instantOf(Number(seconds))) - seconds) * NANOSECONDS_PER.s;
-}
-
-/** The one unit in which all counts of that range fall between 1990 and 2100. */
-export function epochUnitOf(least: number, greatest: number): EpochUnit | undefined {
-  const [start, end] = [Date.UTC(1990, 0) * 1e6, Date.UTC(2100, 0) * 1e6];
-  const fits = (scale: number): boolean => least * scale >= start && greatest * scale <= end;
-  return EPOCH_UNITS.find((unit) => unit !== 'excel' && fits(Number(NANOSECONDS_PER[unit])));
+  return BigInt(seconds) * TICKS_PER_SECOND.ns + BigInt(time.fraction.padEnd(9, '0'));
 }

@@ -1,7 +1,8 @@
 import type { Precision } from '../../core/time/precision.js';
 import * as types from '../../core/types.js';
 import { ToolFailure } from '../failure.js';
-import { DATE_ORDERS, type DateOrder, type EpochUnit, epochUnitOf, writtenTimeOf } from './dates.js';
+import { DATE_ORDERS, type DateOrder, writtenTimeOf } from './dates.js';
+import { type EpochUnit, epochUnitOf } from './epochs.js';
 import { DECIMAL_MARKS, type DecimalMark } from './numbers.js';
 import type { ImportOptions } from './options.js';
 import { looseName, type Source, type SourceField } from './source.js';
@@ -12,7 +13,7 @@ const TYPICAL_SHARE = 0.6;
 const MIN_TEXT_BYTES = 16;
 /** Up to here, a text column gets room for longer values. Beyond, that would use up a row's 64 KB. */
 const MAX_ROUNDED_BYTES = 1024;
-const DIGITS_OF_UNIT: Readonly<Record<EpochUnit, number>> = { s: 0, ms: 3, us: 6, ns: 9, excel: 0 };
+const DIGITS_OF_UNIT: Readonly<Record<Exclude<EpochUnit, 'excel'>, number>> = { s: 0, ms: 3, us: 6, ns: 9 };
 const ORDER_NAMES: Readonly<Record<DateOrder, string>> = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
 /** One column of a file, and how its values are to be read. A question that the file leaves open is a failure. */
@@ -44,7 +45,8 @@ export class FileColumn {
 
   /** Such as `line 7, column 2 (value)`. */
   placeOf(line: number): string {
-    return `${this.#source.unit} ${line}, column ${this.index + 1}${this.field.name === undefined ? '' : ` (${this.name})`}`;
+    const place = `${this.#source.unit} ${line}, column ${this.index + 1}`;
+    return this.field.name === undefined ? place : `${place} (${this.name})`;
   }
 
   get holdsDates(): boolean {
@@ -53,6 +55,11 @@ export class FileColumn {
 
   get holdsNumbers(): boolean {
     return this.#isTypical(Math.max(...DECIMAL_MARKS.map((mark) => this.survey.numbers[mark].count)));
+  }
+
+  get holdsObjects(): boolean {
+    const { objectCount, valueCount } = this.survey;
+    return objectCount > 0 && objectCount === valueCount;
   }
 
   /** Whether it has dates that are not also numbers, as 20240501 is. */
@@ -74,10 +81,10 @@ export class FileColumn {
   }
 
   dateOrder(): DateOrder {
+    if (this.#options.dateOrder !== undefined) return this.#options.dateOrder;
     const { dateCounts, doubtfulDate } = this.survey;
     const most = Math.max(...Object.values(dateCounts));
     const orders = DATE_ORDERS.filter((order) => dateCounts[order] === most);
-    if (this.#options.dateOrder !== undefined) return this.#options.dateOrder;
     if (orders.length === 1 || doubtfulDate === undefined) return orders[0];
     const readings = orders.filter((order) => writtenTimeOf(doubtfulDate.text)?.days[order] !== undefined);
     const flags = readings.map((order) => `--date-order ${order} (${ORDER_NAMES[order]})`);
@@ -98,10 +105,11 @@ export class FileColumn {
   /** The coarsest precision that keeps every digit of its times. */
   precision(): Precision {
     const unit = this.epochUnit();
-    const counted =
-      unit && unit !== 'excel' && DIGITS_OF_UNIT[unit] + this.survey.numbers[this.decimalMark()].fractionDigits;
-    const digits = counted || this.survey.timeDigits;
-    return digits <= 3 ? 'ms' : digits <= 6 ? 'us' : 'ns';
+    const isCount = unit !== undefined && unit !== 'excel';
+    const digitsOfCount = isCount ? DIGITS_OF_UNIT[unit] + this.survey.numbers[this.decimalMark()].fractionDigits : 0;
+    const digits = digitsOfCount || this.survey.timeDigits;
+    if (digits <= 3) return 'ms';
+    return digits <= 6 ? 'us' : 'ns';
   }
 
   /** The type that a new table gives it. */

@@ -1,8 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
-import { type Encoding, encodingOf, linesOf } from '../encoding.js';
+import { encodingOf } from '../encoding.js';
 import { ToolFailure } from '../failure.js';
 import type { Advance } from '../progress.js';
+import { type Encoding, linesOf } from '../text-file.js';
 import type { ImportOptions } from './options.js';
 import type { Source, SourceRecord } from './source.js';
 
@@ -17,8 +18,9 @@ export async function openJsonLines(path: string, options: ImportOptions): Promi
   const hasStrings = new Map<string, boolean>();
   for await (const [line, members] of objectsOf(path, encoding)) {
     for (const key in members) hasStrings.set(key, hasStrings.get(key) || typeof members[key] === 'string');
-    if (hasStrings.size > MAX_KEYS)
+    if (hasStrings.size > MAX_KEYS) {
       throw new ToolFailure(`by line ${line} there are more keys than a table has columns`);
+    }
   }
   const keys = [...hasStrings.keys()];
 
@@ -47,8 +49,9 @@ async function* objectsOf(path: string, encoding: Encoding, advance?: Advance): 
 }
 
 function objectIn(text: string, line: number): Members {
-  if (!text.trimStart().startsWith('{'))
+  if (!text.trimStart().startsWith('{')) {
     throw new ToolFailure(`line ${line} is not a JSON object; JSON Lines has one a line`);
+  }
   try {
     return parse(text) as Members;
   } catch (error) {

@@ -26,39 +26,14 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   const fields = [...table.columns, ...table.tags];
   const subtableNames = table.tags.length > 0 ? file.find(namesSubtables) : undefined;
   const others = file.filter((column) => column !== subtableNames);
-  const filled = new Map<ResultColumn, FileColumn>();
-  const fill = (field: ResultColumn | undefined, column: FileColumn): void => {
-    if (field === undefined) {
-      const known = fields.map(({ name }) => name).join(', ');
-      throw new ToolFailure(
-        `the table has nothing for the file's column ${column.name}; it has ${known}. To leave it out, give --skip`,
-      );
-    }
-    const rival = filled.get(field);
-    if (rival !== undefined)
-      throw new ToolFailure(`columns ${rival.index + 1} and ${column.index + 1} of the file are both ${field.name}`);
-    filled.set(field, column);
-  };
-
-  const fieldOf = (column: FileColumn, position: number): ResultColumn | undefined => {
-    if (column.field.name === undefined) return fields.at(position);
-    return (
-      fields.find(({ name }) => name === column.name) ??
-      fields.find(({ name }) => looseName(name) === looseName(column.name))
-    );
-  };
-  const hasTime =
-    options.timeColumn === undefined && others.some((column, position) => fieldOf(column, position) === fields[0]);
-  const unmatched = others.filter((column, position) => fieldOf(column, position) === undefined);
-  const time = hasTime ? undefined : timeColumnOf(options.timeColumn === undefined ? unmatched : others, options);
-  for (const [position, column] of others.entries())
-    fill(column === time ? fields[0] : fieldOf(column, position), column);
+  const filled = columnsByField(fields, others, options);
 
   const bound = (some: readonly ResultColumn[]): Binding[] =>
     some.flatMap((field) => (filled.has(field) ? { ...field, from: filled.get(field) as FileColumn } : []));
   const mapping = { columns: bound(table.columns), keyLength: table.keyLength, tags: bound(table.tags), subtableNames };
-  if (table.keyLength > 1 && !filled.has(fields[1]))
+  if (table.keyLength > 1 && !filled.has(fields[1])) {
     throw new ToolFailure(`the file lacks ${fields[1].name}, which is part of the key`);
+  }
   if (table.tags.length > 0 && mapping.tags.length === 0) {
     throw new ToolFailure(
       'the table is a supertable, and the file has none of its tags; import into one of its subtables',
@@ -67,6 +42,43 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   const notTag = options.tags?.find((name) => !mapping.tags.some(({ from }) => from.isAmong([name])));
   if (notTag !== undefined) throw new ToolFailure(`the table exists, and ${notTag} is not one of its tags`);
   return mapping;
+}
+
+/** The column of the file that fills each field. The first field is the time, whatever the file calls it. */
+function columnsByField(
+  fields: readonly ResultColumn[],
+  columns: readonly FileColumn[],
+  options: ImportOptions,
+): Map<ResultColumn, FileColumn> {
+  const matches = columns.map((column, position) => {
+    return column.field.name === undefined ? fields.at(position) : fieldNamed(column.name, fields);
+  });
+  if (options.timeColumn !== undefined || !matches.includes(fields[0])) {
+    const unmatched = columns.filter((_, position) => matches[position] === undefined);
+    const time = timeColumnOf(options.timeColumn === undefined ? unmatched : columns, options);
+    matches[columns.indexOf(time)] = fields[0];
+  }
+
+  const filled = new Map<ResultColumn, FileColumn>();
+  columns.forEach((column, position) => {
+    const field = matches[position];
+    if (field === undefined) {
+      const known = fields.map(({ name }) => name).join(', ');
+      throw new ToolFailure(
+        `the table has nothing for the file's column ${column.name}; it has ${known}. To leave it out, give --skip`,
+      );
+    }
+    const rival = filled.get(field);
+    if (rival !== undefined) {
+      throw new ToolFailure(`columns ${rival.index + 1} and ${column.index + 1} of the file are both ${field.name}`);
+    }
+    filled.set(field, column);
+  });
+  return filled;
+}
+
+function fieldNamed(wanted: string, fields: readonly ResultColumn[]): ResultColumn | undefined {
+  return fields.find(({ name }) => name === wanted) ?? fields.find(({ name }) => looseName(name) === looseName(wanted));
 }
 
 /** The table that a file calls for. */
@@ -90,10 +102,10 @@ export function mappingOfNewTable(
     { name: time.field.name === undefined ? 'ts' : columnNameOf(time, schema), type: TIMESTAMP, from: time },
     ...others.filter((column) => column !== time).map(bind),
   ];
-  if (columns.length === 1)
+  if (columns.length === 1) {
     throw new ToolFailure('the file has no column besides the time; if its fields are not split, give --delimiter');
-  const isJson =
-    tags.length === 1 && tags[0].survey.objectCount > 0 && tags[0].survey.objectCount === tags[0].survey.valueCount;
+  }
+  const isJson = tags.length === 1 && tags[0].holdsObjects;
   const tagBindings = tags.map((from) => (isJson ? { ...bind(from), type: JSON_TYPE } : bind(from)));
 
   const names = [...columns, ...tagBindings].map(({ name }) => name);

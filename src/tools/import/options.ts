@@ -1,6 +1,7 @@
 import type { Zone } from '../../core/time/zone.js';
 import type { Format } from '../formats.js';
-import type { DateOrder, EpochUnit } from './dates.js';
+import type { DateOrder } from './dates.js';
+import type { EpochUnit } from './epochs.js';
 import type { DecimalMark } from './numbers.js';
 
 /** The flags of `tidegate import`, under the same names. What is left out is found out from the file. */

@@ -99,8 +99,9 @@ export class ColumnSurvey {
       this.dateCounts[order]++;
       if (days[order] !== day) this.doubtfulDate ??= example;
     }
-    if (fraction.length > this.timeDigits)
+    if (fraction.length > this.timeDigits) {
       this.timeDigits = Math.max(this.timeDigits, fraction.replace(/0+$/, '').length);
+    }
   }
 }
 

@@ -6,7 +6,8 @@ import { type DataType, INTEGER_RANGES, isInteger, isText, spellType } from '../
 import { decimalOf, floatingOf, integerOf } from '../../sql/insert/numbers.js';
 import { badValue } from '../../sql/insert/refusal.js';
 import { bytesOfString, checkedLength, wellKnownBinary } from '../../sql/insert/values.js';
-import { nanosecondsOf, nanosecondsOfCount, writtenTimeOf } from './dates.js';
+import { nanosecondsOf, writtenTimeOf } from './dates.js';
+import { nanosecondsOfCount } from './epochs.js';
 import type { FileColumn } from './file-column.js';
 import type { Binding } from './mapping.js';
 import { boolOfWord, meansNoValue, plainNumberOf } from './numbers.js';
@@ -28,12 +29,7 @@ export function converterOf({ type, from }: Binding, precision: Precision, optio
 function parserOf(type: DataType, column: FileColumn, precision: Precision, options: ImportOptions): Converter {
   if (type.name === 'TIMESTAMP') return timeParser(column, precision, options);
   if (type.name === 'JSON') return canonicalJsonTag;
-  if (type.name === 'GEOMETRY')
-    return (text) =>
-      checkedLength(
-        wellKnownBinary(() => parseWkt(text)),
-        type,
-      );
+  if (type.name === 'GEOMETRY') return (text) => checkedLength(geometryOf(text), type);
   if (type.name === 'BOOL') return boolOf;
   const mark = column.decimalMark();
   return (text) => {
@@ -44,6 +40,10 @@ function parserOf(type: DataType, column: FileColumn, precision: Precision, opti
       isNumberOtherwise ? `the column's decimal mark is the ${mark} (see --decimal)` : 'it is not a number',
     );
   };
+}
+
+function geometryOf(text: string): Uint8Array {
+  return wellKnownBinary(() => parseWkt(text));
 }
 
 function boolOf(text: string): boolean {
@@ -92,8 +92,9 @@ function instantParser(column: FileColumn, { zone }: ImportOptions): (text: stri
     return (text) => {
       const number = plainNumberOf(text, mark);
       if (number === undefined) throw badValue("it is not a number, as the column's other times are");
-      if (/e/i.test(number))
+      if (/e/i.test(number)) {
         throw badValue('a time with an exponent has lost its last digits, probably to a spreadsheet');
+      }
       const nanoseconds = nanosecondsOfCount(number, unit, zone);
       if (nanoseconds === undefined) throw badValue('it is finer than a nanosecond');
       return nanoseconds;

@@ -37,8 +37,9 @@ export class Writes {
     const { mapping, precision, keepMinutes } = destination;
     this.#destination = destination;
     this.#oldest = now(precision) - BigInt(keepMinutes) * 60n * TICKS_PER_SECOND[precision];
-    for (const binding of [...mapping.columns, ...mapping.tags])
+    for (const binding of [...mapping.columns, ...mapping.tags]) {
       this.#converters.set(binding, converterOf(binding, precision, options));
+    }
   }
 
   async *of(records: AsyncIterable<SourceRecord>): AsyncGenerator<TableWrite> {
@@ -56,10 +57,8 @@ export class Writes {
 
   #writeOf(records: readonly SourceRecord[]): TableWrite {
     const { database, table, mapping } = this.#destination;
-    const rows = namedBatchOf(
-      mapping.columns,
-      records.map((record) => this.#rowOf(record)),
-    );
+    const values = records.map((record) => this.#rowOf(record));
+    const rows = namedBatchOf(mapping.columns, values);
     if (mapping.tags.length === 0) return { database, table, rows };
 
     const naming = [...mapping.tags.map(({ from }) => from), mapping.subtableNames ?? []].flat();
@@ -76,10 +75,8 @@ export class Writes {
       indexOfCells.set(cells, index);
       return index;
     });
-    const tags = namedBatchOf(
-      mapping.tags,
-      [...subtables.values()].map((subtable) => subtable.tags),
-    );
+    const tagValues = [...subtables.values()].map((subtable) => subtable.tags);
+    const tags = namedBatchOf(mapping.tags, tagValues);
     return { database, table, rows, subtables: { names: [...subtables.keys()], tags, ofRow } };
   }
 
@@ -88,19 +85,13 @@ export class Writes {
     const row = mapping.columns.map((binding) => this.#valueOf(binding, record));
     const missing = row.indexOf(null);
     if (missing >= 0 && missing < mapping.keyLength) {
-      throw refusal(
-        mapping.columns[missing].from,
-        record,
-        badValue(`every row needs ${missing === 0 ? 'a time' : 'a key'}`),
-      );
+      const reason = badValue(`every row needs ${missing === 0 ? 'a time' : 'a key'}`);
+      throw refusal(mapping.columns[missing].from, record, reason);
     }
     if ((row[0] as bigint) >= this.#oldest) return row;
     const keep = `the ${Math.floor(keepMinutes / MINUTES_PER_DAY)} days that the database keeps`;
-    throw refusal(
-      mapping.columns[0].from,
-      record,
-      badValue(`it is older than ${keep}; see ALTER DATABASE ${database} KEEP`),
-    );
+    const reason = badValue(`it is older than ${keep}; see ALTER DATABASE ${database} KEEP`);
+    throw refusal(mapping.columns[0].from, record, reason);
   }
 
   #valueOf(binding: Binding, record: SourceRecord): Value {
@@ -127,8 +118,9 @@ export class Writes {
     const name = record.cells[column.index] ?? '';
     try {
       checkName('table', name);
-      if ((this.#tagsOfSubtable.get(name) ?? digest) !== digest)
+      if ((this.#tagsOfSubtable.get(name) ?? digest) !== digest) {
         throw badValue('an earlier row gives this subtable other tags');
+      }
     } catch (error) {
       throw refusal(column, record, error);
     }
@@ -138,13 +130,8 @@ export class Writes {
 }
 
 function namedBatchOf(fields: readonly Binding[], rows: readonly Value[][]): NamedBatch {
-  return {
-    ...batchOf(
-      fields.map(({ type }) => type),
-      rows,
-    ),
-    fields,
-  };
+  const types = fields.map(({ type }) => type);
+  return { ...batchOf(types, rows), fields };
 }
 
 function refusal(column: FileColumn, { line, cells }: SourceRecord, error: unknown, advice = ''): unknown {

@@ -1,5 +1,5 @@
 import type { Client } from '../../client/client.js';
-import { checkComplete } from '../complete.js';
+import { checkComplete } from '../completeness.js';
 import { type Advance, counted } from '../progress.js';
 import { type Checksum, Checksums, sumOf } from './checksum.js';
 import { copy, ROWS_PER_SLICE } from './copy.js';

@@ -24,18 +24,14 @@ export async function migrate(servers: Servers, options: MigrationOptions, repor
   const plans: DatabasePlan[] = [];
   const databases = options.databases.length > 0 ? new Set(options.databases) : await databasesOf(servers.source);
   for (const database of databases) plans.push(await planDatabase(servers, database));
-  failOn(
-    plans.flatMap(({ conflicts }) => conflicts),
-    'the target conflicts with the source, so nothing was written',
-  );
+  const conflicts = plans.flatMap((plan) => plan.conflicts);
+  failOn(conflicts, 'the target conflicts with the source, so nothing was written');
 
   if (options.copies) {
     for (const plan of plans) await copyDatabase(servers, plan, reporter);
   } else {
-    failOn(
-      plans.flatMap(({ statements }) => statements),
-      "the target lacks parts of the source's schema",
-    );
+    const lacking = plans.flatMap((plan) => plan.statements);
+    failOn(lacking, "the target lacks parts of the source's schema");
   }
   if (!options.compares) return;
 
@@ -89,14 +85,8 @@ async function compareRelation(
   return first.map(([table, difference]) => `${relation.database}.${table}: ${difference}`);
 }
 
-function summaryOf({
-  tableCount,
-  rowCount,
-  checksum,
-  differences,
-  repairedRowCount,
-  newerRowCount,
-}: Comparison): string {
+function summaryOf(comparison: Comparison): string {
+  const { tableCount, rowCount, checksum, differences, repairedRowCount, newerRowCount } = comparison;
   const verdict = differences.size === 0 ? 'equal' : `${counted(differences.size, 'table')} DIFFERENT`;
   const parts = [
     `${counted(tableCount, 'table')}, ${counted(rowCount, 'row')}, checksum ${spellChecksum(checksum)}, ${verdict}`,
@@ -108,8 +98,11 @@ function summaryOf({
 
 /** A normal table, or the subtables of a supertable a page at a time. */
 async function* groupsOf({ source }: Servers, relation: Relation): AsyncGenerator<{ slice: Slice; page?: Subtables }> {
-  if (relation.tags.length === 0) yield { slice: new Slice(relation, [relation.name]) };
-  else for await (const page of pagesOf(source, relation)) yield { slice: new Slice(relation, [...page.keys()]), page };
+  if (relation.tags.length === 0) {
+    yield { slice: new Slice(relation, [relation.name]) };
+    return;
+  }
+  for await (const page of pagesOf(source, relation)) yield { slice: new Slice(relation, [...page.keys()]), page };
 }
 
 function failOn(problems: readonly string[], heading: string): void {

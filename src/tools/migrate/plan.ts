@@ -4,7 +4,7 @@ import type { ResultColumn } from '../../core/backend.js';
 import type { TableDescription } from '../../core/table-description.js';
 import { hasDeclaredLength, spellType } from '../../core/types.js';
 import { quoteName, quoteString } from '../../sql/names.js';
-import { checkComplete } from '../complete.js';
+import { checkComplete } from '../completeness.js';
 import { ToolFailure } from '../failure.js';
 import { onBoth, type Servers } from './servers.js';
 
@@ -105,11 +105,13 @@ async function creation(source: Client, { database, name, tags }: Relation): Pro
 /** A source that has grown since the last run is followed. Any other difference is a conflict. */
 function alignment(relation: Relation, there: TableDescription, isSupertableThere: boolean): Steps {
   const isSupertable = relation.tags.length > 0;
-  const kindThere = isSupertableThere ? 'supertable' : there.tags.length > 0 ? 'subtable' : 'normal table';
+  const plainKindThere = there.tags.length > 0 ? 'subtable' : 'normal table';
+  const kindThere = isSupertableThere ? 'supertable' : plainKindThere;
   if (kindThere !== (isSupertable ? 'supertable' : 'normal table')) {
     return { statements: [], conflicts: [`the target has a ${kindThere} of that name`] };
   }
-  const [columns, tags] = [growth('COLUMN', relation.columns, there.columns), growth('TAG', relation.tags, there.tags)];
+  const columns = growth('COLUMN', relation.columns, there.columns);
+  const tags = growth('TAG', relation.tags, there.tags);
   const keys = relation.keyLength === there.keyLength ? [] : ['only one of the two has a PRIMARY KEY column'];
   const alter = `ALTER ${isSupertable ? 'STABLE' : 'TABLE'} ${quoteName(relation.name)}`;
   return {

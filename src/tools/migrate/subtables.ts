@@ -4,7 +4,7 @@ import { type ByteText, bytesOf, byteTextOf, literalWritersOf } from '../../clie
 import { qualifiedName } from '../../client/names.js';
 import { valueAt } from '../../core/batch.js';
 import { quoteName, quoteString } from '../../sql/names.js';
-import { checkComplete } from '../complete.js';
+import { checkComplete } from '../completeness.js';
 import type { Relation } from './plan.js';
 import type { Servers } from './servers.js';
 

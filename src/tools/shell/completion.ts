@@ -22,20 +22,28 @@ export async function completionsOf(client: Client, before: string, statement: s
   const [typed, qualifier, word] = TYPED_NAME.exec(before) as RegExpExecArray;
   const lead = before.slice(0, before.length - typed.length);
   const asker = client.with({ signal: AbortSignal.timeout(PATIENCE_MS) });
-  const prefix = word.replace(/^`/, '');
-
-  let candidates: string[];
-  if (BEFORE_A_DATABASE.test(lead)) candidates = await namesFrom(asker, 'SHOW DATABASES');
-  else if (BEFORE_A_TABLE.test(lead)) candidates = await tablesOf(asker, qualifier, prefix);
-  else if (lead.trim() === '') candidates = inCaseOf(word, FIRST_WORDS);
-  else
-    candidates = [...(await columnsOf(asker, statement)), ...(word === '' ? [] : inCaseOf(word, [...RESERVED_WORDS]))];
+  const candidates = await candidatesFor({ lead, qualifier, word }, statement, asker);
 
   // Readline only appends, so a name that needs backticks is offered whole only once one is typed.
   const spelled = word.startsWith('`')
     ? candidates.map((name) => (/^`|\.$/.test(name) ? name : quoteName(name)))
     : candidates;
   return [[...new Set(spelled.filter((candidate) => candidate.startsWith(word)))].sort(), word];
+}
+
+/** The name at the cursor, and what stands before it. */
+interface Typed {
+  readonly lead: string;
+  readonly qualifier: string | undefined;
+  readonly word: string;
+}
+
+async function candidatesFor({ lead, qualifier, word }: Typed, statement: string, client: Client): Promise<string[]> {
+  if (BEFORE_A_DATABASE.test(lead)) return namesFrom(client, 'SHOW DATABASES');
+  if (BEFORE_A_TABLE.test(lead)) return tablesOf(client, qualifier, word.replace(/^`/, ''));
+  if (lead.trim() === '') return inCaseOf(word, FIRST_WORDS);
+  const keywords = word === '' ? [] : inCaseOf(word, [...RESERVED_WORDS]);
+  return [...(await columnsOf(client, statement)), ...keywords];
 }
 
 async function tablesOf(client: Client, qualifier: string | undefined, prefix: string): Promise<string[]> {

@@ -1,4 +1,5 @@
-import { encodingOf, linesOf } from '../encoding.js';
+import { encodingOf } from '../encoding.js';
+import { linesOf } from '../text-file.js';
 import { type Entry, Splitter } from './splitter.js';
 
 const STARTS_A_STATEMENT =

@@ -18,7 +18,7 @@ export interface ShellOptions {
   readonly keepGoing?: boolean | undefined;
 }
 
-export const HELP = `A statement ends with ; and may span lines. End it with \\G to see one value a line.
+const HELP = `A statement ends with ; and may span lines. End it with \\G to see one value a line.
   USE db;        look for bare table names in that database
   SOURCE file;   run the statements of a file
   quit           leave, as do exit, q and Ctrl-D
@@ -73,9 +73,8 @@ export class ShellSession {
       else await print(`${await this.#run(entry, signal)} ${elapsed()}\n\n`);
       return true;
     } catch (error) {
-      process.stderr.write(
-        `${place}${signal?.aborted ? cancellationOf(entry) : printable(messageOf(error))} ${elapsed()}\n\n`,
-      );
+      const reason = signal?.aborted ? cancellationOf(entry) : printable(messageOf(error));
+      process.stderr.write(`${place}${reason} ${elapsed()}\n\n`);
       return false;
     }
   }
@@ -110,8 +109,9 @@ export class ShellSession {
     for await (const batch of result.batches) {
       const room = limit - rowCount;
       await print(render(spell({ ...batch, rowCount: Math.min(batch.rowCount, room) })));
-      if (batch.rowCount > room)
+      if (batch.rowCount > room) {
         return `These are the first ${limit} rows. Add LIMIT to see more, or use tidegate export`;
+      }
       rowCount += batch.rowCount;
       // A terminal is written to without waiting, and Ctrl-C needs a turn to be read.
       await nextTurn();
@@ -132,7 +132,8 @@ function cancellationOf({ text }: Entry): string {
 
 function messageOf(error: unknown): string {
   if (error instanceof SqlError) return `DB error: ${error.message} [0x${error.code.toString(16).padStart(4, '0')}]`;
-  if (error instanceof ToolFailure || (error as NodeJS.ErrnoException).syscall !== undefined)
+  if (error instanceof ToolFailure || (error as NodeJS.ErrnoException).syscall !== undefined) {
     return (error as Error).message;
+  }
   throw error;
 }

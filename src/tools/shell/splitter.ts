@@ -74,6 +74,8 @@ export class Splitter {
   #take(isVertical: boolean): Entry[] {
     const text = this.#text.replace(COMMENTS_ONLY, '');
     this.#text = '';
-    return text === '' ? [] : [{ text: text.trimEnd(), isVertical, line: this.#line - text.split('\n').length + 1 }];
+    if (text === '') return [];
+    const firstLine = this.#line - text.split('\n').length + 1;
+    return [{ text: text.trimEnd(), isVertical, line: firstLine }];
   }
 }

@@ -10,6 +10,7 @@ import type { CellReader, NewRows } from './new-rows.js';
 type RowTest = (row: number) => boolean;
 
 const COMPARISONS: Readonly<Record<Comparator, (cell: Constant, value: Constant) => boolean>> = {
+  // Unlike ===, this finds a bigint equal to a number.
   '=': (cell, value) => cell >= value && cell <= value,
   '<': (cell, value) => cell < value,
   '<=': (cell, value) => cell <= value,
@@ -19,20 +20,23 @@ const COMPARISONS: Readonly<Record<Comparator, (cell: Constant, value: Constant)
 
 /** The rows that meet the predicate. What it asks of tags alone is asked once for each run. */
 export function matchingRows(predicate: Predicate | undefined, { runs, cellsOf }: NewRows): number[] {
-  const conjuncts = predicate?.kind === 'and' ? predicate.operands : predicate ? [predicate] : [];
+  const conjuncts = conjunctsOf(predicate);
   const testOf = (operands: Predicate[]): RowTest => {
     return rowTestOf(operands.length === 1 ? operands[0] : { kind: 'and', operands }, cellsOf);
   };
-  const [runPasses, rowPasses] = [
-    testOf(conjuncts.filter(isOfTags)),
-    testOf(conjuncts.filter((one) => !isOfTags(one))),
-  ];
+  const runPasses = testOf(conjuncts.filter(isOfTags));
+  const rowPasses = testOf(conjuncts.filter((one) => !isOfTags(one)));
   const rows: number[] = [];
   for (const { start, end } of runs) {
     if (!runPasses(start)) continue;
     for (let row = start; row < end; row++) if (rowPasses(row)) rows.push(row);
   }
   return rows;
+}
+
+function conjunctsOf(predicate: Predicate | undefined): readonly Predicate[] {
+  if (predicate === undefined) return [];
+  return predicate.kind === 'and' ? predicate.operands : [predicate];
 }
 
 function isOfTags(predicate: Predicate): boolean {

@@ -55,8 +55,9 @@ export class StreamSocket implements Outlet {
   /** With a `quid`, it tells that a running subscription has ended. */
   refuse({ db, namespace, metric, queryString }: QueryRequest, error: unknown, quid?: string): void {
     if (this.#closing.signal.aborted) return;
-    if (!(error instanceof SqlError))
+    if (!(error instanceof SqlError)) {
       this.gateway.options.log.error({ err: error }, 'A live query failed inside the server');
+    }
     const reason = error instanceof SqlError ? reasonOf(error) : "internal error; the server's log has the cause";
     this.send(JSON.stringify({ db, namespace, metric, queryString, quid, reason }));
   }
@@ -67,8 +68,8 @@ export class StreamSocket implements Outlet {
 
   /** A client that reads nothing would never see a closing frame. */
   close(): void {
-    if (this.socket.readyState === this.socket.OPEN && !this.isBehind)
-      this.socket.close(GOING_AWAY, 'the server is stopping');
+    const isListening = this.socket.readyState === this.socket.OPEN && !this.isBehind;
+    if (isListening) this.socket.close(GOING_AWAY, 'the server is stopping');
     else this.socket.terminate();
   }
 
@@ -98,8 +99,9 @@ export class StreamSocket implements Outlet {
     const asNamed = await this.#admit(request, request.metric);
     const query = statementOf(request);
     if (query.kind !== 'select') throw malformed('only a SELECT can be subscribed to');
-    if (this.#subscriptions.size >= wsMaxHandles)
+    if (this.#subscriptions.size >= wsMaxHandles) {
       throw malformed(`a socket has at most ${wsMaxHandles} subscriptions (wsMaxHandles)`);
+    }
     const destination = query.metric === request.metric ? asNamed : await this.#admit(request, query.metric);
     const metric = await describeMetric(destination, query.metric);
     if (!(await metricNames(destination)).includes(query.metric)) throw metricNotFound(query.metric);

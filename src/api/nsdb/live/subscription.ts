@@ -187,8 +187,9 @@ export class Subscription {
         records.push(record);
         length += record.length;
       }
-      if (length > MAX_HELD_LENGTH)
+      if (length > MAX_HELD_LENGTH) {
         throw new SqlError('invalidOperation', 'the result is too large for a message: add LIMIT');
+      }
     }
     return { records: records.join(','), count: records.length, dropped: 0 };
   }

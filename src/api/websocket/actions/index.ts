@@ -5,7 +5,8 @@ import type { Request } from '../wire/request.js';
 import { connectingActions } from './connecting.js';
 import { queryingActions } from './querying.js';
 import { schemalessActions } from './schemaless.js';
-import { stmt2Actions, stmtActions } from './statements.js';
+import { stmtActions } from './stmt.js';
+import { stmt2Actions } from './stmt2.js';
 
 const ALL = [connectingActions, queryingActions, schemalessActions, stmtActions, stmt2Actions];
 const TEXT_ACTIONS = new Map(ALL.flatMap(({ text }) => Object.entries(text)));

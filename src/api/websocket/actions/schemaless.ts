@@ -23,8 +23,9 @@ export const schemalessActions: Actions = {
 
 function writeOf(args: Arguments, database: string): SchemalessWrite {
   const protocol = PROTOCOLS[args.integer('protocol') ?? 0];
-  if (protocol === undefined)
+  if (protocol === undefined) {
     throw malformed('protocol must be 1 (InfluxDB), 2 (OpenTSDB telnet) or 3 (OpenTSDB JSON)');
+  }
   const precision = linePrecisionNamed(args.text('precision'));
   if (precision === undefined) throw malformed('precision must be h, m, s, ms, u or ns');
   return {

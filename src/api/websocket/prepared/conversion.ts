@@ -35,8 +35,8 @@ export function conformed(column: BoundColumn, field: ResultColumn, clock: Clock
   const areBothBytes = column.lengthsAt !== undefined && fixedWidthOf(name) === undefined;
   if (areBothBytes) return column;
   const texts = valuesOf(column).map((value) => {
-    if (value === null || typeof value !== 'object') return value === null ? null : String(value);
-    throw refusal(`a ${column.type}`, field);
+    if (value instanceof Uint8Array) throw refusal(`a ${column.type}`, field);
+    return value === null ? null : String(value);
   });
   return columnOfTexts(texts, field, clock);
 }

@@ -35,8 +35,9 @@ export function fieldsOf({ table, using, values }: InsertTemplate, description: 
   const columns = description.columns.map((column): Candidate => ({ ...column, role: 'column' }));
   const tags = description.tags.map((tag): Candidate => ({ ...tag, role: 'tag' }));
   const boundName: Field[] = table === PLACEHOLDER ? [{ ...TABLE_NAME, slot: PLACEHOLDER }] : [];
-  if (using !== undefined)
+  if (using !== undefined) {
     return [...boundName, ...assign(using.tags, tags, 'tag'), ...assign(values, columns, 'column')];
+  }
 
   const namesSubtables = table !== PLACEHOLDER && values.names?.includes(TABLE_NAME.name) === true;
   return [...boundName, ...assign(values, namesSubtables ? [TABLE_NAME, ...columns, ...tags] : columns, 'column')];

@@ -145,8 +145,9 @@ function filled(
 ): readonly BoundColumn[] {
   if (isAsDeclared(bound, fields, rowCount)) return bound;
   const placeholders = fields.reduce((count, { slot }) => count + Number(slot === PLACEHOLDER), 0);
-  if (bound.length !== placeholders)
+  if (bound.length !== placeholders) {
     throw malformed(`${bound.length} values are bound to ${placeholders} placeholders`);
+  }
   let next = 0;
   return fields.map((field) => {
     if (field.slot !== PLACEHOLDER) return columnOfTexts(new Array(rowCount).fill(field.slot), field, clock);

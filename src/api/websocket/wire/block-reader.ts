@@ -5,6 +5,7 @@ import { type BoundColumn, boundTypeOf, fixedColumn, variableColumn } from './bo
 import { ByteReader, malformed } from './byte-reader.js';
 
 const MAX_COLUMNS = 4096;
+const TYPE_AND_WIDTH_BYTES = 1 + 4;
 const MAX_CODE_POINT = 0x10ffff;
 
 /** The columns of a raw block, as the first protocol of prepared statements binds them. */
@@ -13,7 +14,7 @@ export function readRawBlock(reader: ByteReader): BoundColumn[] {
   const [rowCount, columnCount] = [header.readUInt32LE(8), header.readUInt32LE(12)];
   if (columnCount > MAX_COLUMNS) throw malformed(`a block has at most ${MAX_COLUMNS} columns, not ${columnCount}`);
 
-  const types = Array.from({ length: columnCount }, () => boundTypeOf(reader.bytes(5)[0]));
+  const types = Array.from({ length: columnCount }, () => boundTypeOf(reader.bytes(TYPE_AND_WIDTH_BYTES)[0]));
   const lengths = types.map(() => reader.u32());
   return types.map(({ type, width }, index) => {
     const length = lengths[index];

@@ -21,6 +21,8 @@ type EncodedColumn = readonly [index: Uint8Array, data: Uint8Array];
 
 export const BLOCK_HEADER_BYTES = 28;
 export const NULL_OFFSET = -1;
+/** Its type, its width and the length of its data. */
+const HEADER_BYTES_PER_COLUMN = 1 + 4 + 4;
 const BLOCK_VERSION = 1;
 const HAS_COLUMN_LENGTHS = 0x80000000;
 const JSON_WIDTH = 16_384;
@@ -55,13 +57,16 @@ function rowsThatFit({ rowCount, columns }: Batch, start: number): number {
 function encodeBlock(batch: Batch, types: readonly DataType[], rows: Rows): RawBlock {
   const columns = types.map((type, index) => encodeColumn(batch.columns[index], type, rows));
   const lengths = columns.map(([, data]) => data.length);
-  const head = Buffer.alloc(BLOCK_HEADER_BYTES + 9 * types.length);
+  const head = Buffer.alloc(BLOCK_HEADER_BYTES + HEADER_BYTES_PER_COLUMN * types.length);
   head.writeInt32LE(BLOCK_VERSION, 0);
   head.writeInt32LE(rows.count, 8);
   head.writeInt32LE(types.length, 12);
   head.writeUInt32LE(HAS_COLUMN_LENGTHS, 16);
   let at = BLOCK_HEADER_BYTES;
-  for (const type of types) at = head.writeInt32LE(widthOf(type), head.writeUInt8(typeCodeOf(type), at));
+  for (const type of types) {
+    at = head.writeUInt8(typeCodeOf(type), at);
+    at = head.writeInt32LE(widthOf(type), at);
+  }
   for (const length of lengths) at = head.writeInt32LE(length, at);
 
   const bytes = Buffer.concat([head, ...columns.flat(), Buffer.alloc(1)]);
