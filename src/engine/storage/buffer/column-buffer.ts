@@ -12,6 +12,7 @@ import {
   wordsOf,
 } from '../../../core/batch.js';
 import type { DataType } from '../../../core/types.js';
+import type { Gathering } from './gathering.js';
 import { grown } from './grow.js';
 import { BytesPage, FixedPage, NULL, PAGE_BITS, PAGE_MASK, PAGE_ROWS, type Page, VALUE } from './page.js';
 
@@ -30,7 +31,7 @@ export abstract class ColumnBuffer<Kind extends Page = Page> {
   /** A column that shares this one's pages from `firstPage` on. */
   abstract tail(firstPage: number): ColumnBuffer;
   protected abstract newPage(isFirst: boolean): Kind;
-  protected abstract gatherValues(rows: Uint32Array, validity: Validity): Vector;
+  protected abstract gatherValues(gathering: Gathering, validity: Validity): Vector;
 
   /** Returns how many bytes of memory that took. */
   append(at: number, vector: Vector, rowCount: number): number {
@@ -65,8 +66,8 @@ export abstract class ColumnBuffer<Kind extends Page = Page> {
   }
 
   /** A row that left the column out is NULL. The vector is good until the next call on any column. */
-  gather(rows: Uint32Array, mayHaveNulls: boolean): Vector {
-    return this.gatherValues(rows, mayHaveNulls ? this.gatherValidity(rows) : undefined);
+  gather(gathering: Gathering, mayHaveNulls: boolean): Vector {
+    return this.gatherValues(gathering, mayHaveNulls ? this.gatherValidity(gathering.rows) : undefined);
   }
 
   private stateOf(row: number): number {
@@ -107,30 +108,24 @@ class FixedColumn extends ColumnBuffer<FixedPage> {
     return isFirst ? new FixedPage(new this.ArrayOfType(0)) : FixedPage.fullSize(this.ArrayOfType);
   }
 
-  protected gatherValues(rows: Uint32Array, validity: Validity): FixedVector {
+  protected gatherValues({ rows, spans }: Gathering, validity: Validity): FixedVector {
     scratch = grown(scratch, rows.length * 8);
     const values = new this.ArrayOfType(scratch.buffer, 0, rows.length);
-    const gather = values.BYTES_PER_ELEMENT === 8 ? gatherPairs : gatherSingles;
-    gather(this.pages, rows, validity, wordsOf(values));
+    copySpans(this.pages, spans, values.BYTES_PER_ELEMENT === 8 ? 2 : 1, wordsOf(values));
     return { kind: 'fixed', values, validity };
   }
 }
 
-function gatherPairs(pages: readonly FixedPage[], rows: Uint32Array, validity: Validity, target: Words): void {
-  for (let index = 0; index < rows.length; index++) {
-    if (isNull(validity, index)) continue;
-    const row = rows[index];
-    const { words } = pages[row >>> PAGE_BITS];
-    const from = 2 * (row & PAGE_MASK);
-    target[2 * index] = words[from];
-    target[2 * index + 1] = words[from + 1];
-  }
-}
-
-function gatherSingles(pages: readonly FixedPage[], rows: Uint32Array, validity: Validity, target: Words): void {
-  for (let index = 0; index < rows.length; index++) {
-    const row = rows[index];
-    if (!isNull(validity, index)) target[index] = pages[row >>> PAGE_BITS].words[row & PAGE_MASK];
+/** A page is missing or short where its rows left the column out. */
+function copySpans(pages: readonly FixedPage[], spans: Uint32Array, wordsPerValue: number, target: Words): void {
+  for (let index = 0; index < spans.length; index += 3) {
+    const page: FixedPage | undefined = pages[spans[index] >>> PAGE_BITS];
+    if (page === undefined) continue;
+    const { words } = page;
+    let from = (spans[index] & PAGE_MASK) * wordsPerValue;
+    let to = spans[index + 1] * wordsPerValue;
+    const end = Math.min(words.length, from + spans[index + 2] * wordsPerValue);
+    while (from < end) target[to++] = words[from++];
   }
 }
 
@@ -150,7 +145,7 @@ class BytesColumn extends ColumnBuffer<BytesPage> {
     return new BytesPage();
   }
 
-  protected gatherValues(rows: Uint32Array, validity: Validity): BytesVector {
+  protected gatherValues({ rows }: Gathering, validity: Validity): BytesVector {
     const offsets = new Uint32Array(rows.length + 1);
     for (let index = 0; index < rows.length; index++) {
       offsets[index + 1] = offsets[index] + (isNull(validity, index) ? 0 : this.lengthAt(rows[index]));

@@ -2,6 +2,7 @@ import type { FixedVector, Vector } from '../../../core/batch.js';
 import { type Field, ID_FIELD, type Shape } from '../shapes.js';
 import { NO_TIME, type RoughSpan } from '../time-span.js';
 import { ColumnBuffer } from './column-buffer.js';
+import { Gathering } from './gathering.js';
 import { grown } from './grow.js';
 import { PAGE_BITS, PAGE_MASK } from './page.js';
 
@@ -105,7 +106,7 @@ export class RowBuffer {
 
   /** Good until the next gathering from any column. */
   subtableIdsOf(rows: Uint32Array): Uint32Array {
-    return (this.columnFor(ID_FIELD).gather(rows, false) as FixedVector).values as Uint32Array;
+    return (this.columnFor(ID_FIELD).gather(new Gathering(rows), false) as FixedVector).values as Uint32Array;
   }
 
   private columnFor(field: Field): ColumnBuffer {

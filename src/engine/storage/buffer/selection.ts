@@ -4,6 +4,7 @@ import type { RowSource, SourceColumn } from '../../duckdb/supplied-rows.js';
 import type { Field, Shape } from '../shapes.js';
 import { NO_TIME, type RoughSpan } from '../time-span.js';
 import type { ColumnBuffer } from './column-buffer.js';
+import { Gathering } from './gathering.js';
 import { grown } from './grow.js';
 import type { RowBuffer } from './row-buffer.js';
 
@@ -16,6 +17,8 @@ export function givenName({ name }: Field): Sql {
 export class Selection {
   rowCount = 0;
   private rows = new Uint32Array(0);
+  /** The columns of a block of rows are read one after another. */
+  private lastRead: { readonly start: number; readonly gathering: Gathering } | undefined;
   private from = NO_TIME.from;
   private to = NO_TIME.to;
 
@@ -72,7 +75,7 @@ export class Selection {
     const read: SourceColumn['read'] = (start, rowCount) => {
       const values = new Uint8Array(rowCount);
       if (column) {
-        const rows = this.rowsThatGave(column, start, rowCount);
+        const { rows } = this.rowsThatGave(column, start, rowCount);
         for (let index = 0; index < rowCount; index++) values[index] = Number(column.isGiven(rows[index]));
       }
       return { kind: 'fixed', values, validity: undefined };
@@ -81,13 +84,20 @@ export class Selection {
   }
 
   /** For each key, the last row that gave the column, or else any. */
-  private rowsThatGave(column: ColumnBuffer, start: number, rowCount: number): Uint32Array {
+  private rowsThatGave(column: ColumnBuffer, start: number, rowCount: number): Gathering {
     const rows = this.rows.subarray(start, start + rowCount);
-    if (this.overwritten.size === 0) return rows;
-    return rows.map((last) => {
-      let row: number | undefined = last;
-      while (row !== undefined && !column.isGiven(row)) row = this.overwritten.get(row);
-      return row ?? last;
-    });
+    if (this.overwritten.size > 0 && column.givenCount !== this.buffer.rowCount) {
+      return new Gathering(rows.map((last) => this.rowThatGave(column, last)));
+    }
+    if (this.lastRead?.start !== start || this.lastRead.gathering.rows.length !== rowCount) {
+      this.lastRead = { start, gathering: new Gathering(rows) };
+    }
+    return this.lastRead.gathering;
+  }
+
+  private rowThatGave(column: ColumnBuffer, last: number): number {
+    let row: number | undefined = last;
+    while (row !== undefined && !column.isGiven(row)) row = this.overwritten.get(row);
+    return row ?? last;
   }
 }

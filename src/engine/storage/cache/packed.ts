@@ -48,31 +48,46 @@ export function asItIs(vector: Vector): Packed {
 export function packed(vector: Vector): Packed {
   if (vector.kind === 'bytes' || !isWide(vector.values)) return asItIs(vector);
   const { values, validity } = vector;
-  const words = wordsOf(values);
-  const { leastRow, range } = spreadOf(words, validity);
-  if (leastRow < 0 || range >= WORD) return asItIs(vector);
+  const words = wordsOf(values) as Int32Array;
+  let first = 0;
+  while (first < values.length && isNull(validity, first)) first++;
+  const bounds = first < values.length ? boundsAround(words, first, validity) : undefined;
+  if (bounds === undefined) return asItIs(vector);
 
-  const base = { value: values[leastRow], low: words[2 * leastRow] >>> 0, high: words[2 * leastRow + 1] };
+  const value = values[first] + BigInt(bounds.least);
+  const base = { value, low: Number(BigInt.asUintN(32, value)), high: Number(BigInt.asIntN(32, value >> 32n)) };
+  const range = bounds.greatest - bounds.least;
   const Distances = [Uint8Array, Uint16Array].find((array) => range < 256 ** array.BYTES_PER_ELEMENT) ?? Uint32Array;
   const distances = new Distances(values.length);
-  // The low words alone give the distance, since storing it wraps around.
-  for (let row = 0; row < distances.length; row++) distances[row] = words[2 * row] - base.low;
+  narrow(words, base.low | 0, distances);
   return { vector: { kind: 'fixed', values: distances, validity }, base, words: undefined };
 }
 
-/** The range is exact if it is below 2^32. */
-function spreadOf(words: Words, validity: Validity): { leastRow: number; range: number } {
-  let [leastRow, firstHigh, least, greatest] = [-1, 0, Infinity, -Infinity];
-  for (let row = 0; 2 * row < words.length; row++) {
-    if (isNull(validity, row)) continue;
-    if (leastRow < 0) firstHigh = words[2 * row + 1];
-    const value = (words[2 * row + 1] - firstHigh) * WORD + (words[2 * row] >>> 0);
-    if (value > greatest) greatest = value;
-    if (value >= least) continue;
-    least = value;
-    leastRow = row;
+/** The least and the greatest value, less that of row `first`, if every such difference fits 32 bits with its sign. */
+function boundsAround(
+  words: Int32Array,
+  first: number,
+  validity: Validity,
+): { least: number; greatest: number } | undefined {
+  const firstLow = words[2 * first];
+  const firstHigh = words[2 * first + 1];
+  let least = 0;
+  let greatest = 0;
+  for (let at = 2 * first; at < words.length; at += 2) {
+    if (validity !== undefined && isNull(validity, at >> 1)) continue;
+    const low = words[at];
+    const difference = (low - firstLow) | 0;
+    const borrow = low >>> 0 < firstLow >>> 0 ? 1 : 0;
+    if (words[at + 1] - firstHigh - borrow !== difference >> 31) return undefined;
+    if (difference < least) least = difference;
+    if (difference > greatest) greatest = difference;
   }
-  return { leastRow, range: greatest - least };
+  return { least, greatest };
+}
+
+/** The low words alone give the distance, since storing it wraps around. */
+function narrow(words: Int32Array, baseLow: number, distances: Uint8Array | Uint16Array | Uint32Array): void {
+  for (let row = 0; row < distances.length; row++) distances[row] = (words[2 * row] - baseLow) | 0;
 }
 
 export function byteSizeOf({ vector }: Packed): number {
