@@ -1,4 +1,4 @@
-import { LinkFailure } from '../client/endpoint.js';
+import { LinkFailure } from '../client/link-failure.js';
 import { type Answer, firstWordOf, isQuery, type Request } from '../client/request.js';
 import { ErrorCode, SqlError } from '../core/errors.js';
 import type { Upstream } from './upstream.js';

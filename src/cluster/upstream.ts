@@ -1,5 +1,6 @@
 import type { Endpoint } from '../client/endpoint.js';
-import { LinkFailure } from '../client/endpoint.js';
+import type { Exchange } from '../client/exchange.js';
+import { LinkFailure } from '../client/link-failure.js';
 import type { Answer, Request } from '../client/request.js';
 import { SqlError } from '../core/errors.js';
 import type { Log } from '../core/log.js';
@@ -17,7 +18,7 @@ const MISSED_CHECKS_OF_A_STALL = 3;
 export class Upstream {
   readonly #endpoint: Endpoint;
   readonly #options: UpstreamOptions;
-  readonly #running = new Set<AbortController>();
+  readonly #running = new Set<Exchange>();
   #isHealthy = true;
   #missedChecks = 0;
   #nextCheck: NodeJS.Timeout | undefined;
@@ -36,23 +37,17 @@ export class Upstream {
     return this.#running.size;
   }
 
-  /** Ending a request early closes its connection, which is all the cancellation that the REST API has. */
   async *send(request: Request): Answer {
-    const { signal } = request;
-    signal?.throwIfAborted();
-    const attempt = new AbortController();
-    const cancel = (): void => attempt.abort(signal?.reason);
-    const deadline = setTimeout(() => attempt.abort(this.#timeOut()), this.#options.maxQuerySeconds * 1000);
-    signal?.addEventListener('abort', cancel);
-    this.#running.add(attempt);
+    const exchange = this.#endpoint.begin(request);
+    const deadline = setTimeout(() => exchange.abort(this.#timeOut()), this.#options.maxQuerySeconds * 1000);
+    this.#running.add(exchange);
     try {
-      return yield* this.#endpoint.send({ ...request, signal: attempt.signal });
+      return yield* exchange.answer(request.signal);
     } catch (error) {
       if (error instanceof LinkFailure) this.#leaveOut(error.message);
       throw error;
     } finally {
-      this.#running.delete(attempt);
-      signal?.removeEventListener('abort', cancel);
+      this.#running.delete(exchange);
       clearTimeout(deadline);
     }
   }
@@ -90,7 +85,7 @@ export class Upstream {
       // One that refuses new connections may be stopping, and still finish what it has.
       if (!patience.aborted) return (error as Error).message;
       const stall = new LinkFailure(`${name} has stopped answering`, true);
-      if (++this.#missedChecks >= MISSED_CHECKS_OF_A_STALL) for (const attempt of this.#running) attempt.abort(stall);
+      if (++this.#missedChecks >= MISSED_CHECKS_OF_A_STALL) for (const each of this.#running) each.abort(stall);
       return stall.message;
     }
   }
