@@ -15,5 +15,5 @@ export async function takeShortcuts(original: Sort, columns: readonly Column[], 
   const answerOfStretch = async (part: Sort): Promise<Batch[]> => {
     return (await directAnswer(part, columns, reads)) ?? readPage(part, columns, reads);
   };
-  return (await pageOf(plan, answerOfStretch, reads)) ?? (await directAnswer(plan, columns, reads)) ?? plan;
+  return (await pageOf(plan, columns, answerOfStretch, reads)) ?? (await directAnswer(plan, columns, reads)) ?? plan;
 }

@@ -10,6 +10,9 @@ import { compileAnswer } from '../compile/index.js';
 import type { Reader } from '../storage/reader.js';
 import type { QueryPlan, Store, Survey } from '../storage/store.js';
 
+/** With more, a list of subtables spares a scan too little to be worth making. */
+export const MAX_LISTED_SUBTABLES = 2048;
+
 /** Thrown by a shortcut that finds, on the way, that it does not apply. The general path then answers. */
 export class Declined {}
 

@@ -1,11 +1,8 @@
 import type { Sort } from '../../sql/plan/plan.js';
 import { scanUnder, withScan } from './chain.js';
 import { idsIn, readSubtables } from './direct/tags.js';
-import { catalogOf, type Reads, subtableNameOf } from './reads.js';
+import { catalogOf, MAX_LISTED_SUBTABLES, type Reads, subtableNameOf } from './reads.js';
 import { tally } from './tally.js';
-
-/** With more, a list of subtables spares a scan too little to be worth making. */
-const MAX_LISTED_SUBTABLES = 2048;
 
 /** Finds the subtables that meet a condition on tags first, so that the scan can skip the others' rows. */
 export async function withSubtablesListed(plan: Sort, reads: Reads): Promise<Sort> {

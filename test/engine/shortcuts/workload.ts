@@ -142,6 +142,10 @@ export function workload(random, precision) {
       const order = pick('ts DESC', 'ts', 'ts DESC, d', 'd DESC NULLS FIRST', 's, big');
       return `SELECT ${pick('*', 'ts, tbname, big', 'ts, tbname, i * 2')} ${source().from} ORDER BY ${order} ${page()}`;
     },
+    function unordered() {
+      const slice = pick(page(), `LIMIT ${below(3000)} OFFSET ${below(6000)}`);
+      return `SELECT ${pick('*', 'ts, tbname, big', 'i * 2')} ${source().from} ${slice}`;
+    },
   ];
 
   return { setUp, change, query: () => pick(...QUERIES)() };
