@@ -19,7 +19,7 @@ export interface RunningQuery {
   stop(reason: unknown): void;
 }
 
-/** The statements that read or write rows, from their start until their last row is sent. */
+/** The statements that read rows, from their start until their last row is sent. */
 export class RunningQueries {
   readonly #limits: Limits;
   readonly #running = new Set<RunningQuery>();
@@ -33,7 +33,7 @@ export class RunningQueries {
     return [...this.#running];
   }
 
-  /** Only queries ask for room, so that a flood of them cannot shut writes out. */
+  /** An INSERT … SELECT asks for no room, so that a flood of queries cannot shut writes out. */
   requireRoom(): void {
     const { maxQueries } = this.#limits;
     if (this.#running.size < maxQueries) return;

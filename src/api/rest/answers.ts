@@ -16,13 +16,15 @@ export interface Layout {
 const PIECE_BYTES = 256 * 1024;
 
 const AFFECTED_ROWS = [{ name: 'affected_rows', type: INT }];
+const affectedOpenings: Partial<Record<Shape['version'], string>> = {};
 const CREATE_DATABASE = /^\s*create\s+database\b/i;
 
 export function affectedRowsAnswer(statement: Buffer, rowCount: number, { shape, rowsAsObjects }: Layout): string {
   // The manual of 2.x counts a new database as one row; that of 3.x, as none.
   const count = shape.version === 2 && CREATE_DATABASE.test(statement.toString('latin1', 0, 256)) ? 1 : rowCount;
+  affectedOpenings[shape.version] ??= shape.opening(AFFECTED_ROWS);
   const row = rowsAsObjects ? `{"affected_rows":${count}}` : `[${count}]`;
-  return `${shape.opening(AFFECTED_ROWS)}${row}],"rows":1}`;
+  return `${affectedOpenings[shape.version]}${row}],"rows":1}`;
 }
 
 export async function* resultAnswer(result: ResultSet, layout: Layout): Pieces {
