@@ -107,7 +107,7 @@ export class Cluster implements Backend {
     } catch (error) {
       const isLockedOut = error instanceof SqlError && error.code === ErrorCode.authenticationFailed;
       if (isLockedOut) this.#accepted.delete(keyOf(session.credentials));
-      throw explained(error, statement);
+      throw await explained(error, statement);
     }
   }
 
@@ -141,7 +141,14 @@ function changesSchema(firstWord: string, statement: Buffer): boolean {
   );
 }
 
-/** A digest, so that no password outlives its request in memory. */
-function keyOf({ user, password }: Credentials): string {
-  return createHash('sha256').update(`${user.length} ${user}${password}`).digest('base64');
+/** A connection presents the same credentials again and again. */
+const keys = new WeakMap<Credentials, string>();
+
+/** A digest, so that no password outlives its connection in memory. */
+function keyOf(credentials: Credentials): string {
+  const { user, password } = credentials;
+  const key =
+    keys.get(credentials) ?? createHash('sha256').update(`${user.length} ${user}${password}`).digest('base64');
+  keys.set(credentials, key);
+  return key;
 }

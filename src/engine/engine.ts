@@ -7,7 +7,7 @@ import { parseStatement } from '../sql/parse/statement.js';
 import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
 import { Users } from './access/users.js';
-import { isScannedStatement, runScannedStatement, writeTables } from './insert/index.js';
+import { insertQuery, isScannedStatement, runScannedStatement, writeTables } from './insert/index.js';
 import { luaHostFunctions } from './lua/calls.js';
 import { StoredFunctions } from './lua/stored-functions.js';
 import { Workers } from './lua/workers.js';
@@ -78,10 +78,7 @@ class Engine implements Backend {
       const message = `a statement has at most ${MAX_STATEMENT_BYTES} bytes, and this one has ${bytes.length}`;
       throw new SqlError('statementTooLong', `${message}; send it in parts`);
     }
-    if (!isScannedStatement(bytes)) return this.#parseAndRun(bytes, user, session);
-    return this.#queries.run({ user, session, statement: bytes, isStoppable: true }, async (signal) => {
-      return { kind: 'affected', rowCount: await runScannedStatement(bytes, this.#contextOf(user, session, signal)) };
-    });
+    return isScannedStatement(bytes) ? this.#scanAndRun(bytes, user, session) : this.#parseAndRun(bytes, user, session);
   }
 
   async write(writes: readonly TableWrite[], session: Session): Promise<number> {
@@ -94,7 +91,7 @@ class Engine implements Backend {
   }
 
   async metrics(): Promise<Metric[]> {
-    const help = 'Statements that are running or waiting; maxQueries bounds them.';
+    const help = 'Queries that are running or waiting; maxQueries bounds them.';
     return [
       gauge('tidegate_queries_running', help, this.#queries.all().length),
       shortcutMetric(),
@@ -108,11 +105,20 @@ class Engine implements Backend {
     await this.#store.close();
   }
 
+  async #scanAndRun(bytes: Buffer, user: User, session: Session): Promise<Outcome> {
+    session.signal.throwIfAborted();
+    const scanned = await runScannedStatement(bytes, this.#contextOf(user, session, session.signal));
+    if (typeof scanned === 'number') return { kind: 'affected', rowCount: scanned };
+    return this.#queries.run({ user, session, statement: bytes, isStoppable: true }, async (signal) => {
+      return { kind: 'affected', rowCount: await insertQuery(scanned, bytes, this.#contextOf(user, session, signal)) };
+    });
+  }
+
   async #parseAndRun(bytes: Buffer, user: User, session: Session): Promise<Outcome> {
     if (!isUtf8(bytes)) throw new SqlError('syntax', 'the statement is not valid UTF-8');
     const text = bytes.toString();
     try {
-      const statement = parseStatement(text);
+      const statement = await parseStatement(text, session.signal);
       const run = (signal: AbortSignal): Promise<Outcome> => {
         return runStatement(statement, { ...this.#contextOf(user, session, signal), text });
       };
@@ -139,7 +145,8 @@ class Engine implements Backend {
       permissions: new Permissions(user, this.#store.catalog),
     };
     const database = this.#existingDatabase(session.database);
-    return { ...state, session: { ...session, database, signal }, relations: new UserRelations(state, database) };
+    const relations = new UserRelations(state, database);
+    return Object.assign(state, { session: { ...session, database, signal }, relations });
   }
 
   /** As in TDengine, a session whose database does not exist has none. A URL may spell one in capitals. */

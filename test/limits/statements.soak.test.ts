@@ -97,3 +97,15 @@ test.each(SHAPES)(
     expect((await db.error(make(past))).desc).toContain(reason);
   },
 );
+
+test('others are answered while a very long statement is parsed', async () => {
+  let refusal;
+  const parsing = db.error(`SELECT v FROM t WHERE v = 1${' OR v > 0'.repeat(1000)} OR )`).then((error) => {
+    refusal = error;
+  });
+  let answeredMeanwhile = 0;
+  while (refusal === undefined) answeredMeanwhile += await db.value('SELECT 1');
+  await parsing;
+  expect(refusal.desc).toContain('syntax error near ")"');
+  expect(answeredMeanwhile).toBeGreaterThan(10);
+});

@@ -77,7 +77,7 @@ const RUNNERS: { readonly [Kind in Statement['kind']]: Runner<Kind> } = {
 
 export async function runStatement(request: Request): Promise<Answer> {
   try {
-    const statement = parseBigObject(request.text);
+    const statement = await parseBigObject(request.text);
     const run = RUNNERS[statement.kind] as Runner<Statement['kind']>;
     return (await run(statement, request)) ?? { kind: 'nothing' };
   } catch (error) {

@@ -96,7 +96,7 @@ export class Client {
     try {
       const outcome = await this.backend.run(statement, { ...(await this.checkedSession()), signal: query.signal });
       if (outcome.kind === 'rows') return await this.#open(outcome, query);
-      this.#followUse(statement);
+      await this.#followUse(statement);
       return outcome;
     } finally {
       this.#starting.delete(query);
@@ -136,9 +136,9 @@ export class Client {
   }
 
   /** The backend keeps no sessions: it only checks that the database may be used. */
-  #followUse(statement: Buffer): void {
+  async #followUse(statement: Buffer): Promise<void> {
     if (!STARTS_WITH_USE.test(statement.toString('latin1', 0, OPENING_BYTES))) return;
-    const use = parseStatement(statement.toString());
+    const use = await parseStatement(statement.toString());
     if (use.kind === 'use') this.database = use.database.name;
   }
 

@@ -10,10 +10,11 @@ import { readLiteral } from '../../sql/insert/literal.js';
 import { Clock } from '../../sql/insert/timestamps.js';
 import type { StatementContext } from '../context.js';
 import { planCreateSubtables } from './create-subtables.js';
-import { insertQuery } from './insert-query.js';
+import type { QueryInsert } from './insert-query.js';
 import { planInsert } from './insert-rows.js';
 import { tagValueOf } from './tags.js';
 
+export { insertQuery } from './insert-query.js';
 export { writeTables } from './write-tables.js';
 
 /** INSERT and CREATE TABLE … USING carry bulk data, so they are scanned as bytes and never parsed into a tree. */
@@ -21,12 +22,12 @@ export function isScannedStatement(bytes: Buffer): boolean {
   return scannedKindOf(bytes) !== undefined;
 }
 
-/** Resolves to the number of rows affected. */
-export async function runScannedStatement(bytes: Buffer, context: StatementContext): Promise<number> {
+/** Resolves to the number of rows affected; or for an INSERT … SELECT, to the query that has yet to run. */
+export async function runScannedStatement(bytes: Buffer, context: StatementContext): Promise<number | QueryInsert> {
   if (!isUtf8(bytes)) throw new SqlError('invalidEncoding', 'the statement is not valid UTF-8');
   const planner = scannedKindOf(bytes) === 'insert' ? planInsert : planCreateSubtables;
   const plan = await context.store.commit(() => locatingErrors(bytes, () => planner(new Cursor(bytes), context)));
-  return 'query' in plan ? insertQuery(plan.query, bytes, context) : plan.rowCount;
+  return 'query' in plan ? plan.query : plan.rowCount;
 }
 
 /** Reads the text of one literal as INSERT would read it into the tag. */

@@ -49,7 +49,7 @@ export async function insertQuery(insert: QueryInsert, bytes: Buffer, context: S
 async function selectedRows(insert: QueryInsert, text: string, context: StatementContext): Promise<TableWrite[]> {
   const { relation, columns } = insert;
   const as = columns.map((column) => column.type);
-  const statement = parseStatement(text);
+  const statement = await parseStatement(text, context.session.signal);
   if (statement.kind !== 'query') throw new Error('what starts with SELECT is a query');
   const result = await runQuery(statement.query, text, context, { as, precision: relation.database.precision });
   const writes: TableWrite[] = [];

@@ -44,14 +44,15 @@ const HANDLE = /^(\s*(?:SCAN|HDESC|GC\s+DEL)\s+)(\w+)/i;
 
 let dialect: Dialect | undefined;
 
-export function parseBigObject(text: string): Statement {
+export async function parseBigObject(text: string): Promise<Statement> {
   const head = INSERT_HEAD.exec(text.slice(0, MAX_LENGTH))?.[0] ?? text;
   if (head.length > MAX_LENGTH) {
     const message = `a statement has at most ${MAX_LENGTH} characters, but for the rows of an INSERT`;
     throw new SqlError('statementTooLong', message);
   }
-  dialect ??= new Dialect(['bigobject.ohm'], RESERVED_WORDS);
-  const command = dialect.parse(head.replace(HANDLE, "$1'$2'"), 'statement').child('command').alternative;
+  dialect ??= new Dialect({ files: ['bigobject.ohm'], reserved: RESERVED_WORDS });
+  const statement = await dialect.parseAside(head.replace(HANDLE, "$1'$2'"), 'statement');
+  const command = statement.child('command').alternative;
   return READERS[command.rule](command, text.slice(head.length));
 }
 

@@ -19,21 +19,21 @@ let dialect: Dialect | undefined;
 
 /** Building the grammar takes a moment, which commands that parse nothing need not pay. */
 function tdengine(): Dialect {
-  dialect ??= new Dialect(['tdengine-query.ohm', 'tdengine.ohm'], RESERVED_WORDS);
+  dialect ??= new Dialect({ files: ['tdengine-query.ohm', 'tdengine.ohm'], reserved: RESERVED_WORDS });
   return dialect;
 }
 
 /** Any statement but INSERT and CREATE TABLE … USING. */
-export function parseStatement(text: string): Statement {
+export async function parseStatement(text: string, signal?: AbortSignal): Promise<Statement> {
   const { columns, rest } = takeLeadingColumns(text, tdengine());
-  const command = matchStatement(rest).child('command').alternative;
+  const command = (await matchStatement(rest, signal)).child('command').alternative;
   const statement = READERS[command.rule](command);
   return statement.kind === 'createTable' ? { ...statement, columns: [...columns, ...statement.columns] } : statement;
 }
 
-function matchStatement(text: string): Node {
+async function matchStatement(text: string, signal: AbortSignal | undefined): Promise<Node> {
   try {
-    return tdengine().parse(text, 'statement');
+    return await tdengine().parseAside(text, 'statement', signal);
   } catch (error) {
     throw withAdvice(error, text);
   }

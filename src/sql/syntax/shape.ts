@@ -20,7 +20,7 @@ export interface Vocabulary {
 
 /** Ohm's recursion overflows the stack at about twice this. */
 const MAX_BRACKET_DEPTH = 64;
-/** Ohm takes about 0.1 ms a symbol, and nothing else runs meanwhile. A list of literals is one symbol. */
+/** Ohm takes seconds over this many. A list of literals is one symbol. */
 const MAX_SYMBOLS = 20_000;
 
 const PLACEHOLDERS: Readonly<Partial<Record<TokenKind, string>>> = {

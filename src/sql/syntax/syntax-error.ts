@@ -1,5 +1,5 @@
-import type { FailedMatchResult } from 'ohm-js';
 import { SqlError } from '../../core/errors.js';
+import type { Mismatch } from './grammar.js';
 import type { Shape } from './shape.js';
 import type { Token } from './tokens.js';
 
@@ -10,13 +10,14 @@ const MAX_QUOTED_LENGTH = 40;
 const CLAUSE_WORDS = new Set(['FROM', 'WHERE', 'SELECT', 'AND', 'OR', 'AS', 'BY', 'NULL', 'NOT']);
 
 export function syntaxError(
-  result: FailedMatchResult,
+  mismatch: Mismatch,
   shape: Shape,
   tokens: readonly Token[],
   reserved: ReadonlySet<string>,
 ): SqlError {
-  const index = shape.tokenAt.get(result.getRightmostFailurePosition()) ?? tokens.length;
-  const expected = expectationsOf(result);
+  if (mismatch === 'tooDeep') return new SqlError('syntax', 'the statement is nested too deeply');
+  const index = shape.tokenAt.get(mismatch.offset) ?? tokens.length;
+  const expected = expectationsOf(mismatch.message);
   const advice = expected.length > 0 && expected.length <= MAX_EXPECTATIONS ? `: expected ${listed(expected)}` : '';
   const token = tokens[index];
   if (token === undefined) {
@@ -44,8 +45,8 @@ function reservedWord(token: Token): SqlError {
   return new SqlError('syntax', `\`${token.text}\` is a reserved word: write it in backticks`, token.start);
 }
 
-function expectationsOf(result: FailedMatchResult): string[] {
-  const texts = result.shortMessage.replace(/^.*?expected /, '').split(/(?<=.), (?:or )?(?=["a-z])| or (?=["a-z])/);
+function expectationsOf(message: string): string[] {
+  const texts = message.replace(/^.*?expected /, '').split(/(?<=.), (?:or )?(?=["a-z])| or (?=["a-z])/);
   const expectations = texts.filter((text) => !text.startsWith('not ')).map(inUsersWords);
   return [...new Set(expectations)];
 }

@@ -191,19 +191,20 @@ test("KILL QUERY stops another's query for root alone", async () => {
   }
 });
 
-test('every kind of statement that the grammar has is tried here', () => {
-  const kindsOf = (texts) => new Set(texts.flatMap(kindIfParsed));
+test('every kind of statement that the grammar has is tried here', async () => {
+  const kindsOf = async (texts) => new Set((await Promise.all(texts.map(kindIfParsed))).flat());
   const generator = new StatementGenerator(1, { name: ['a'], integer: ['1'], string: ["'lua'"], query: ['SELECT 1'] });
   const generated = ['statement', 'show'].flatMap((rule) =>
     Array.from({ length: 300 }, () => generator.generate(rule)),
   );
-  expect(kindsOf([...STATEMENTS.map(([text]) => text), "KILL QUERY '1'"])).toEqual(kindsOf(generated));
+  const tried = await kindsOf([...STATEMENTS.map(([text]) => text), "KILL QUERY '1'"]);
+  expect(tried).toEqual(await kindsOf(generated));
 });
 
 /** INSERT and CREATE TABLE … USING have a scanner of their own, and so no kind. */
-function kindIfParsed(text) {
+async function kindIfParsed(text) {
   try {
-    return parseStatement(text).kind;
+    return (await parseStatement(text)).kind;
   } catch {
     return [];
   }
