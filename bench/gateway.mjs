@@ -10,6 +10,8 @@ import { target } from './target.mjs';
 
 const USAGE = `usage: node bench/gateway.mjs --upstream URL [--hosts N] [--hours 2+] [--seconds N] [--keep]
 It starts a gateway of its own, and replaces the upstream's database bench_cpu. --keep leaves the data there.`;
+/** Node compiles the gateway's code to machine code over its first thousands of requests. */
+const WARMING_QUERIES = 10_000;
 
 const { values: options } = parseArgs({
   options: {
@@ -45,8 +47,12 @@ try {
   const data = makeData(hosts, hours * HOUR, random);
   await createTables(direct, hosts);
   await measureLoad(bench, data);
+  const drawSmall = () => QUERIES['one-host-1h']({ data, random });
+  await bench.latency('one-host-1h, cold', drawSmall);
+  for (let count = 0; count < WARMING_QUERIES; count++) await bench.targets[0].run(drawSmall().sql);
+  await bench.latency('one-host-1h', drawSmall);
   await bench.latency('select-1', () => ({ sql: 'SELECT 1', total: () => 1 }));
-  for (const name of ['one-host-1h', 'high-cpu-all']) await bench.latency(name, () => QUERIES[name]({ data, random }));
+  await bench.latency('high-cpu-all', () => QUERIES['high-cpu-all']({ data, random }));
 
   const [through, directly] = bench.results['one-host-1h'].figures;
   const [rate, directRate] = bench.results.load.figures;

@@ -31,7 +31,7 @@ export function comparison(targets, { seconds, only }) {
     report(name, unit, figures);
   }
 
-  /** Targets take turns on the same draws, so that the machine's noise falls on all alike. */
+  /** Targets take turns on the same draws, and at going first, so that noise and cold caches fall on all alike. */
   async function latency(name, draw) {
     if (!wants(name)) return;
     const times = targets.map(() => []);
@@ -39,7 +39,9 @@ export function comparison(targets, { seconds, only }) {
     for (let round = 0; round <= CHECKED_ROUNDS || (round < MAX_ROUNDS && performance.now() < deadline); round++) {
       const query = draw(round);
       const want = round < CHECKED_ROUNDS ? query.total() : undefined;
-      for (const [i, target] of targets.entries()) {
+      for (let turn = 0; turn < targets.length; turn++) {
+        const i = (round + turn) % targets.length;
+        const target = targets[i];
         const { ms, value } = await timed(async () => {
           await query.before?.(target);
           return target.run(query.sql);

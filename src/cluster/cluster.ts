@@ -57,10 +57,11 @@ export class Cluster implements Backend {
   }
 
   relay(statement: Buffer, session: Session, { zone: printedZone, rowsAsObjects }: Printing): Answer | undefined {
-    const request = { ...session, statement, rowsAsObjects };
-    if (printedZone === session.zone || !isQuery(statement)) return this.#send(request, session);
+    const { credentials, database, zone, signal } = session;
+    const request = { statement, credentials, database, zone, rowsAsObjects, signal };
+    if (printedZone === zone || !isQuery(statement)) return this.#send(request, session);
     // A URL can name two zones only by leaving the statement's to the server.
-    const readsInSameZone = this.#zoneNames.size === 1 && this.#zoneNames.has(session.zone.name);
+    const readsInSameZone = this.#zoneNames.size === 1 && this.#zoneNames.has(zone.name);
     return readsInSameZone ? this.#send({ ...request, zone: undefined, printedZone }, session) : undefined;
   }
 

@@ -25,10 +25,14 @@ const STALLED_READER_MS = 300_000;
 
 const deflate = promisify(gzip);
 
-/** Sends a JSON body in one write. */
+/** Sends a JSON body in one write, and at once: a Response would first go back through Hono's promises. */
 export async function sendWhole(c: HttpContext, body: Buffer | string, { mayCompress }: Delivery): Promise<Response> {
-  if (mayCompress && acceptsGzip(c)) return new Response(await deflate(body, GZIP_OPTIONS), { headers: GZIP_HEADERS });
-  return new Response(body, { headers: JSON_HEADERS });
+  const compress = mayCompress && acceptsGzip(c);
+  const sent = compress ? await deflate(body, GZIP_OPTIONS) : body;
+  const headers = ['Content-Type', JSON_HEADERS['Content-Type'], 'Content-Length', String(Buffer.byteLength(sent))];
+  if (compress) headers.push('Content-Encoding', 'gzip');
+  c.env.outgoing.writeHead(200, headers).end(sent);
+  return RESPONSE_ALREADY_SENT;
 }
 
 /**
