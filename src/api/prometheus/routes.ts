@@ -1,48 +1,17 @@
 import { Hono } from 'hono';
-import protobuf from 'protobufjs/minimal.js';
-import { compress, uncompress } from 'snappy';
-import { SqlError } from '../../core/errors.js';
-import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
-import { inDatabase } from '../destination/databases.js';
-import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
-import { type BodyLimit, readRawBody } from '../http/body.js';
-import { Refusal } from '../http/refusal.js';
-import { encodeReadResponse, readReadRequest, readWriteRequest } from './messages.js';
-import { readSamples } from './remote-read.js';
-import { storeSamples } from './remote-write.js';
+import { answerFailure } from '../collectors/http.js';
+import type { Gateway, HttpEnv } from '../gateway.js';
 
-const PROTOBUF_HEADERS = { 'Content-Type': 'application/x-protobuf', 'Content-Encoding': 'snappy' };
-
-/** Prometheus's remote write and remote read. Both answer 202, as TDengine does. */
+/** Prometheus's remote write and remote read. Both answer 202, as TDengine does. The first use loads their libraries. */
 export function prometheusRoutes(gateway: Gateway): Hono<HttpEnv> {
-  const limit = bodyLimitOf(gateway.options);
   return new Hono<HttpEnv>()
     .post('/remote_write/:database', async (c) => {
-      const destination = await destinationOf(c, gateway, c.req.param('database'));
-      if (c.req.header('content-type')?.includes('io.prometheus.write.v2')) {
-        throw new Refusal(415, 'badRequest', 'remote write 2.0 is not supported; send prometheus.WriteRequest');
-      }
-      await storeSamples(readWriteRequest(await readMessage(c, limit)), destination);
-      return c.body(null, 202);
+      const { remoteWrite } = await import('./remote.js');
+      return remoteWrite(c, gateway, c.req.param('database'));
     })
     .post('/remote_read/:database', async (c) => {
-      const source = await destinationOf(c, gateway, c.req.param('database'));
-      const queries = readReadRequest(await readMessage(c, limit));
-      const existing = { ...source, autoCreateDatabase: false };
-      const results = await inDatabase(existing, (found) => readSamples(queries, found));
-      return new Response(await compress(encodeReadResponse(results)), { status: 202, headers: PROTOBUF_HEADERS });
+      const { remoteRead } = await import('./remote.js');
+      return remoteRead(c, gateway, c.req.param('database'));
     })
     .onError((error, c) => answerFailure(c, error));
-}
-
-async function readMessage(c: HttpContext, limit: BodyLimit): Promise<Buffer> {
-  const body = await readRawBody(c.env.incoming, limit);
-  try {
-    // A snappy block starts with its length once inflated, as a varint of protobuf's kind.
-    if (protobuf.Reader.create(body).uint32() > limit.bytes) throw limit.exceeded();
-    return (await uncompress(body, { asBuffer: true })) as Buffer;
-  } catch (error) {
-    if (error instanceof SqlError) throw error;
-    throw badParameter(`the body is not a snappy block: ${(error as Error).message}`);
-  }
 }

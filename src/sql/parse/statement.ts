@@ -1,5 +1,6 @@
 import { notSupported } from '../../core/errors.js';
 import { Dialect } from '../syntax/dialect.js';
+import type { GrammarSource } from '../syntax/grammar.js';
 import type { Node } from '../syntax/node.js';
 import { withAdvice } from './advice.js';
 import { DATABASE_READERS } from './databases.js';
@@ -15,11 +16,16 @@ import { readString, readTableName } from './terms.js';
 import { USER_READERS } from './users.js';
 import { takeLeadingColumns } from './wide-tables.js';
 
+export const TDENGINE_GRAMMAR: GrammarSource = {
+  files: ['tdengine-query.ohm', 'tdengine.ohm'],
+  reserved: RESERVED_WORDS,
+};
+
 let dialect: Dialect | undefined;
 
 /** Building the grammar takes a moment, which commands that parse nothing need not pay. */
 function tdengine(): Dialect {
-  dialect ??= new Dialect({ files: ['tdengine-query.ohm', 'tdengine.ohm'], reserved: RESERVED_WORDS });
+  dialect ??= new Dialect(TDENGINE_GRAMMAR);
   return dialect;
 }
 

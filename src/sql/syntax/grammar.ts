@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
-import * as ohm from 'ohm-js';
+import type * as ohm from 'ohm-js';
 import type { Match } from './node.js';
+import { grammarOf } from './recipes.js';
 import { type Shape, spellWord, type Vocabulary } from './shape.js';
 
 /** Why a shape does not match. Like a match, it is plain data that can pass between threads. */
@@ -24,12 +25,10 @@ export class Grammar {
   readonly #grammar: ohm.Grammar;
   readonly #semantics: ohm.Semantics;
 
-  constructor({ files, reserved }: GrammarSource) {
-    const keywords = new Set<string>();
-    const source = files.map((file) => readFileSync(new URL(file, GRAMMARS), 'utf8')).join('\n');
-    const grammars = Object.values(ohm.grammars(toShapeTerminals(source, reserved, keywords)));
-    this.vocabulary = { reserved, keywords };
-    this.#grammar = grammars[grammars.length - 1];
+  constructor(source: GrammarSource) {
+    const { text, keywords } = forShapes(source);
+    this.vocabulary = { reserved: source.reserved, keywords };
+    this.#grammar = grammarOf(text);
     this.#semantics = this.#grammar.createSemantics().addOperation('matches(shape)', MATCHES);
   }
 
@@ -45,9 +44,11 @@ export class Grammar {
   }
 }
 
-/** Makes each terminal match whole symbols of a shape, and collects the words among them. */
-function toShapeTerminals(source: string, reserved: ReadonlySet<string>, keywords: Set<string>): string {
-  return source.replace(COMMENT_OR_TERMINAL, (whole, terminal?: string) => {
+/** A grammar's text with each terminal made to match whole symbols of a shape, and the words among them. */
+export function forShapes({ files, reserved }: GrammarSource): { text: string; keywords: Set<string> } {
+  const keywords = new Set<string>();
+  const written = files.map((file) => readFileSync(new URL(file, GRAMMARS), 'utf8')).join('\n');
+  const text = written.replace(COMMENT_OR_TERMINAL, (whole, terminal?: string) => {
     if (terminal === undefined || terminal === ' ') return whole;
     const spelled = terminal.replace(/\b[A-Z_][A-Z\d_]*\b/g, (word) => {
       keywords.add(word);
@@ -55,6 +56,7 @@ function toShapeTerminals(source: string, reserved: ReadonlySet<string>, keyword
     });
     return `"${spelled} "`;
   });
+  return { text, keywords };
 }
 
 /** What lies inside a symbol, such as the letters of a name, is not a match. */

@@ -1,26 +1,20 @@
-import SimplePointInAreaLocator from 'jsts/org/locationtech/jts/algorithm/locate/SimplePointInAreaLocator.js';
-import Coordinate from 'jsts/org/locationtech/jts/geom/Coordinate.js';
-import GeometryFactory from 'jsts/org/locationtech/jts/geom/GeometryFactory.js';
-import Location from 'jsts/org/locationtech/jts/geom/Location.js';
-import RelateOp from 'jsts/org/locationtech/jts/operation/relate/RelateOp.js';
 import type { Position, Shape } from '../../../core/geometry/shape.js';
+import { type Geometry, jts } from './jts.js';
 
-/** A geometry of the JTS library, which gives its own no usable type. */
-type Geometry = ReturnType<GeometryFactory['createPoint']>;
-
-const factory = new GeometryFactory();
-
-const coordinateOf = ([x, y]: Position): Coordinate => new Coordinate(x, y);
+const coordinateOf = ([x, y]: Position): unknown => new (jts().Coordinate)(x, y);
 const pointOf = (position: Position): Geometry =>
-  position.length > 0 ? factory.createPoint(coordinateOf(position)) : factory.createPoint();
-const lineOf = (positions: readonly Position[]): Geometry => factory.createLineString(positions.map(coordinateOf));
+  position.length > 0 ? jts().factory.createPoint(coordinateOf(position)) : jts().factory.createPoint();
+const lineOf = (positions: readonly Position[]): Geometry =>
+  jts().factory.createLineString(positions.map(coordinateOf));
 
 function polygonOf(rings: readonly (readonly Position[])[]): Geometry {
+  const { factory } = jts();
   const [shell = null, ...holes] = rings.map((ring) => factory.createLinearRing(ring.map(coordinateOf)));
   return factory.createPolygon(shell, holes);
 }
 
 export function geometryOf(shape: Shape): Geometry {
+  const { factory } = jts();
   switch (shape.type) {
     case 'Point':
       return pointOf(shape.coordinates);
@@ -42,26 +36,28 @@ export function geometryOf(shape: Shape): Geometry {
 /** The second lies in the interior of the first, and meets neither its boundary nor its exterior. */
 const PROPER_CONTAINMENT = 'T**FF*FF*';
 
-const RELATIONS = {
-  intersects: RelateOp.intersects,
-  equals: (a: Geometry, b: Geometry): boolean => (a.isEmpty() && b.isEmpty()) || RelateOp.equalsTopo(a, b),
-  touches: RelateOp.touches,
-  covers: RelateOp.covers,
-  contains: RelateOp.contains,
-  containsProperly: (a: Geometry, b: Geometry): boolean =>
-    RelateOp.contains(a, b) && RelateOp.relate(a, b).matches(PROPER_CONTAINMENT),
-};
+export type Relation = 'intersects' | 'equals' | 'touches' | 'covers' | 'contains' | 'containsProperly';
 
-export type Relation = keyof typeof RELATIONS;
+function relates(relation: Relation, a: Geometry, b: Geometry): boolean {
+  const { RelateOp } = jts();
+  switch (relation) {
+    case 'equals':
+      return (a.isEmpty() && b.isEmpty()) || RelateOp.equalsTopo(a, b);
+    case 'containsProperly':
+      return RelateOp.contains(a, b) && RelateOp.relate(a, b).matches(PROPER_CONTAINMENT);
+    default:
+      return RelateOp[relation](a, b);
+  }
+}
 
 /** Where a point must lie in an area for the area to have each relation to it. */
-const POINT_LOCATIONS: Readonly<Record<Relation, readonly number[]>> = {
-  intersects: [Location.INTERIOR, Location.BOUNDARY],
+const POINT_LOCATIONS: Readonly<Record<Relation, readonly ('INTERIOR' | 'BOUNDARY')[]>> = {
+  intersects: ['INTERIOR', 'BOUNDARY'],
   equals: [],
-  touches: [Location.BOUNDARY],
-  covers: [Location.INTERIOR, Location.BOUNDARY],
-  contains: [Location.INTERIOR],
-  containsProperly: [Location.INTERIOR],
+  touches: ['BOUNDARY'],
+  covers: ['INTERIOR', 'BOUNDARY'],
+  contains: ['INTERIOR'],
+  containsProperly: ['INTERIOR'],
 };
 
 const isPoint = (geometry: Geometry): boolean => geometry.getGeometryType() === 'Point' && !geometry.isEmpty();
@@ -70,6 +66,8 @@ const isArea = (geometry: Geometry): boolean => geometry.getGeometryType().endsW
 /** A position against a fence is the usual question, and needs none of the graphs that the general one builds. */
 export function holds(relation: Relation, a: Geometry, b: Geometry): boolean {
   if (isPoint(a) && isArea(b) && (relation === 'intersects' || relation === 'touches')) return holds(relation, b, a);
-  if (!isArea(a) || !isPoint(b)) return RELATIONS[relation](a, b);
-  return POINT_LOCATIONS[relation].includes(SimplePointInAreaLocator.locate(b.getCoordinate(), a));
+  if (!isArea(a) || !isPoint(b)) return relates(relation, a, b);
+  const { Location, Locator } = jts();
+  const location = Locator.locate(b.getCoordinate(), a);
+  return POINT_LOCATIONS[relation].some((name) => Location[name] === location);
 }
