@@ -5,7 +5,7 @@ import { Connection } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
-import { Slots } from './slots.js';
+import { Slots, type Stage } from './slots.js';
 import { type Sql, sql, text } from './sql.js';
 import { registerSuppliedRows } from './supplied-rows.js';
 
@@ -78,8 +78,8 @@ export class DuckDb {
   }
 
   /** Runs a step of the user's statement that the connection has prepared, once there is a slot for it. */
-  inSlot<Result>(connection: Connection, step: () => Promise<Result>): Promise<Result> {
-    const run = (): Promise<Result> => this.querySlots.run(step);
+  inSlot<Result>(connection: Connection, step: () => Promise<Result>, stage: Stage = 'begin'): Promise<Result> {
+    const run = (): Promise<Result> => this.querySlots.run(step, stage);
     return connection.sleeps ? this.sleeperSlots.run(run) : run();
   }
 

@@ -3,6 +3,7 @@ import type { DataType } from '../../core/types.js';
 import type { Connection, NextBatch } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { DuckDb } from './instance.js';
+import type { Stage } from './slots.js';
 
 /** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
 const INTERRUPT_PERIOD_MS = 20;
@@ -24,11 +25,12 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
   }
 
   async start(types: readonly DataType[]): Promise<void> {
-    this.nextBatch = await this.compute(() => this.connection.execute(types));
+    this.nextBatch = await this.compute('begin', () => this.connection.execute(types));
   }
 
+  /** A started statement holds its sorted rows until the last is fetched, so a busy server finishes those first. */
   async next(): Promise<IteratorResult<Batch>> {
-    const value = this.nextBatch && (await this.compute(this.nextBatch));
+    const value = this.nextBatch && (await this.compute('goOn', this.nextBatch));
     return value ? { done: false, value } : this.return();
   }
 
@@ -42,14 +44,15 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
     return this;
   }
 
-  private async compute<Result>(work: () => Promise<Result>): Promise<Result> {
+  private async compute<Result>(stage: Stage, work: () => Promise<Result>): Promise<Result> {
+    const step = (): Promise<Result> => {
+      this.refuseIfCancelled();
+      const call = work();
+      this.call = call;
+      return call;
+    };
     try {
-      const result = await this.duck.inSlot(this.connection, () => {
-        this.refuseIfCancelled();
-        const call = work();
-        this.call = call;
-        return call;
-      });
+      const result = await this.duck.inSlot(this.connection, step, stage);
       this.refuseIfCancelled();
       return result;
     } catch (error) {
