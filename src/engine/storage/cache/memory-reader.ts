@@ -13,8 +13,7 @@ import type { QueryPlan } from '../store.js';
 import type { TableData } from '../table-data.js';
 import { ALL_TIME, overlaps, roughly, surely } from '../time-span.js';
 import { HeldRows } from './held-rows.js';
-import { overlaid, tileOf, tileOfBuffered } from './overlay.js';
-import { concatenated } from './packed.js';
+import { overlaid, tileOfBuffered, tileOfFiled } from './overlay.js';
 import type { RowCache } from './row-cache.js';
 import type { Stretch, Tile } from './tile.js';
 import { gridFor, ROWS_PER_TILE, type Square } from './tiling.js';
@@ -36,6 +35,8 @@ const MAX_SQUARES = 128;
 const MAX_ROWS_PER_TILE = 4 * ROWS_PER_TILE;
 /** Reckoned by the columns' declared lengths. */
 const MAX_BYTES_PER_LOAD = 32 * 1024 * 1024;
+/** Once packed. Timestamps take four, and readings one to eight. */
+const TYPICAL_CELL_BYTES = 2;
 
 /** One read, in the terms of the supertable or the family that has the rows. */
 interface Read extends RowRange {
@@ -133,7 +134,8 @@ export class MemoryReader {
     const { tile } = square;
     square.usedAt = performance.now();
     if (tile && read.fields.every(({ id }) => tile.columns.has(id))) return tile;
-    this.cache.ask(square, () => this.load(square, read));
+    const rowCount = read.kind === 'rows' ? read.data.filedRowCount : read.data.subtableCount;
+    this.cache.ask(square, () => this.load(square, read), rowCount * read.fields.length * TYPICAL_CELL_BYTES);
     return undefined;
   }
 
@@ -150,18 +152,14 @@ export class MemoryReader {
       const inSquare = [sql`${SUBTABLE_ID} BETWEEN ${square.firstSubtable} AND ${square.lastSubtable}`];
       if (kind === 'rows') inSquare.push(...within(shape, square.span));
       const read = [ID_FIELD, ...fields];
-      const rows = sql`SELECT ${namesOf(read)} FROM (${filedSql(database, data, kind, inSquare, supply)})`;
+      const rows = filedSql(database, data, kind, inSquare, supply);
       return {
-        sql: sql`FROM (${rows} LIMIT ${maxRows + 1}) ORDER BY ${namesOf(shape.keys)}`,
+        sql: sql`SELECT ${namesOf(read)} FROM (${rows}) LIMIT ${maxRows + 1}`,
         types: read.map(({ type }) => type),
       };
     });
     if (batches.reduce((count, { rowCount }) => count + rowCount, 0) > maxRows) return undefined;
-    const [ids, ...vectors] = [ID_FIELD, ...fields].map(({ type }, index) => {
-      const pieces = batches.map(({ columns, rowCount }) => ({ vector: columns[index], rowCount }));
-      return concatenated(type, pieces);
-    });
-    return tileOf(ids, fields, vectors, timeId);
+    return tileOfFiled(batches, fields, timeId);
   }
 }
 

@@ -1,7 +1,8 @@
-import { type Vector, vectorOf } from '../../../core/batch.js';
+import { type Batch, type FixedVector, type Vector, vectorOf } from '../../../core/batch.js';
 import type { Selection } from '../buffer/selection.js';
 import { type Field, ID_FIELD } from '../shapes.js';
-import { concatenated } from './packed.js';
+import { partsInKeyOrder } from './key-order.js';
+import { asItIs, concatenated, joined } from './packed.js';
 import { type Stretch, Tile } from './tile.js';
 
 // How buffered rows combine with the tiles of the file. `overlay-sql.ts` does the same for DuckDB.
@@ -16,9 +17,26 @@ export function tileOfBuffered(selection: Selection, fields: readonly Field[], t
   return tileOf(ids, fields, vectors, timeId);
 }
 
-export function tileOf(ids: Vector, fields: readonly Field[], vectors: Vector[], timeId: number | undefined): Tile {
-  const subtableOfRow = (ids as Vector & { values: Uint32Array }).values;
-  return new Tile(subtableOfRow, new Map(fields.map(({ id }, index) => [id, vectors[index]])), timeId);
+/** The batches have the subtables' ids and then the fields, with their rows in any order. */
+export function tileOfFiled(batches: readonly Batch[], fields: readonly Field[], timeId: number | undefined): Tile {
+  const all = [ID_FIELD, ...fields];
+  const unordered = all.map(({ type }, index) => {
+    const pieces = batches.map(({ columns, rowCount }) => ({ vector: columns[index], rowCount }));
+    return concatenated(type, pieces);
+  });
+  const times = unordered.find((_, index) => all[index].id === timeId) as FixedVector | undefined;
+  const parts = partsInKeyOrder(idsIn(unordered[0]), times?.values as BigInt64Array | undefined);
+  const [ids, ...vectors] = unordered.map((vector, index) => {
+    const source = asItIs(vector);
+    return joined(all[index].type, parts, () => source);
+  });
+  return tileOf(ids, fields, vectors, timeId);
+}
+
+const idsIn = (vector: Vector): Uint32Array => (vector as FixedVector).values as Uint32Array;
+
+function tileOf(ids: Vector, fields: readonly Field[], vectors: Vector[], timeId: number | undefined): Tile {
+  return new Tile(idsIn(ids), new Map(fields.map(({ id }, index) => [id, vectors[index]])), timeId);
 }
 
 /** One subtable's rows in the order of time. A buffered row takes the place of the filed one with its time. */

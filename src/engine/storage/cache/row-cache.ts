@@ -9,6 +9,8 @@ const GIVES_WAY_AFTER_MS = 20_000;
 /** An idle server gives its memory back. */
 const KEPT_MS = 120_000;
 const MAX_WAITING_LOADS = 512;
+/** Loading a tile takes about as long as this many small queries of its rows. */
+const LOAD_COST_IN_MISSES = 8;
 /** What a square takes beside its tile's arrays. */
 const SQUARE_BYTES = 2048;
 
@@ -27,9 +29,13 @@ export class RowCache {
     return bytes;
   }
 
-  /** Has the square loaded, when its turn comes and if there is room then. */
-  ask(square: Square, load: Load): void {
+  /**
+   * Has the square loaded, when its turn comes and if there is room then. Unless all its table's tiles would fit, which
+   * take about `tableBytes`, it first has to earn its place by being asked for again and again.
+   */
+  ask(square: Square, load: Load, tableBytes: number): void {
     this.squares.add(square);
+    if (++square.misses < LOAD_COST_IN_MISSES && tableBytes > this.maxBytes) return;
     if (square.isRefused || this.waiting.size >= MAX_WAITING_LOADS) return;
     this.waiting.set(square, load);
     this.loading ??= this.loadInTurn().finally(() => {

@@ -41,6 +41,8 @@ export class Square {
   /** Whether the file has changed here. The grid then has a new square in its place. */
   isForgotten = false;
   usedAt = 0;
+  /** How many reads have not found their columns here. */
+  misses = 0;
 
   constructor(
     readonly firstSubtable: number,
