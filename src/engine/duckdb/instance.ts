@@ -49,8 +49,8 @@ export class DuckDb {
   /** Idle too, but in no transaction. */
   private readonly readers: Connection[] = [];
   private readonly busy = new Set<Connection>();
+  private readonly releaseListeners = new Map<Connection, (() => void)[]>();
   private attachments = 0;
-  private onAllReleased: (() => void) | undefined;
 
   private constructor(private readonly database: duckdb.Database) {}
 
@@ -75,6 +75,15 @@ export class DuckDb {
 
   get isIdle(): boolean {
     return this.busy.size === 0;
+  }
+
+  /** Resolves once the statements and transactions that are under way now have ended, whatever starts meanwhile. */
+  async pass(): Promise<void> {
+    const releaseOf = (connection: Connection): Promise<void> => {
+      const others = this.releaseListeners.get(connection) ?? [];
+      return new Promise((resolve) => this.releaseListeners.set(connection, [...others, resolve]));
+    };
+    await Promise.all([...this.busy].map(releaseOf));
   }
 
   /** Runs a step of the user's statement that the connection has prepared, once there is a slot for it. */
@@ -103,10 +112,9 @@ export class DuckDb {
   /** Rolls back what the connection has not committed. */
   async release(connection: Connection, mayReuse = true): Promise<void> {
     const isReusable = (await connection.restart()) && mayReuse;
-    this.busy.delete(connection);
+    this.noteReleased(connection);
     if (isReusable && this.idle.length < MAX_IDLE_CONNECTIONS) this.idle.push(connection);
     else connection.close();
-    if (this.busy.size === 0) this.onAllReleased?.();
   }
 
   /** A connection with the statement prepared. It must be released. */
@@ -159,8 +167,7 @@ export class DuckDb {
     } finally {
       signal.removeEventListener('abort', interrupt);
       this.readers.push(connection);
-      this.busy.delete(connection);
-      if (this.busy.size === 0) this.onAllReleased?.();
+      this.noteReleased(connection);
     }
   }
 
@@ -169,12 +176,14 @@ export class DuckDb {
   }
 
   async close(): Promise<void> {
-    while (this.busy.size > 0) {
-      await new Promise<void>((resolve) => {
-        this.onAllReleased = resolve;
-      });
-    }
+    while (!this.isIdle) await this.pass();
     for (const connection of [...this.idle.splice(0), ...this.readers.splice(0)]) connection.close();
     duckdb.close_sync(this.database);
+  }
+
+  private noteReleased(connection: Connection): void {
+    this.busy.delete(connection);
+    for (const listener of this.releaseListeners.get(connection) ?? []) listener();
+    this.releaseListeners.delete(connection);
   }
 }

@@ -13,7 +13,7 @@ import { DataFile } from './file/data-file.js';
 import { deleteEdit, expiryEdit } from './file/delete.js';
 import type { Edit } from './file/edit.js';
 import { flushEdits } from './file/flush.js';
-import { CREATE_RECORDS, putRecords } from './file/records.js';
+import { CREATE_RECORDS, putRecords, touchRecords } from './file/records.js';
 import { shrunkCopy } from './file/shrink.js';
 import type { Journal } from './journal/journal.js';
 import type { Totals } from './metrics.js';
@@ -43,6 +43,8 @@ export class Database {
   unflushedBytes = 0;
   /** Whether the file has changes that are only in DuckDB's own log. */
   needsCheckpoint: boolean;
+  /** A checkpoint keeps all deleted rows if a query is running that is older than the last commit. */
+  private mayHaveDeletedRows = false;
   private readonly turns = new Slots(1);
   private readonly thoroughMerges = new UnderWay();
   private isClosed = false;
@@ -115,6 +117,15 @@ export class Database {
     }
   }
 
+  /** Clears out the deleted rows that the last checkpoint kept. They take room, and every query has to skip them. */
+  async vacuum(): Promise<void> {
+    const isWanted = (): boolean => this.mayHaveDeletedRows && this.thoroughMerges.isIdle;
+    if (!isWanted() || this.needsCheckpoint) return;
+    await this.inTurn(() => this.commit(this.file ? [{ statements: touchRecords(this.file.name) }] : []));
+    await this.surroundings.duck.pass();
+    if (isWanted()) await this.inTurn(() => this.checkpointNow(true));
+  }
+
   /** Gives the file's free space back to the disk. */
   shrink(): Promise<void> {
     return this.inTurn(async () => {
@@ -123,9 +134,11 @@ export class Database {
       const old = this.file;
       // A table that is dropped stays in the file until the next flush, since the journal may yet lose the drop.
       const tables = [...new Set([...this.contents.tables.values(), ...this.contents.changed])];
-      const copy = old && backups.isIdle ? await shrunkCopy(duck, old, tables) : undefined;
-      if (old === undefined || copy === undefined) return;
+      if (old === undefined || !backups.isIdle) return;
+      const copy = await shrunkCopy(duck, old, tables, this.mayHaveDeletedRows);
+      if (copy === undefined) return;
       this.file = copy;
+      this.mayHaveDeletedRows = false;
       await startingQueries.pass();
       await old.discard();
     });
@@ -236,8 +249,9 @@ export class Database {
   }
 
   /** The journal is kept until then, so that it can stand in for a damaged log of DuckDB's. */
-  private async checkpointNow(): Promise<void> {
+  private async checkpointNow(areQueriesNewer = this.surroundings.duck.isIdle): Promise<void> {
     if (!this.needsCheckpoint || !this.surroundings.backups.isIdle || !(await this.file?.checkpoint())) return;
+    this.mayHaveDeletedRows = !areQueriesNewer;
     await this.journal.discardThrough(this.flushedThrough);
     this.needsCheckpoint = false;
   }

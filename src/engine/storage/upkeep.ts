@@ -116,7 +116,7 @@ export class Upkeep {
       const step = this.mergeSteps.next();
       if (step.done) {
         this.mergeSteps = undefined;
-        return;
+        return this.database.vacuum();
       }
       await step.value();
     }

@@ -82,6 +82,43 @@ test('a query keeps its view to the end, through a delete, a compaction and a dr
   expect(fs.readdirSync(`${store.dataDir}/databases`)).toEqual([]);
 }, 60_000);
 
+/** Deletes every row while a query is running, and gives the function that ends the query. */
+async function deleteUnderQuery(store) {
+  const plan = (reader) => ({ sql: `SELECT c0 FROM (${reader.rows(stored, {})}), range(40)`, types: [TIMESTAMP] });
+  const { batches } = await store.query(plan, new AbortController().signal);
+  await run(store, { table, range: {} });
+  return () => batches.return();
+}
+
+test('a compaction gives back the space of rows that were deleted under a running query', async () => {
+  const { store, write } = await storeWithTable();
+  await write(0, 60_000);
+  await store.flush(DATABASE.name);
+  const fullSize = fileSize(store);
+
+  const endQuery = await deleteUnderQuery(store);
+  await store.compact(DATABASE.name).finally(endQuery);
+  expect(fileSize(store)).toBeLessThan(fullSize / 2);
+}, 60_000);
+
+test('rows that were deleted under a running query leave the file by themselves once it ends', async () => {
+  const { store, write } = await storeWithTable();
+  await write(0, 60_000);
+  await store.flush(DATABASE.name);
+  const endQuery = await deleteUnderQuery(store);
+  const sql = "SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'rows_0'";
+  const storedRowCount = async () => {
+    const [batch] = await store.read(() => ({ sql, types: [BIGINT] }), new AbortController().signal);
+    return batch.columns[0].values[0];
+  };
+  const countUnderQuery = await storedRowCount().finally(endQuery);
+
+  expect(countUnderQuery).toBe(60_000n);
+  await expect.poll(storedRowCount, { interval: 200, timeout: 30_000 }).toBe(0n);
+  await store.close();
+  await expectRows(await open(store.dataDir), 0);
+}, 60_000);
+
 test('rows past KEEP are hidden at once, and their space comes back', async () => {
   const { store, write, commit } = await storeWithTable();
   await write(0, 60_000);

@@ -43,6 +43,13 @@ export const nextRunId = (runs: readonly Run[]): number => (runs.at(-1)?.id ?? 0
 /** A record that replaces the one of its id, or its removal. */
 export type RecordChange = readonly [id: number, record: DatabaseRecord | TableRecord | undefined];
 
+/** Statements that change nothing, but give the next checkpoint something to do. Without that it does nothing at all. */
+export function touchRecords(file: Sql): Sql[] {
+  const records = sql`${file}.records`;
+  const copies = sql`FROM ${records} WHERE id = ${DATABASE_RECORD}`;
+  return [sql`INSERT INTO ${records} ${copies}`, sql`DELETE ${copies} AND rowid < (SELECT max(rowid) ${copies})`];
+}
+
 export function putRecords(file: Sql, changes: readonly RecordChange[]): Sql[] {
   if (changes.length === 0) return [];
   // Never UPDATE: DuckDB will not checkpoint after one until every older query has ended.

@@ -14,11 +14,15 @@ import { CREATE_RECORDS } from './records.js';
 /** DuckDB reuses a file's free blocks, but gives back only those at its end. Fewer than this are not worth a copy. */
 const MIN_FREE_SHARE = 0.1;
 
-/** A copy of the file without its free blocks, if it has many and the disk has room. Nothing may write meanwhile. */
+/**
+ * A copy of the file without its free blocks and deleted rows, if it may have many and the disk has room. Nothing may
+ * write meanwhile.
+ */
 export async function shrunkCopy(
   duck: DuckDb,
   file: DataFile,
   tables: readonly TableData[],
+  mayHaveDeletedRows: boolean,
 ): Promise<DataFile | undefined> {
   const folder = dirname(file.path);
   let [used, free] = [0, 0];
@@ -30,7 +34,8 @@ export async function shrunkCopy(
       [used, free] = columns.map((vector) => Number(valueAt(vector, DOUBLE, 0)));
     },
   );
-  if (free < MIN_FREE_SHARE * used || freeBytes(folder) < used + RESERVE_BYTES) return undefined;
+  const isWorthIt = mayHaveDeletedRows || free >= MIN_FREE_SHARE * used;
+  if (!isWorthIt || freeBytes(folder) < used + RESERVE_BYTES) return undefined;
   return DataFile.create(duck, folder, file.generation + 1, async (draft) => {
     const copy = (name: Sql): Promise<void> =>
       duck.run(sql`INSERT INTO ${draft}.${name} BY NAME FROM ${file.name}.${name}`);
