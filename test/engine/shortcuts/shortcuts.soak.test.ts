@@ -3,15 +3,10 @@ import { judge } from '../../conformance/judge.mjs';
 import { seededRandom } from '../../support/random.js';
 import { startServer } from '../../support/server.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
+import { metricOf, metricsOf } from './metrics.js';
 import { workload } from './workload.js';
 
 const QUERIES_BETWEEN_CHANGES = 6;
-
-const metricsOf = async (server) => (await server.post('/metrics', undefined, { method: 'GET' })).text();
-
-async function cachedBytes(server) {
-  return Number(/^tidegate_row_cache_bytes (\d+)/m.exec(await metricsOf(server))[1]);
-}
 
 async function shortcutCounts(server) {
   const lines = (await metricsOf(server)).matchAll(/^tidegate_query_shortcuts_total\{kind="(\w+)"\} (\d+)/gm);
@@ -50,7 +45,7 @@ describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIME
           if (judge('>', want, answer) !== 'exact') expect(answer, statement).toBe(want);
         }
       }
-      mostCachedBytes = Math.max(mostCachedBytes, await cachedBytes(quick));
+      mostCachedBytes = Math.max(mostCachedBytes, await metricOf(quick, 'tidegate_row_cache_bytes'));
       await both(change());
     }
 
