@@ -11,7 +11,7 @@ export const METRICS = [
   'guest',
   'guest_nice',
 ].map((name) => `usage_${name}`);
-export const START = Date.UTC(2024, 0, 1);
+const START = Date.UTC(2024, 0, 1);
 export const STEP_MS = 10_000;
 export const MINUTE = 6; // in steps
 export const HOUR = 360;

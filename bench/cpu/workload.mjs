@@ -35,7 +35,7 @@ export async function createTables(target, hosts) {
   }
 }
 
-export function insertOf(ids, steps, rowOf) {
+function insertOf(ids, steps, rowOf) {
   const rows = (id) => steps.map((step) => `(${timeOf(step)},${rowOf(id, step).join(',')})`).join('');
   return Buffer.from(`INSERT INTO ${ids.map((id) => `host_${id} VALUES ${rows(id)}`).join(' ')}`);
 }

@@ -1,8 +1,8 @@
 // Smart meters, as in TDengine's manual: each reports every 10 s, but is silent now and then for ten minutes.
 import { range } from '../numbers.mjs';
 
-export const START = Date.UTC(2024, 0, 1);
-export const STEP_MS = 10_000;
+const START = Date.UTC(2024, 0, 1);
+const STEP_MS = 10_000;
 export const MINUTE = 6; // in steps
 export const HOUR = 360;
 export const LOCATIONS = 20;

@@ -13,7 +13,8 @@ import { variablesOf } from './variables.js';
 /** A running server: the protocols, wired to a backend. */
 export interface Tidegate {
   readonly url: string;
-  readonly dataDir: string;
+  /** A gateway to a cluster has none. */
+  readonly dataDir: string | undefined;
   /** Finishes running requests, and leaves everything on disk. */
   stop(): Promise<void>;
 }
@@ -28,7 +29,11 @@ export async function startTidegate(settings: Settings, log: Log): Promise<Tideg
   try {
     await refuseDefaultPasswordInPublic(backend, settings.httpHost);
     const server = await listenOrExplain(backend, options);
-    return { url: server.url, dataDir, stop: () => server.close().finally(() => backend.close()) };
+    return {
+      url: server.url,
+      dataDir: settings.upstream.length > 0 ? undefined : dataDir,
+      stop: () => server.close().finally(() => backend.close()),
+    };
   } catch (error) {
     await backend.close();
     throw error;

@@ -5,7 +5,7 @@ import { parseAnswer } from './client.js';
 import { decodeBlock, u16, u32, u64 } from './wire.js';
 
 /** A client of `/ws`, written from the protocol's description. A refusal is an answer, not an exception. */
-export class SocketClient {
+class SocketClient {
   /** Answers that no request waits for. */
   strays = [];
   #waiting = new Map();

@@ -43,7 +43,7 @@ export function millisecondOf(ticks: bigint, precision: Precision): bigint {
 }
 
 /** NSDb tells a double from an integer by its point, so 15 as a double is `15.0`. */
-export function jsonOf(cell: Value, type: DataType, precision: Precision): string {
+function jsonOf(cell: Value, type: DataType, precision: Precision): string {
   if (cell === null) return 'null';
   if (type.name === 'TIMESTAMP') return String(millisecondOf(cell as bigint, precision));
   if (cell instanceof Uint8Array) return `"${Buffer.from(cell).toString('hex')}"`;

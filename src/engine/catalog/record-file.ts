@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { Slots } from '../../core/slots.js';
 import { replaceFile } from '../replace-file.js';
 
 /** Undefined stands for no record, before and after. */
@@ -9,7 +10,7 @@ export class RecordFile<Entry extends { readonly name: string }> {
   readonly #path: string;
   readonly #listName: string;
   #byName: ReadonlyMap<string, Entry>;
-  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Slots(1);
 
   private constructor(path: string, listName: string, entries: readonly Entry[]) {
     this.#path = path;
@@ -44,7 +45,7 @@ export class RecordFile<Entry extends { readonly name: string }> {
 
   /** Edits take turns, so each sees what the one before it left. */
   change(name: string, edit: Edit<Entry>): Promise<void> {
-    const change = this.#lastChange.then(async () => {
+    return this.#turns.run(async () => {
       const byName = new Map(this.#byName);
       const edited = edit(byName.get(name));
       if (edited === undefined) byName.delete(name);
@@ -52,11 +53,10 @@ export class RecordFile<Entry extends { readonly name: string }> {
       await replaceFile(this.#path, JSON.stringify({ [this.#listName]: [...byName.values()] }, undefined, 2));
       this.#byName = byName;
     });
-    this.#lastChange = change.catch(() => undefined);
-    return change;
   }
 
-  async close(): Promise<void> {
-    await this.#lastChange;
+  /** Resolves once the edits that were asked for have ended. */
+  close(): Promise<void> {
+    return this.#turns.run(() => Promise.resolve());
   }
 }

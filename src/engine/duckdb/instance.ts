@@ -1,11 +1,11 @@
 import duckdb from '@duckdb/node-bindings';
 import type { Batch } from '../../core/batch.js';
+import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import { Connection } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
-import { Slots, type Stage } from './slots.js';
 import { type Sql, sql, text } from './sql.js';
 import { registerSuppliedRows } from './supplied-rows.js';
 

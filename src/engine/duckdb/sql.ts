@@ -29,7 +29,7 @@ export function text(value: string): Sql {
   return `'${value.replaceAll("'", "''")}'` as Sql;
 }
 
-export function bytes(value: Uint8Array): Sql {
+function bytes(value: Uint8Array): Sql {
   return `unhex('${Buffer.from(value).toString('hex')}')` as Sql;
 }
 

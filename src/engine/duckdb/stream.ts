@@ -1,9 +1,9 @@
 import type { Batch } from '../../core/batch.js';
+import type { Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import type { Connection, NextBatch } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { DuckDb } from './instance.js';
-import type { Stage } from './slots.js';
 
 /** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
 const INTERRUPT_PERIOD_MS = 20;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { Slots } from '../duckdb/slots.js';
+import { Slots } from '../../core/slots.js';
 import type { EngineOptions } from '../options.js';
 import type { Job, Outcome } from './program.js';
 

@@ -1,8 +1,8 @@
 import type { Log } from '../../core/log.js';
+import { Slots } from '../../core/slots.js';
 import type { Change } from '../catalog/changes.js';
 import { isInvalidation } from '../duckdb/failures.js';
 import type { DuckDb } from '../duckdb/instance.js';
-import { Slots } from '../duckdb/slots.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
 import { Supply } from '../duckdb/supplied-rows.js';
 import type { RowCache } from './cache/row-cache.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import pLimit from 'p-limit';
+import { Slots } from '../../core/slots.js';
 import type { GrammarSource, Verdict } from './grammar.js';
 import type { Shape } from './shape.js';
 
@@ -16,10 +16,10 @@ const THREAD_FILE = new URL('../../../dist/sql/syntax/judge-thread.js', import.m
 const STACK_MB = 1;
 
 /** Ohm's notes on the longest shape take hundreds of megabytes, so there is one thread, and it ends with its match. */
-const oneAtATime = pLimit(1);
+const oneAtATime = new Slots(1);
 
 export function judgeAside(hearing: Hearing, signal: AbortSignal | undefined): Promise<Verdict> {
-  return oneAtATime(async () => {
+  return oneAtATime.run(async () => {
     signal?.throwIfAborted();
     const options = { workerData: hearing, env: {}, execArgv: [], resourceLimits: { stackSizeMb: STACK_MB } };
     const thread = new Worker(THREAD_FILE, options);

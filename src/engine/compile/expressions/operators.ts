@@ -56,7 +56,7 @@ export function compileTest({ operator, args }: Operation, compiler: Compiler): 
   });
 }
 
-export function compare(operator: Comparator, a: Operand, b: Operand): Sql {
+function compare(operator: Comparator, a: Operand, b: Operand): Sql {
   if (a.type.name === 'JSON') return compareJson(COMPARATORS[operator], a.sql, b.sql);
   if (!isFloating(a.type)) return sql`${a.sql} ${COMPARATORS[operator]} ${b.sql}`;
   const [low, high] = [sql`${b.sql} - ${TOLERANCE}`, sql`${b.sql} + ${TOLERANCE}`];

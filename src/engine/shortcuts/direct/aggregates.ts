@@ -21,7 +21,7 @@ const MEASURED = new Map<string, (total: Totals) => Float64Array>([
 ]);
 const AT_AN_END = ['first', 'last', 'last_row'];
 
-export const isSummable = ({ type }: Expr): boolean => isInteger(type) || isFloating(type);
+const isSummable = ({ type }: Expr): boolean => isInteger(type) || isFloating(type);
 
 export function isMeasured({ signature: { name }, args: [arg], distinct, isCompanion }: Call): boolean {
   if (distinct || isCompanion || !MEASURED.has(name)) return false;

@@ -21,7 +21,7 @@ export interface Grid {
 }
 
 /** For a DuckDB table with one row a subtable. */
-export const TIMELESS_GRID: Grid = { idBits: Math.log2(MAX_SUBTABLES_PER_TILE), timeBits: ALL_TIME_BITS };
+const TIMELESS_GRID: Grid = { idBits: Math.log2(MAX_SUBTABLES_PER_TILE), timeBits: ALL_TIME_BITS };
 
 /** The grid that suits rows which are spread evenly. */
 export function gridFor(rowsPerSubtable: number, { from, to }: RoughSpan): Grid {
