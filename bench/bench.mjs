@@ -8,8 +8,9 @@ import { startOwnServer } from './own-server.mjs';
 import { target } from './target.mjs';
 
 const USAGE = `usage: npm run bench -- [--peer NAME=URL]… [--url URL] [--workload cpu|meters]…
-                        [--hosts 20+] [--hours 8+] [--seconds N] [--only REGEX] [--seed N]
-Without --url it starts a Tidegate of its own. It replaces the databases bench_cpu and bench_meters.`;
+                        [--hosts 20+] [--hours 8+] [--seconds N] [--pause N] [--only REGEX] [--seed N]
+Without --url it starts a Tidegate of its own. It replaces the databases bench_cpu and bench_meters.
+--seconds is the time for each query, and --pause the seconds between the load of cpu and its queries.`;
 const WORKLOADS = { cpu: runCpu, meters: runMeters };
 
 const { values: options } = parseArgs({
@@ -20,11 +21,12 @@ const { values: options } = parseArgs({
     hosts: { type: 'string', default: '1000' },
     hours: { type: 'string', default: '12' },
     seconds: { type: 'string', default: '3' },
+    pause: { type: 'string', default: '0' },
     only: { type: 'string', default: '.' },
     seed: { type: 'string', default: '20240101' },
   },
 });
-const [hosts, hours, seconds] = [options.hosts, options.hours, options.seconds].map(Number);
+const [hosts, hours, seconds, pause] = [options.hosts, options.hours, options.seconds, options.pause].map(Number);
 if (!(hosts >= 20 && hours >= 8) || options.workload.some((name) => !(name in WORKLOADS))) {
   console.error(USAGE);
   process.exit(2);
@@ -57,7 +59,7 @@ try {
     const targets = servers.map(([server, url]) => target(server, url, `bench_${name}`));
     const bench = comparison(targets, { seconds, only: options.only });
     const random = randomFrom(Number(options.seed));
-    await WORKLOADS[name](bench, { hosts, hours, random, afterLoad: () => noteFolderSize(targets[0]) });
+    await WORKLOADS[name](bench, { hosts, hours, pause, random, afterLoad: () => noteFolderSize(targets[0]) });
     bench.summarize();
   }
   if (own) await noteRestart();

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { load, timed } from '../measure.mjs';
 import { range } from '../numbers.mjs';
 import { HOUR, METRICS, makeData, tagsOf, timeOf } from './data.mjs';
@@ -6,12 +7,13 @@ import { QUERIES } from './queries.mjs';
 const HOSTS_PER_STATEMENT = 500;
 const STEPS_PER_STATEMENT = 10;
 
-export async function runCpu(bench, { hosts, hours, random, afterLoad }) {
+export async function runCpu(bench, { hosts, hours, pause, random, afterLoad }) {
   const data = makeData(hosts, hours * HOUR, random);
   const draw = (name) => () => QUERIES[name]({ data, random });
   for (const target of bench.targets) await createTables(target, hosts);
 
   await bench.rate('load', 'rows/s', (target) => loadSteps(target, data, 0, data.steps));
+  await sleep(pause * 1000);
   for (const name of Object.keys(QUERIES)) await bench.latency(name, draw(name));
   await afterLoad();
   if (bench.wants('rewrite')) {
