@@ -134,3 +134,6 @@ function bytesVectorOf(cells: readonly Value[], validity: Validity): BytesVector
   });
   return { kind: 'bytes', offsets, bytes, validity };
 }
+
+/** Up to this many elements, a loop copies them more quickly than a call into the runtime. */
+export const MAX_LOOPED_COPY = 64;

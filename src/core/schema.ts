@@ -26,6 +26,9 @@ export interface DatabaseSchema {
   readonly precision: Precision;
 }
 
+/** Of a table with its tags, and of an answer. */
+export const MAX_COLUMNS = 4096;
+
 /** The longest COMMENT of a table. */
 export const MAX_COMMENT_BYTES = 1024;
 

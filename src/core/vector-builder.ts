@@ -3,6 +3,7 @@ import {
   FIXED_ARRAYS,
   type FixedArray,
   type FixedArrayConstructor,
+  MAX_LOOPED_COPY,
   type NumberArray,
   setNull,
   type Validity,
@@ -14,8 +15,6 @@ import type { DataType } from './types.js';
 /** V8 keeps a typed array of up to 64 bytes on its heap, where it costs a tenth as much to make. */
 const FIRST_CAPACITY = 8;
 const GROWTH = 4;
-/** Below this many bytes, a loop is quicker than a call into the runtime. */
-const MAX_LOOPED_COPY = 64;
 const TWO_TO_32 = 2 ** 32;
 const NO_BYTES = Buffer.alloc(0);
 const NO_WORDS = new Int32Array(0);

@@ -1,4 +1,5 @@
 import { SqlError } from '../../core/errors.js';
+import { excerptOf } from '../../core/excerpt.js';
 import { parseWkt } from '../../core/geometry/wkt.js';
 import * as types from '../../core/types.js';
 import { floatingOf, integerOf } from '../../sql/insert/numbers.js';
@@ -10,7 +11,6 @@ const NOT_FINITE = /^[+-]?(?:nan|inf|infinity)$/i;
 const STRING = /^(?<prefix>[LlGgBb]?)"(?<content>(?:[^"\\]|\\.)*)"$/s;
 const TRUE = /^t(?:rue)?$/i;
 const FALSE = /^f(?:alse)?$/i;
-const MAX_QUOTED_LENGTH = 40;
 
 const TYPE_OF_SUFFIX: Readonly<Record<string, types.DataType>> = {
   '': types.DOUBLE,
@@ -40,8 +40,7 @@ export function fieldOf(name: string, text: string): Field {
   try {
     return { name, ...typedValueOf(text) };
   } catch (error) {
-    const shown = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
-    throw refusedValue(`\`${name}\` cannot take ${shown || 'an empty value'}`, error);
+    throw refusedValue(`\`${name}\` cannot take ${excerptOf(text) || 'an empty value'}`, error);
   }
 }
 

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { excerptOf } from '../../core/excerpt.js';
 import { now, type Precision } from '../../core/time/precision.js';
 import { readLines } from '../collectors/lines.js';
 import { Points } from '../collectors/points.js';
@@ -39,7 +40,6 @@ const TAG = /,((?:[^\\,=]|\\.)*)=((?:[^\\,=]|\\.)*)(?=,|$)/sy;
 const FIELD = /((?:[^\\,= ]|\\.)*)=([A-Za-z]?"(?:[^"\\]|\\.)*"|[^, ]*)(,| +|$)/sy;
 /** A row holds 64 KB. This leaves room for names and escapes, and keeps the patterns above within their stack. */
 const MAX_LINE_BYTES = 512 * 1024;
-const MAX_QUOTED_LENGTH = 40;
 const ROOM_FOR_SHORTER_LINES = 1.1;
 
 /** Collectors repeat the same series every few seconds. Some 20,000 of ten tags each fit, in about 50 MB. */
@@ -145,5 +145,5 @@ function ownBytes(text: string): Buffer {
 }
 
 function excerpt(text: string, at: number): string {
-  return text.slice(at, at + MAX_QUOTED_LENGTH);
+  return excerptOf(text.slice(at));
 }

@@ -1,3 +1,4 @@
+import { excerptOf } from '../excerpt.js';
 import {
   checkedLine,
   checkedRing,
@@ -11,7 +12,6 @@ import {
 const TOKEN = /[(),]|[^\s(),]+/g;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?$/;
 const TYPES_BY_WORD = new Map(SHAPE_TYPES.map((type) => [type.toUpperCase(), type]));
-const MAX_QUOTED_LENGTH = 24;
 
 /** Reads well-known text, such as `POINT(3 4)`. Throws `InvalidGeometry`. */
 export function parseWkt(text: string): Shape {
@@ -102,8 +102,9 @@ class WktReader {
   }
 
   #unexpected(expected: string): InvalidGeometry {
-    const token = this.#tokens[this.#next]?.slice(0, MAX_QUOTED_LENGTH);
-    return new InvalidGeometry(`expected ${expected}, but found ${token === undefined ? 'the end' : `"${token}"`}`);
+    const token = this.#tokens.at(this.#next);
+    const found = token === undefined ? 'the end' : `"${excerptOf(token)}"`;
+    return new InvalidGeometry(`expected ${expected}, but found ${found}`);
   }
 }
 

@@ -1,7 +1,7 @@
-import { Zone } from './zone.js';
+import { MAX_OFFSET_HOURS, Zone } from './zone.js';
 
 const POSIX_ZONE = /^(?:UTC|GMT)(?<sign>[+-])(?<hours>\d{1,2})(?::(?<minutes>[0-5]\d))?$/i;
-const MAX_OFFSET_MINUTES = 14 * 60;
+const MAX_OFFSET_MINUTES = MAX_OFFSET_HOURS * 60;
 
 /** An IANA name, or an offset as POSIX and TDengine read it: `UTC-8` is eight hours east. */
 export function parseZone(name: string): Zone | undefined {

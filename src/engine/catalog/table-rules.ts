@@ -1,6 +1,5 @@
 import { notSupported, SqlError } from '../../core/errors.js';
-import type { ColumnSchema, TableSchema } from '../../core/schema.js';
-import { MAX_COMMENT_BYTES } from '../../core/schema.js';
+import { type ColumnSchema, MAX_COLUMNS, MAX_COMMENT_BYTES, type TableSchema } from '../../core/schema.js';
 import {
   type DataType,
   hasDeclaredLength,
@@ -13,7 +12,6 @@ import type { ColumnRole } from '../../sql/parse/statement-tree.js';
 
 // TDengine's limits on a table. A schema that passes here can be created there.
 
-const MAX_COLUMNS_AND_TAGS = 4096;
 const MAX_TAGS = 128;
 const MAX_ROW_BYTES = 65_531;
 const MAX_TAGS_BYTES = 16_384;
@@ -57,8 +55,8 @@ export function checkTable({ columns, tags }: Pick<TableSchema, 'columns' | 'tag
     throw new SqlError('firstColumnNotTimestamp', message);
   }
   if (tags.length > MAX_TAGS) throw new SqlError('wrongTagCount', `a supertable has at most ${MAX_TAGS} tags`);
-  if (columns.length + tags.length > MAX_COLUMNS_AND_TAGS) {
-    throw new SqlError('tooManyColumns', `a table has at most ${MAX_COLUMNS_AND_TAGS} columns and tags`);
+  if (columns.length + tags.length > MAX_COLUMNS) {
+    throw new SqlError('tooManyColumns', `a table has at most ${MAX_COLUMNS} columns and tags`);
   }
   if (tags.length > 1 && tags.some((tag) => tag.type.name === 'JSON')) {
     throw new SqlError('jsonTagNotAlone', "a JSON tag must be its supertable's only tag");

@@ -1,5 +1,6 @@
 import type { Value } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
+import { excerptOf } from '../../core/excerpt.js';
 import { shortestFloat } from '../../core/float.js';
 import { formatTimestamp } from '../../core/time/format.js';
 import { floorDivide, type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
@@ -12,8 +13,6 @@ import type { Clock } from '../insert/timestamps.js';
 import { valueOfLiteral } from '../insert/values.js';
 import type { Attribute } from './table.js';
 import { type AttributeType, COARSE_TIMES } from './types.js';
-
-const MAX_QUOTED_LENGTH = 40;
 
 /** Reads the rows after VALUES. They may have commas between them. */
 export function* readRows(text: string): Generator<Literal[], void> {
@@ -48,7 +47,7 @@ export function storedValueOf(literal: Literal, { name, type }: Attribute, clock
     if (!(error instanceof SqlError)) throw error;
     throw new SqlError(
       error.code,
-      `the ${type.name} \`${name}\` cannot take ${literal.text.slice(0, MAX_QUOTED_LENGTH)}: ${error.message}`,
+      `the ${type.name} \`${name}\` cannot take ${excerptOf(literal.text)}: ${error.message}`,
     );
   }
 }

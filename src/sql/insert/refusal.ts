@@ -1,7 +1,6 @@
 import { SqlError } from '../../core/errors.js';
+import { excerptOf } from '../../core/excerpt.js';
 import { isString, type Literal } from './literal.js';
-
-const MAX_QUOTED_LENGTH = 40;
 
 export function badValue(reason: string): SqlError {
   return new SqlError('invalidInsert', reason);
@@ -16,7 +15,7 @@ export function refusedAt(place: string, error: unknown, literal?: Literal): unk
 
 function spell(literal: Literal): string {
   const { text, shift } = literal;
-  const shortened = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
+  const shortened = excerptOf(text);
   const base = isString(literal) ? `'${shortened}'` : shortened;
   if (shift === undefined) return base;
   return shift.count < 0n ? `${base} - ${-shift.count}${shift.unit}` : `${base} + ${shift.count}${shift.unit}`;

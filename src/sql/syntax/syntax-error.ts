@@ -1,11 +1,11 @@
 import { SqlError } from '../../core/errors.js';
+import { excerptOf } from '../../core/excerpt.js';
 import type { Mismatch } from './grammar.js';
 import type { Shape } from './shape.js';
 import type { Token } from './tokens.js';
 
 /** A longer list of what could come next helps nobody. */
 const MAX_EXPECTATIONS = 8;
-const MAX_QUOTED_LENGTH = 40;
 /** After these, the reserved word is more likely the right word with something missing before it. */
 const CLAUSE_WORDS = new Set(['FROM', 'WHERE', 'SELECT', 'AND', 'OR', 'AS', 'BY', 'NULL', 'NOT']);
 
@@ -38,7 +38,7 @@ export function syntaxError(
   const couldBeName = ['SELECT', 'BY', 'WHERE', ',', '('].includes(tokens[index - 2]?.text.toUpperCase());
   if (expected.join() === '"("' && couldBeName && isReserved(previous)) return reservedWord(previous);
 
-  return new SqlError('syntax', `syntax error near "${token.text.slice(0, MAX_QUOTED_LENGTH)}"${advice}`, token.start);
+  return new SqlError('syntax', `syntax error near "${excerptOf(token.text)}"${advice}`, token.start);
 }
 
 function reservedWord(token: Token): SqlError {

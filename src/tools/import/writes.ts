@@ -3,6 +3,7 @@ import type { DatabaseDescription } from '../../client/client.js';
 import type { NamedBatch, TableWrite } from '../../core/backend.js';
 import { batchOf, type Value } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
+import { excerptOf } from '../../core/excerpt.js';
 import { now, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import { badValue } from '../../sql/insert/refusal.js';
 import { checkName } from '../../sql/names.js';
@@ -22,7 +23,6 @@ export interface Destination extends TableName, DatabaseDescription {
 /** A write is about one statement: this many cells, or fewer if they are long. */
 const CELLS_PER_WRITE = 40_000;
 const CHARACTERS_PER_WRITE = 4 * 1024 * 1024;
-const MAX_QUOTED_LENGTH = 60;
 const MINUTES_PER_DAY = 1440;
 
 /** Turns a file's records into writes, and names the line and column of whatever the table cannot take. */
@@ -137,6 +137,6 @@ function namedBatchOf(fields: readonly Binding[], rows: readonly Value[][]): Nam
 function refusal(column: FileColumn, { line, cells }: SourceRecord, error: unknown, advice = ''): unknown {
   if (!(error instanceof SqlError)) return error;
   const text = cells[column.index] ?? '';
-  const shown = JSON.stringify(text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text);
+  const shown = JSON.stringify(excerptOf(text));
   return new ToolFailure(`${column.placeOf(line)}: cannot import ${shown}: ${error.message}${advice}`);
 }

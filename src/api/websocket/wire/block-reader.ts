@@ -1,10 +1,10 @@
 import { SqlError } from '../../../core/errors.js';
+import { MAX_COLUMNS } from '../../../core/schema.js';
 import type { TypeName } from '../../../core/types.js';
 import { BLOCK_HEADER_BYTES, NULL_OFFSET } from './block-writer.js';
 import { type BoundColumn, boundTypeOf, fixedColumn, variableColumn } from './bound-column.js';
 import { ByteReader, malformed } from './byte-reader.js';
 
-const MAX_COLUMNS = 4096;
 const TYPE_AND_WIDTH_BYTES = 1 + 4;
 const MAX_CODE_POINT = 0x10ffff;
 

@@ -5,6 +5,7 @@ import {
   type FixedArrayConstructor,
   type FixedVector,
   isNull,
+  MAX_LOOPED_COPY,
   setNull,
   type Validity,
   type Vector,
@@ -128,9 +129,6 @@ function copySpans(pages: readonly FixedPage[], spans: Uint32Array, wordsPerValu
     while (from < end) target[to++] = words[from++];
   }
 }
-
-/** Below this many bytes, a loop is quicker than a call into the runtime. */
-const MAX_LOOPED_COPY = 64;
 
 class BytesColumn extends ColumnBuffer<BytesPage> {
   compare(a: number, b: number): number {

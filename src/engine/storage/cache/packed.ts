@@ -7,6 +7,7 @@ import {
   type FixedVector,
   isNull,
   isWide,
+  MAX_LOOPED_COPY,
   setNull,
   type Validity,
   type Vector,
@@ -37,8 +38,6 @@ export interface Part {
 }
 
 const WORD = 2 ** 32;
-/** Below this many elements, a loop is quicker than a call into the runtime. */
-const MAX_LOOPED_COPY = 64;
 
 export function asItIs(vector: Vector): Packed {
   return { vector, base: undefined, words: vector.kind === 'fixed' ? wordsOf(vector.values) : undefined };

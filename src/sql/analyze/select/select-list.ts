@@ -1,4 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
+import { MAX_COLUMNS } from '../../../core/schema.js';
 import { withinBytes } from '../../../core/utf8.js';
 import { MAX_NAME_BYTES } from '../../names.js';
 import type { Expression, SelectItem } from '../../parse/query-tree.js';
@@ -8,7 +9,6 @@ import { bind, locating } from '../expressions/bind.js';
 import { applyFunction, bindCols, type CallExpression, findFunction, isSpread } from '../expressions/calls.js';
 import { type Scope, tablesNamed } from '../expressions/scope.js';
 
-const MAX_COLUMNS = 4096;
 const QUOTED_OR_PLAIN = /('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`)|[A-Z]+/gs;
 
 /** A column of a SELECT's answer. */
