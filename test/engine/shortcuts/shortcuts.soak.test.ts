@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { ErrorCode } from '../../../src/core/errors.js';
 import { judge } from '../../conformance/judge.mjs';
 import { seededRandom } from '../../support/random.js';
 import { startServer } from '../../support/server.js';
@@ -11,6 +12,11 @@ const QUERIES_BETWEEN_CHANGES = 6;
 async function shortcutCounts(server) {
   const lines = (await metricsOf(server)).matchAll(/^tidegate_query_shortcuts_total\{kind="(\w+)"\} (\d+)/gm);
   return Object.fromEntries([...lines].map(([, kind, count]) => [kind, Number(count)]));
+}
+
+/** The general path computes the windows past a LIMIT too, and fails if a sum overflows in one of them. */
+function mayFailPastItsPage(statement, answer) {
+  return /INTERVAL.* LIMIT /.test(statement) && answer.startsWith(`{"code":${ErrorCode.valueOutOfRange},`);
 }
 
 describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIMEOUT_MS }, () => {
@@ -40,6 +46,7 @@ describe('a shortcut gives the answer of the general path', { timeout: SOAK_TIME
       ]) {
         const [want, got] = await Promise.all([general.text(statement), quick.text(statement)]);
         expect(want, statement).not.toContain('"code":272');
+        if (mayFailPastItsPage(statement, want) && JSON.parse(got).code === 0) continue;
         // The first asking has the row cache loaded for the second.
         for (const answer of [got, await quick.text(statement)]) {
           if (judge('>', want, answer) !== 'exact') expect(answer, statement).toBe(want);

@@ -32,6 +32,7 @@ export function comparison(operator: Comparator, left: Expr, right: Expr, enviro
 }
 
 export function isIn(operand: Expr, list: readonly Expr[], isNegated: boolean, environment: Environment): Expr {
+  // The code is TDengine's.
   if (operand.type.name === 'JSON') throw new SqlError('internal', 'IN does not take JSON: write = … OR = …');
   // Values of different types may each need the operand in another type.
   const tests = new Map<string, Expr[]>();
