@@ -49,12 +49,14 @@ test('no nesting of functions on extreme values makes DuckDB fail', { timeout: S
   };
 
   const count = rounds(90, 20_000);
+  const leaks = [];
   let answered = 0;
   for (let round = 0; round < count; round++) {
     const statement = `select ${generate(pick([...'NISTB']), 1 + (round % 3), pick(PLACES))} from t`;
     const { code } = await db.answer(statement);
-    expect(code, statement).not.toBe(ErrorCode.internal);
+    if (code === ErrorCode.internal) leaks.push(statement);
     if (code === 0) answered++;
   }
+  expect(leaks).toEqual([]);
   expect(answered).toBeGreaterThan(count / 2);
 });

@@ -214,6 +214,7 @@ describe('where TDengine is wrong', () => {
     ['to_iso8601(-1)', '1969-12-31T23:59:59.999+0000'],
     ['timetruncate(-1, 1d)', '1969-12-31T00:00:00.000Z'],
     ['weekday(-1)', 2],
+    ["week('2024-01-10', (select last(null) from t))", 1],
     ['timediff(12, n)', 5],
     ["to_timestamp('10', 'hh24')", '1970-01-01T10:00:00.000Z'],
     ["ascii('')", 0],

@@ -1,4 +1,4 @@
-import type { Expr } from '../../../sql/plan/expr.js';
+import { constant, type Expr } from '../../../sql/plan/expr.js';
 import { contains } from '../../../sql/plan/traverse.js';
 import { fillSlots, join, type Sql, slot, slotUses, sql } from '../../duckdb/sql.js';
 import type { Operand } from '../../functions/definition.js';
@@ -9,7 +9,10 @@ import { compileValue } from './values.js';
 const MAX_REPEATED_LENGTH = 600;
 
 export function operandOf(expr: Expr, value: Sql): Operand {
-  return { sql: value, type: expr.type, constant: expr.kind === 'constant' ? expr : undefined };
+  const { type } = expr;
+  // DuckDB holds the type NULL as text, so no function may compute with such a value. It is known anyway.
+  if (type.name === 'NULL') return { sql: value, type, constant: constant(null, type) };
+  return { sql: value, type, constant: expr.kind === 'constant' ? expr : undefined };
 }
 
 export function isAtom(expr: Expr): boolean {
