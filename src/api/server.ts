@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type Server, type ServerOptions } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerOptions } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
@@ -45,10 +45,12 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   const liveQueries = new LiveQueries(gateway, load);
   const listener = getRequestListener(createApp(gateway, load).fetch, { hostname: 'localhost' });
   const { tls, log } = options;
-  const server = tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
+  // Node 20 ignores this callback, and needs `declineUpgrade`. That cannot work on Node 26, which reads the body first.
+  const http = { ...TIMEOUTS, shouldUpgradeCallback: asksForWebSocket };
+  const server = tls ? createTlsServer({ ...http, ...tls }, listener) : createServer(http, listener);
   load.watch(server);
   server.on('upgrade', (request, _socket, head) => {
-    if (request.headers.upgrade?.toLowerCase() !== 'websocket') declineUpgrade(server, request, head);
+    if (!asksForWebSocket(request)) declineUpgrade(server, request, head);
     else if (LiveQueries.serves(request)) liveQueries.upgrade(request, head);
     else webSockets.upgrade(request, head);
   });
@@ -65,6 +67,10 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
       await Promise.all([webSockets.finished(), liveQueries.finished()]);
     },
   };
+}
+
+function asksForWebSocket(request: IncomingMessage): boolean {
+  return request.headers.upgrade?.toLowerCase() === 'websocket';
 }
 
 async function drain(server: Server, load: Load): Promise<void> {
