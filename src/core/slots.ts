@@ -1,7 +1,7 @@
 /** A task that goes on with work already begun takes its turn before any that would begin more. */
 export type Stage = 'begin' | 'goOn';
 
-/** Lets a fixed number of tasks run at once, and the others in the order in which they came. */
+/** Lets a fixed number of tasks run at once, and the others of each stage in the order in which they came. */
 export class Slots {
   private readonly waiting: Record<Stage, (() => void)[]> = { begin: [], goOn: [] };
 

@@ -29,8 +29,7 @@ const deflate = promisify(gzip);
 export async function sendWhole(c: HttpContext, body: Buffer | string, { mayCompress }: Delivery): Promise<Response> {
   const compress = mayCompress && acceptsGzip(c);
   const sent = compress ? await deflate(body, GZIP_OPTIONS) : body;
-  const headers = ['Content-Type', JSON_HEADERS['Content-Type'], 'Content-Length', String(Buffer.byteLength(sent))];
-  if (compress) headers.push('Content-Encoding', 'gzip');
+  const headers = { ...(compress ? GZIP_HEADERS : JSON_HEADERS), 'Content-Length': Buffer.byteLength(sent) };
   c.env.outgoing.writeHead(200, headers).end(sent);
   return RESPONSE_ALREADY_SENT;
 }
