@@ -8,6 +8,7 @@ import { createApp } from './app.js';
 import type { Gateway } from './gateway.js';
 import { Authenticator } from './http/authenticator.js';
 import { declineUpgrade } from './http/decline-upgrade.js';
+import { lingerAfterAnswer } from './http/linger.js';
 import { Load } from './http/load.js';
 import { Traffic } from './metrics/traffic.js';
 import { LiveQueries } from './nsdb/live/index.js';
@@ -43,12 +44,17 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   };
   const webSockets = new WebSockets(gateway, load);
   const liveQueries = new LiveQueries(gateway, load);
-  const listener = getRequestListener(createApp(gateway, load).fetch, { hostname: 'localhost' });
+  // Hono's own clean-up would cut off a refused body after half a second.
+  const listener = getRequestListener(createApp(gateway, load).fetch, {
+    hostname: 'localhost',
+    autoCleanupIncoming: false,
+  });
   const { tls, log } = options;
   // Node 20 ignores this callback, and needs `declineUpgrade`. That cannot work on Node 26, which reads the body first.
   const http = { ...TIMEOUTS, shouldUpgradeCallback: asksForWebSocket };
   const server = tls ? createTlsServer({ ...http, ...tls }, listener) : createServer(http, listener);
   load.watch(server);
+  server.prependListener('request', lingerAfterAnswer);
   server.on('upgrade', (request, _socket, head) => {
     if (!asksForWebSocket(request)) declineUpgrade(server, request, head);
     else if (LiveQueries.serves(request)) liveQueries.upgrade(request, head);

@@ -28,13 +28,8 @@ export async function* dataPartsOf(request: IncomingMessage): AsyncGenerator<Asy
   const body = isGzipped ? request.pipe(createGunzip()).on('error', fail) : request;
   body.pipe(form);
 
-  try {
-    for await (current of parts) yield textOf(current as Readable);
-    if (current === undefined) throw malformed(`the form has no part called ${PART_NAME}`);
-  } finally {
-    // A client may not read the answer until it has sent everything.
-    request.unpipe().resume();
-  }
+  for await (current of parts) yield textOf(current as Readable);
+  if (current === undefined) throw malformed(`the form has no part called ${PART_NAME}`);
 }
 
 function formOf({ headers }: IncomingMessage): BusboyInstance {
