@@ -35,6 +35,8 @@ export interface ApiOptions {
   readonly anonymousUser: string | undefined;
   readonly anonymousPassword: string | undefined;
   readonly authorizationProvider?: AuthorizationProvider;
+  readonly nsdbMaxBodySize: number;
+  readonly boMaxBodySize: number;
   readonly boGcTimer: number;
   readonly boMaxHandles: number;
   readonly boMaxHandleMB: number;

@@ -8,6 +8,8 @@ export interface EngineOptions {
   /** In bytes: the longest pattern of MATCH, and of LIKE. */
   readonly maxRegexStringLen: number;
   readonly maxWildCardsLength: number;
+  /** Of one FILL or INTERP, in all its partitions. */
+  readonly maxFilledRows: number;
   /** A query is refused while this many statements are running or waiting. */
   readonly maxQueries: number;
   /** A query that takes longer, sending its answer included, is stopped. */

@@ -34,12 +34,12 @@ const EXACT_LIMITS = [
     100,
     '1/100 of INTERVAL',
   ],
-  ['filled windows', (n) => lastOfFilled('t', n), 10_000_000, 'may make 10000000'],
+  ['filled windows', (n) => lastOfFilled('t', n), 10_000_000, 'may make 10000000 (maxFilledRows)'],
   [
     'filled windows of two partitions',
     (n) => lastOfFilled('fleet', n, 'PARTITION BY k'),
     5_000_000,
-    /make (more than )?10000000/,
+    /10000000 (rows )?\(maxFilledRows\)/,
   ],
 ];
 
@@ -70,7 +70,7 @@ const SHAPES = [
     (n) => `SELECT max(i) FROM (SELECT interp(v) i FROM t RANGE(${T}, ${T + n - 1}) EVERY(1a) FILL(NULL))`,
     10_000_000,
     1e12,
-    'may make 10000000',
+    'may make 10000000 (maxFilledRows)',
   ],
   ['NULLIF in NULLIF', (n) => `SELECT ${nested(n, 'nullif(', 'v', ', 2)')} FROM t`, 6, 50, 'at most 20000 parts'],
   [

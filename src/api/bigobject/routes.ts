@@ -6,7 +6,7 @@ import { checkName } from '../../sql/names.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { credentialsOrAnonymous } from '../http/anonymous.js';
 import { JSON_HEADERS, sendPieces, sendWhole } from '../http/answer.js';
-import { type BodyLimit, readBody } from '../http/body.js';
+import { limitSetBy, readBody } from '../http/body.js';
 import { Members } from '../http/json-body.js';
 import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
@@ -19,11 +19,6 @@ import { Workspace } from './workspace.js';
 
 /** The database of a request that names no workspace. */
 const DEFAULT_WORKSPACE = 'bigobject';
-const MAX_BODY_MB = 64;
-const BODY_LIMIT: BodyLimit = {
-  bytes: MAX_BODY_MB * 1024 * 1024,
-  exceeded: () => new Refusal(413, 'badRequest', `a body has at most ${MAX_BODY_MB} MB; send the rows in parts`),
-};
 /** Enough of a statement for the log, which need not copy a long one. */
 const LOGGED_LENGTH = 4096;
 
@@ -47,7 +42,7 @@ async function serve(c: HttpContext, endpoint: Endpoint, shared: Shared, gateway
   const credentials = await credentialsOrAnonymous(c.env.incoming, gateway);
   const { user } = credentials;
   c.get('requestLog').user = user;
-  const body = await readBody(c.env.incoming, BODY_LIMIT);
+  const body = await readBody(c.env.incoming, limitSetBy('boMaxBodySize', options));
   const asked = endpoint.read(Members.parse(body, JSON.parse));
   c.get('requestLog').statement(Buffer.from(asked.text.slice(0, LOGGED_LENGTH)));
   if (!backend.hasExtendedSql) {

@@ -5,10 +5,8 @@ import { isAnyOf, isLoginFailure, isTemporary } from '../../core/failure-kinds.j
 import type { Destination } from '../destination/destination.js';
 import type { Gateway, HttpContext } from '../gateway.js';
 import { JSON_HEADERS } from '../http/answer.js';
-import type { BodyLimit } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
-import type { ApiOptions } from '../options.js';
 
 const MAX_TTL_DAYS = 2 ** 31 - 1;
 
@@ -48,11 +46,6 @@ export async function destinationOf(
 
 export function badParameter(message: string): Refusal {
   return new Refusal(400, 'badRequest', message);
-}
-
-export function bodyLimitOf({ smlMaxBodySize: bytes }: ApiOptions): BodyLimit {
-  const message = `the body is longer than the ${bytes} bytes that smlMaxBodySize allows; send smaller batches`;
-  return { bytes, exceeded: () => new Refusal(413, 'badRequest', message) };
 }
 
 /** `bodyOf` gives the protocol's own JSON for a failure. */

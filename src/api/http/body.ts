@@ -21,6 +21,12 @@ export function statementLimit(bytes: number): BodyLimit {
   return { bytes, exceeded: () => new SqlError('statementTooLong', message) };
 }
 
+export function limitSetBy<Name extends string>(setting: Name, options: Readonly<Record<Name, number>>): BodyLimit {
+  const bytes = options[setting];
+  const message = `the body is longer than the ${bytes} bytes that ${setting} allows; send less at a time`;
+  return { bytes, exceeded: () => new Refusal(413, 'badRequest', message) };
+}
+
 /** A request's whole body, inflated if it was gzipped. The limit holds both before and after. */
 export function readBody(request: IncomingMessage, limit: BodyLimit): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase();

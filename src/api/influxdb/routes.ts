@@ -1,9 +1,9 @@
 import { Hono } from 'hono';
 import type { Credentials } from '../../core/backend.js';
-import { answerFailure, badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
+import { answerFailure, badParameter, destinationOf } from '../collectors/http.js';
 import { storePoints } from '../collectors/store-points.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
-import { readBody } from '../http/body.js';
+import { limitSetBy, readBody } from '../http/body.js';
 import { type LinePrecision, linePrecisionNamed, readLineProtocol } from './line-protocol.js';
 
 /** InfluxDB's own words for a failure. */
@@ -19,7 +19,7 @@ const CODES: Readonly<Record<number, string>> = {
 
 /** The write route of InfluxDB 1.x. */
 export function influxdbRoutes(gateway: Gateway): Hono<HttpEnv> {
-  const limit = bodyLimitOf(gateway.options);
+  const limit = limitSetBy('smlMaxBodySize', gateway.options);
   return new Hono<HttpEnv>()
     .post('/write', async (c) => {
       const destination = await destinationOf(c, gateway, c.req.query('db'), credentialsInQuery(c));

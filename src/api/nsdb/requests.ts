@@ -14,8 +14,6 @@ export interface QueryRequest extends MetricName {
   readonly conditions: readonly Condition[];
 }
 
-/** A record has at most 64 KB, and a statement less. */
-export const MAX_REQUEST_BYTES = 256 * 1024;
 const MAX_FILTERS = 256;
 const COMPARATORS: readonly string[] = ['=', '<', '<=', '>', '>='];
 

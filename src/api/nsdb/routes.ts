@@ -1,5 +1,4 @@
 import { Hono } from 'hono';
-import type { SqlError } from '../../core/errors.js';
 import { planSelect } from '../../sql/nsdb/plan.js';
 import { bindCondition } from '../../sql/nsdb/predicate.js';
 import type { Delete, Select } from '../../sql/nsdb/statement-tree.js';
@@ -7,7 +6,7 @@ import { deleteSql, recordsSql } from '../../sql/nsdb/translate.js';
 import { type Destination, rowsOf } from '../destination/destination.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
 import { sendPieces } from '../http/answer.js';
-import { readBody } from '../http/body.js';
+import { limitSetBy, readBody } from '../http/body.js';
 import { Members, malformed } from '../http/json-body.js';
 import { Refusal } from '../http/refusal.js';
 import { admitTo } from './admission.js';
@@ -17,7 +16,7 @@ import { reasonOf, statusOf } from './failure.js';
 import { describeMetric } from './metrics.js';
 import { parsedJson } from './parsed.js';
 import { spellRecord } from './records.js';
-import { MAX_REQUEST_BYTES, metricNameIn, type QueryRequest, queryRequestIn, statementOf } from './requests.js';
+import { metricNameIn, type QueryRequest, queryRequestIn, statementOf } from './requests.js';
 import { type Pages, select } from './select.js';
 
 /** An answer goes out in one write unless it is longer than this. */
@@ -39,9 +38,8 @@ export function nsdbRoutes(gateway: Gateway): Hono<HttpEnv> {
     });
 }
 
-async function bodyOf(c: HttpContext): Promise<Members> {
-  const exceeded = (): SqlError => new Refusal(413, 'badRequest', `a body has at most ${MAX_REQUEST_BYTES} bytes`);
-  return Members.parse(await readBody(c.env.incoming, { bytes: MAX_REQUEST_BYTES, exceeded }));
+async function bodyOf(c: HttpContext, { options }: Gateway): Promise<Members> {
+  return Members.parse(await readBody(c.env.incoming, limitSetBy('nsdbMaxBodySize', options)));
 }
 
 /** The statement may name another metric than the body does, and may write. Both must be allowed. */
@@ -61,7 +59,7 @@ async function admitStatement(
 }
 
 async function query(c: HttpContext, gateway: Gateway): Promise<Response> {
-  const body = await bodyOf(c);
+  const body = await bodyOf(c, gateway);
   const request = queryRequestIn(body);
   const { statement, destination } = await admitStatement(c, request, gateway);
   if (statement?.kind !== 'select' && c.env.incoming.method !== 'POST') {
@@ -105,7 +103,7 @@ async function* answerOf(pages: Pages, rest: string): AsyncGenerator<Buffer, Buf
 }
 
 async function validate(c: HttpContext, gateway: Gateway): Promise<Response> {
-  const { statement, destination } = await admitStatement(c, queryRequestIn(await bodyOf(c)), gateway);
+  const { statement, destination } = await admitStatement(c, queryRequestIn(await bodyOf(c, gateway)), gateway);
   if (statement?.kind !== 'select') throw malformed('only a SELECT can be validated');
   const plan = planSelect(statement, await describeMetric(destination, statement.metric), BigInt(Date.now()));
   // Only the backend knows whether the user may read, and how long a pattern may be.
@@ -114,7 +112,7 @@ async function validate(c: HttpContext, gateway: Gateway): Promise<Response> {
 }
 
 async function write(c: HttpContext, gateway: Gateway): Promise<Response> {
-  const body = await bodyOf(c);
+  const body = await bodyOf(c, gateway);
   const name = metricNameIn(body);
   const destination = await admitTo(c, { ...name, access: 'write' }, gateway);
   await storeBit(bitIn(body.object('bit')), name.metric, destination);

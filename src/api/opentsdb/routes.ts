@@ -1,14 +1,14 @@
 import { Hono } from 'hono';
-import { answerFailure, bodyLimitOf, destinationOf } from '../collectors/http.js';
+import { answerFailure, destinationOf } from '../collectors/http.js';
 import { storePoints } from '../collectors/store-points.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
-import { readBody } from '../http/body.js';
+import { limitSetBy, readBody } from '../http/body.js';
 import { readJsonPoints } from './json.js';
 import { readTelnet } from './telnet.js';
 
 /** OpenTSDB's two forms, both over HTTP. */
 export function opentsdbRoutes(gateway: Gateway): Hono<HttpEnv> {
-  const limit = bodyLimitOf(gateway.options);
+  const limit = limitSetBy('smlMaxBodySize', gateway.options);
   const put = async (c: HttpContext, read: typeof readTelnet): Promise<Response> => {
     const destination = await destinationOf(c, gateway, c.req.param('database'));
     const body = await readBody(c.env.incoming, limit);

@@ -1,10 +1,10 @@
 import protobuf from 'protobufjs/minimal.js';
 import { compress, uncompress } from 'snappy';
 import { SqlError } from '../../core/errors.js';
-import { badParameter, bodyLimitOf, destinationOf } from '../collectors/http.js';
+import { badParameter, destinationOf } from '../collectors/http.js';
 import { inDatabase } from '../destination/databases.js';
 import type { Gateway, HttpContext } from '../gateway.js';
-import { type BodyLimit, readRawBody } from '../http/body.js';
+import { type BodyLimit, limitSetBy, readRawBody } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { encodeReadResponse, readReadRequest, readWriteRequest } from './messages.js';
 import { readSamples } from './remote-read.js';
@@ -17,13 +17,16 @@ export async function remoteWrite(c: HttpContext, gateway: Gateway, database: st
   if (c.req.header('content-type')?.includes('io.prometheus.write.v2')) {
     throw new Refusal(415, 'badRequest', 'remote write 2.0 is not supported; send prometheus.WriteRequest');
   }
-  await storeSamples(readWriteRequest(await readMessage(c, bodyLimitOf(gateway.options))), destination);
+  await storeSamples(
+    readWriteRequest(await readMessage(c, limitSetBy('smlMaxBodySize', gateway.options))),
+    destination,
+  );
   return c.body(null, 202);
 }
 
 export async function remoteRead(c: HttpContext, gateway: Gateway, database: string): Promise<Response> {
   const source = await destinationOf(c, gateway, database);
-  const queries = readReadRequest(await readMessage(c, bodyLimitOf(gateway.options)));
+  const queries = readReadRequest(await readMessage(c, limitSetBy('smlMaxBodySize', gateway.options)));
   const existing = { ...source, autoCreateDatabase: false };
   const results = await inDatabase(existing, (found) => readSamples(queries, found));
   return new Response(await compress(encodeReadResponse(results)), { status: 202, headers: PROTOBUF_HEADERS });

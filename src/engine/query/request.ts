@@ -28,6 +28,7 @@ export function requestOf(
       functions: functions.withBuiltIn,
       maxRegexStringLen: options.maxRegexStringLen,
       maxWildCardsLength: options.maxWildCardsLength,
+      maxFilledRows: options.maxFilledRows,
     },
   };
 }

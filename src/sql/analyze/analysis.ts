@@ -19,6 +19,7 @@ export interface Surroundings {
   /** In bytes: the longest pattern of MATCH, and of LIKE. */
   readonly maxRegexStringLen: number;
   readonly maxWildCardsLength: number;
+  readonly maxFilledRows: number;
 }
 
 export interface FunctionTable {

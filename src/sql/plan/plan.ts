@@ -173,6 +173,8 @@ export interface Fill {
   readonly range: Required<TimeRange>;
   readonly method: FillMethod;
   readonly values: readonly Filled[];
+  /** To make more, in all partitions together, is an error. */
+  readonly maxRows: number;
   /** The keys of the partitions to fill when the input has no rows at all. */
   readonly forcedPartitions?: Plan;
 }
@@ -192,6 +194,8 @@ export interface Interp {
   readonly point: Column;
   readonly origin: Column;
   readonly isFilled: Column;
+  /** To make more, in all partitions together, is an error. */
+  readonly maxRows: number;
   /** The keys of the partitions to answer for when the input has no rows at all. */
   readonly forcedPartitions?: Plan;
 }
@@ -269,6 +273,3 @@ export interface GroupLimit {
   readonly groups?: Slice;
   readonly rows?: Slice;
 }
-
-/** Of one `fill` or `interp`, in all its partitions. */
-export const MAX_FILLED_ROWS = 10_000_000n;

@@ -8,7 +8,6 @@ import type { Load } from '../../http/load.js';
 import { checkOrigin } from '../../http/origin.js';
 import { PING_INTERVAL_MS, refuseUpgrade } from '../../http/upgrade.js';
 import { statusOf } from '../failure.js';
-import { MAX_REQUEST_BYTES } from '../requests.js';
 import { Feed } from './feed.js';
 import { StreamSocket } from './socket.js';
 import { MIN_REFRESH_MS, type Pace } from './subscription.js';
@@ -18,7 +17,7 @@ const DEFAULT_RETENTION_SIZE = 10;
 
 /** NSDb's `/ws-stream`. */
 export class LiveQueries {
-  readonly #server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_REQUEST_BYTES });
+  readonly #server: WebSocketServer;
   readonly #sockets = new Set<StreamSocket>();
   readonly #feedsByKey = new Map<string, Feed>();
   readonly #feeds = new Set<Feed>();
@@ -27,7 +26,10 @@ export class LiveQueries {
   constructor(
     private readonly gateway: Gateway,
     private readonly load: Load,
-  ) {}
+  ) {
+    const maxPayload = gateway.options.nsdbMaxBodySize;
+    this.#server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload });
+  }
 
   static serves({ url = '' }: IncomingMessage): boolean {
     return PATH.test(url);

@@ -16,7 +16,7 @@ export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql
   const rows = sql`SELECT ${sourceList(kept, values, compiler)} FROM (${windows})`;
 
   const layers = new Layers(compiler);
-  const known = knownRow(keys, { time: fill.number, ties: [], isUnique: true, isDescending: false }, layers);
+  const known = knownRow(fill, { time: fill.number, ties: [], isUnique: true, isDescending: false }, layers);
   const number = compiler.newName();
   const numbers = numbersOfGap(fill, known, compiler);
   const list = selectList(needed, (column) => {

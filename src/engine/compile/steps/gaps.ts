@@ -1,7 +1,6 @@
 import { type DataType, DOUBLE } from '../../../core/types.js';
 import type { Column } from '../../../sql/plan/expr.js';
-import type { Filled, Plan, Timeline } from '../../../sql/plan/plan.js';
-import { MAX_FILLED_ROWS } from '../../../sql/plan/plan.js';
+import type { Fill, Filled, Interp, Plan, Timeline } from '../../../sql/plan/plan.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { convert } from '../../functions/conversion/convert.js';
@@ -13,11 +12,6 @@ import { neighboursOf } from '../neighbours.js';
 
 // FILL and INTERP work alike, in one pass and with no join: each known row is repeated for the gap that follows it, and
 // the first of a partition also for the gap before it.
-
-const TOO_MANY_ROWS = raise(
-  'invalidFillRange',
-  `this would make more than ${MAX_FILLED_ROWS} rows: narrow the time range, or lengthen the step`,
-);
 
 /** A known row, as each point of its gap sees it. */
 export interface KnownRow {
@@ -31,15 +25,16 @@ export interface KnownRow {
   withinRowLimit(value: Sql, count: Sql): Sql;
 }
 
-export function knownRow(keys: readonly Column[], timeline: Timeline, layers: Layers): KnownRow {
+export function knownRow({ keys, maxRows }: Fill | Interp, timeline: Timeline, layers: Layers): KnownRow {
   const { inOrder } = neighboursOf(namesOf(keys), { ...timeline, isDescending: false }, layers);
   const among = (call: Sql): Sql => layers.add(sql`${call} ${inOrder()}`);
   const place = nameOf(timeline.time);
   const isFirst = sql`(${among(sql`row_number()`)} = 1)`;
   const withinRowLimit = (value: Sql, count: Sql): Sql => {
     const partitions = keys.length > 0 ? layers.add(sql`count_if(${isFirst}) OVER ()`) : sql`1`;
-    const isTooMany = sql`${partitions}::DOUBLE * ${count} > ${MAX_FILLED_ROWS}`;
-    return sql`(CASE WHEN ${isTooMany} THEN ${TOO_MANY_ROWS} ELSE ${value} END)`;
+    const isTooMany = sql`${partitions}::DOUBLE * ${count} > ${maxRows}`;
+    const message = `this would make more than ${maxRows} rows (maxFilledRows): narrow the time range, or lengthen the step`;
+    return sql`(CASE WHEN ${isTooMany} THEN ${raise('invalidFillRange', message)} ELSE ${value} END)`;
   };
   return { place, nextPlace: among(sql`lead(${place})`), isFirst, among, withinRowLimit };
 }

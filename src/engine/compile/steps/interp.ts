@@ -12,7 +12,7 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
   const { keys } = interp;
   const values = interp.values.filter(({ column }) => needed.has(column));
   const layers = new Layers(compiler);
-  const known = knownRow(keys, interp.timeline, layers);
+  const known = knownRow(interp, interp.timeline, layers);
   const point = nameOf(interp.point);
 
   const list = selectList(needed, (column) => {

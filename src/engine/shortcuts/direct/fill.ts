@@ -8,7 +8,8 @@ import { type Frame, gathered, NO_ROW, vectorIn } from './frame.js';
 import { numbersOf, vectorOfNumbers } from './numbers.js';
 import type { Step } from './rows.js';
 
-const MAX_FILLED_ROWS = 100_000;
+/** More would hold up the event loop. */
+const MAX_GRID_ROWS = 100_000;
 
 /** Every window of every partition. */
 interface Grid {
@@ -62,12 +63,12 @@ export function fillStep(
 }
 
 /** The frame's rows are in the order of their partitions, of which there is one key at most. */
-function gridOf(frame: Frame, { keys, number }: Fill, first: number, width: number): Grid {
+function gridOf(frame: Frame, { keys, number, maxRows }: Fill, first: number, width: number): Grid {
   const key = keys.length > 0 ? (vectorIn(frame, keys[0]) as FixedVector).values : undefined;
   const numbers = numbersOf(vectorIn(frame, number) as FixedVector);
   const opensPartition = (row: number): boolean => row === 0 || key?.[row] !== key?.[row - 1];
   const size = width * numbers.filter((_, row) => opensPartition(row)).length;
-  if (size > MAX_FILLED_ROWS) throw new Declined();
+  if (size > Math.min(MAX_GRID_ROWS, maxRows)) throw new Declined();
   const [own, ofPartition] = [new Int32Array(size).fill(NO_ROW), new Int32Array(size)];
   for (let row = 0, start = -width; row < frame.rowCount; row++) {
     if (opensPartition(row)) {

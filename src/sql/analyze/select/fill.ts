@@ -2,7 +2,6 @@ import { SqlError } from '../../../core/errors.js';
 import type { Fill, FillMode, Select } from '../../parse/query-tree.js';
 import { type Call, constant, type Expr, ticksOfBound } from '../../plan/expr.js';
 import type { Computed, Filled, FillMethod, Plan, Windowing } from '../../plan/plan.js';
-import { MAX_FILLED_ROWS } from '../../plan/plan.js';
 import { contains, fingerprint, isRowless, rewrite } from '../../plan/traverse.js';
 import { checkConversion } from '../cast.js';
 import { bind } from '../expressions/bind.js';
@@ -35,7 +34,9 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
     const message = "FILL needs a first and a last time in WHERE, as in ts >= '2024-05-01' AND ts < '2024-05-02'";
     throw new SqlError('invalidFillRange', message, fill.span.start);
   }
-  if (windowing.interval.step.ticks > 0n) checkRowCount(from, to, windowing.interval.step.ticks, 'FILL');
+  const maxRows = analysis.surroundings.maxFilledRows;
+  const { ticks } = windowing.interval.step;
+  if (ticks > 0n) checkRowCount(from, to, ticks, maxRows, 'FILL');
 
   const aggregated = new Set<Expr>(aggregates.map(({ column }) => column));
   const holdsAggregate = (item: Expr): boolean => contains(item, (part) => aggregated.has(part));
@@ -66,6 +67,7 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
   const plan: Plan = {
     kind: 'fill',
     input: step.plan,
+    maxRows,
     keys: keys.columns,
     number: windowing.number,
     interval: windowing.interval,
@@ -109,12 +111,12 @@ export function fillValues(
 }
 
 /** Refuses at once what is known to be too much. The compiled query checks the rest. */
-export function checkRowCount(from: Expr, to: Expr, step: bigint, clause: string): void {
+export function checkRowCount(from: Expr, to: Expr, step: bigint, maxRows: number, clause: string): void {
   const [first, last] = [ticksOfBound(from), ticksOfBound(to)];
   if (first === undefined || last === undefined) return;
   const rowCount = (last - first) / step + 1n;
-  if (rowCount <= MAX_FILLED_ROWS) return;
+  if (rowCount <= maxRows) return;
   const advice = 'narrow the time range, or lengthen the step';
-  const message = `${clause} would make ${rowCount} rows, and may make ${MAX_FILLED_ROWS}: ${advice}`;
+  const message = `${clause} would make ${rowCount} rows, and may make ${maxRows} (maxFilledRows): ${advice}`;
   throw new SqlError('invalidFillRange', message);
 }

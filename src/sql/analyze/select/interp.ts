@@ -92,7 +92,7 @@ function pointsOf(
   range: readonly Expression[],
   { every }: Select,
   bound: BoundSelect,
-): Pick<Interp, 'range' | 'step' | 'radius'> {
+): Pick<Interp, 'range' | 'step' | 'radius' | 'maxRows'> {
   const { precision } = bound.context.analysis.environment;
   const last = range[range.length - 1];
   const hasRadius = range.length > 1 && last.kind === 'duration';
@@ -110,8 +110,9 @@ function pointsOf(
     const message = 'EVERY takes a fixed length above zero, not months or years';
     throw new SqlError('wrongValueType', message, every?.span.start);
   }
-  checkRowCount(from, to, step || 1n, 'INTERP');
-  return { range: { from, to }, step: step || 1n, radius };
+  const maxRows = bound.context.analysis.surroundings.maxFilledRows;
+  checkRowCount(from, to, step || 1n, maxRows, 'INTERP');
+  return { range: { from, to }, step: step || 1n, radius, maxRows };
 }
 
 function timeOf(expression: Expression, { rows, context }: BoundSelect): Expr {
