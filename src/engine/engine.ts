@@ -109,7 +109,7 @@ class Engine implements Backend {
     session.signal.throwIfAborted();
     const scanned = await runScannedStatement(bytes, this.#contextOf(user, session, session.signal));
     if (typeof scanned === 'number') return { kind: 'affected', rowCount: scanned };
-    return this.#queries.run({ user, session, statement: bytes, isStoppable: true }, async (signal) => {
+    return this.#queries.run({ user, session, statement: bytes }, async (signal) => {
       return { kind: 'affected', rowCount: await insertQuery(scanned, bytes, this.#contextOf(user, session, signal)) };
     });
   }
@@ -124,10 +124,7 @@ class Engine implements Backend {
       };
       if (!touchesRows(statement)) return await run(session.signal);
       this.#queries.requireRoom();
-      return await this.#queries.run(
-        { user, session, statement: bytes, isStoppable: statement.kind !== 'delete' },
-        run,
-      );
+      return await this.#queries.run({ user, session, statement: bytes }, run);
     } catch (error) {
       throw withPosition(error, text);
     }

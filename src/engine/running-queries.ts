@@ -14,8 +14,6 @@ export interface RunningQuery {
   readonly clientAddress: string;
   readonly statement: Buffer;
   readonly startedAt: number;
-  /** A DELETE is not: it is applied whole once it has begun. */
-  readonly isStoppable: boolean;
   stop(reason: unknown): void;
 }
 
@@ -42,7 +40,7 @@ export class RunningQueries {
 
   /** `work` gets a signal that aborts when the client leaves, the query is killed, or its time is up. */
   async run(
-    { session, ...started }: { session: Session } & Pick<RunningQuery, 'user' | 'statement' | 'isStoppable'>,
+    { session, ...started }: { session: Session } & Pick<RunningQuery, 'user' | 'statement'>,
     work: (signal: AbortSignal) => Promise<Outcome>,
   ): Promise<Outcome> {
     session.signal.throwIfAborted();
@@ -53,7 +51,6 @@ export class RunningQueries {
       session.signal.removeEventListener('abort', onClientGone);
     };
     const stop = (reason: unknown): void => {
-      if (!started.isStoppable) return;
       finish();
       controller.abort(reason);
     };

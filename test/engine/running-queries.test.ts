@@ -33,6 +33,16 @@ test('SHOW QUERIES lists a query, and only its user or root can see and kill it'
   expect(await db.rows('SHOW QUERIES')).toEqual([]);
 });
 
+test('a DELETE that is killed while it looks for its rows deletes none', async () => {
+  const db = await serverWithRows();
+  const running = db.error(`DELETE FROM t WHERE v < (${ENDLESS})`);
+  await db.run(`KILL QUERY '${await killIdOfRunning(db)}'`);
+  expect((await running).code).toBe(KILLED);
+  expect(await db.value('SELECT count(*) FROM t')).toBe(1000);
+  await db.run('DELETE FROM t WHERE v < 10');
+  expect(await db.value('SELECT count(*) FROM t')).toBe(990);
+});
+
 test('a query ends when its client leaves', async () => {
   const db = await serverWithRows();
   const client = new AbortController();

@@ -1,8 +1,12 @@
 import duckdb from '@duckdb/node-bindings';
 import { type Batch, valueAt } from '../../core/batch.js';
 import { BIGINT, type DataType } from '../../core/types.js';
+import { queryKilled } from './failures.js';
 import { type Sql, sql } from './sql.js';
 import { checkColumns, readChunk } from './vectors.js';
+
+/** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
+const INTERRUPT_PERIOD_MS = 20;
 
 /** A statement that is under way, and gives its batches in turn. */
 export type NextBatch = () => Promise<Batch | undefined>;
@@ -57,8 +61,24 @@ export class Connection {
     return Number(batch && valueAt(batch.columns[0], BIGINT, 0));
   }
 
-  interrupt(): void {
+  /** Makes a call of this connection's, which fails if the signal aborts before it has ended. */
+  async unlessAborted<Result>(signal: AbortSignal, start: () => Promise<Result>): Promise<Result> {
+    if (signal.aborted) throw queryKilled();
+    const call = start();
+    const interrupt = (): void => void this.interrupt(call);
+    signal.addEventListener('abort', interrupt);
+    await Promise.allSettled([call]);
+    signal.removeEventListener('abort', interrupt);
+    if (signal.aborted) throw queryKilled();
+    return call;
+  }
+
+  /** Resolves once the call has ended. */
+  async interrupt(call: Promise<unknown>): Promise<void> {
     duckdb.interrupt(this.handle);
+    const timer = setInterval(() => duckdb.interrupt(this.handle), INTERRUPT_PERIOD_MS);
+    await Promise.allSettled([call]);
+    clearInterval(timer);
   }
 
   /** Ends the transaction and begins another. Resolves to whether that worked. */

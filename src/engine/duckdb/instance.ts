@@ -3,7 +3,6 @@ import type { Batch } from '../../core/batch.js';
 import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import { Connection } from './connection.js';
-import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
 import { type Sql, sql, text } from './sql.js';
@@ -156,16 +155,10 @@ export class DuckDb {
   /** A query's whole answer in one call, where a stream takes five. */
   async readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal): Promise<Batch[]> {
     const connection = this.readers.pop() ?? new Connection(await duckdb.connect(this.database));
-    const interrupt = (): void => connection.interrupt();
-    signal.addEventListener('abort', interrupt);
     this.busy.add(connection);
     try {
-      signal.throwIfAborted();
-      return await connection.readWhole(statement, types);
-    } catch (error) {
-      throw signal.aborted ? queryKilled() : error;
+      return await connection.unlessAborted(signal, () => connection.readWhole(statement, types));
     } finally {
-      signal.removeEventListener('abort', interrupt);
       this.readers.push(connection);
       this.noteReleased(connection);
     }

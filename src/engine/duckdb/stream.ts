@@ -5,9 +5,6 @@ import type { Connection, NextBatch } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { DuckDb } from './instance.js';
 
-/** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
-const INTERRUPT_PERIOD_MS = 20;
-
 /** The answer to a prepared statement, computed as it is read. It releases its connection, however it ends. */
 export class BatchStream implements AsyncIterableIterator<Batch> {
   private nextBatch: NextBatch | undefined;
@@ -74,12 +71,7 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
 
   private async release(): Promise<void> {
     this.signal.removeEventListener('abort', this.onAbort);
-    if (this.call) {
-      this.connection.interrupt();
-      const timer = setInterval(() => this.connection.interrupt(), INTERRUPT_PERIOD_MS);
-      await Promise.allSettled([this.call]);
-      clearInterval(timer);
-    }
+    if (this.call) await this.connection.interrupt(this.call);
     await this.duck.release(this.connection);
   }
 }

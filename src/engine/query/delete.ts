@@ -4,6 +4,8 @@ import type { Expression, TableName } from '../../sql/parse/query-tree.js';
 import { compileRows } from '../compile/index.js';
 import type { StatementContext } from '../context.js';
 import { SUBTABLE_ID, storedName } from '../storage/layout.js';
+import type { Reader } from '../storage/reader.js';
+import type { DeletePlan } from '../storage/store.js';
 import { requestOf, targetOf } from './request.js';
 
 export function runDelete(
@@ -12,7 +14,7 @@ export function runDelete(
   text: string,
   context: StatementContext,
 ): Promise<number> {
-  return context.store.deleteRows((reader) => {
+  const planDelete = (reader: Reader): DeletePlan => {
     const relation = context.relations.resolve(name, 'write');
     if (relation.kind !== 'stored') {
       throw new SqlError('invalidOperation', `\`${name.name}\` is not a table of stored rows`, name.span.start);
@@ -24,5 +26,6 @@ export function runDelete(
       ...keyColumns.map(({ column, schema }) => [column, storedName(schema)] as const),
     ]);
     return { table: relation, keys: compileRows(plan, names, targetOf(environment, reader, context)) };
-  });
+  };
+  return context.store.deleteRows(planDelete, context.session.signal);
 }

@@ -87,6 +87,5 @@ export function touchesRows({ kind }: Statement): boolean {
 function killQuery({ id }: StatementOf<'killQuery'>, { queries, permissions }: AdminContext): void {
   const query = queries.all().find(({ killId, user }) => killId === id && permissions.mayWatch(user));
   if (query === undefined) throw new SqlError('queryNotFound', 'no running query has that kill_id: see SHOW QUERIES');
-  if (!query.isStoppable) throw new SqlError('invalidOperation', 'a DELETE cannot be stopped once it has begun');
   query.stop(new SqlError('queryKilled', `the query was killed by \`${permissions.user.name}\``));
 }

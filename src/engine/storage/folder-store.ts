@@ -106,7 +106,7 @@ export class FolderStore implements Store {
     };
   }
 
-  async deleteRows(plan: (reader: Reader) => DeletePlan): Promise<number> {
+  async deleteRows(plan: (reader: Reader) => DeletePlan, signal: AbortSignal): Promise<number> {
     const { duck } = this.surroundings;
     const supply = new Supply();
     const names = new Set<string>();
@@ -116,7 +116,8 @@ export class FolderStore implements Store {
       const database = this.databases.require(planned.table.database.name);
       const home = database.contents.home(planned.table.table.id);
       const connection = await this.prepare(sql`CREATE TABLE ${keys} AS ${home.storedKeys(planned.keys)}`);
-      const rowCount = await duck.inSlot(connection, () => duck.commit(connection, () => connection.executeCount()));
+      const findKeys = (): Promise<number> => connection.unlessAborted(signal, () => connection.executeCount());
+      const rowCount = await duck.inSlot(connection, () => duck.commit(connection, findKeys));
       try {
         if (rowCount > 0) await database.deleteRows(home.data, keys);
       } finally {

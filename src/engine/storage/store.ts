@@ -62,8 +62,8 @@ export interface Store {
   /** Rows without DuckDB, if memory has them all. */
   held(table: StoredTable, range: HeldRange): HeldRows | undefined;
   survey(table: StoredTable, subtableIds?: readonly number[]): Survey;
-  /** As durable as `commit`. Resolves to the number of rows deleted. */
-  deleteRows(plan: (reader: Reader) => DeletePlan): Promise<number>;
+  /** As durable as `commit`. Resolves to the number of rows deleted. `signal` stops it until it has found them. */
+  deleteRows(plan: (reader: Reader) => DeletePlan, signal: AbortSignal): Promise<number>;
   /** Moves a database's buffered rows to its file, and empties its journal. */
   flush(database: string): Promise<void>;
   /** Flushes, then rewrites the rows in long runs for each subtable. */

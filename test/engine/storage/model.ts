@@ -212,10 +212,8 @@ export async function run(store, statement, database = DATABASE) {
   if (statement.changes) return void (await store.commit(() => statement));
   const table = { database, table: statement.table };
   const keys = statement.table.hasCompositeKey ? 'sid, c0, c1' : 'sid, c0';
-  return store.deleteRows((reader) => ({
-    table,
-    keys: `SELECT ${keys} FROM (${reader.rows(table, statement.range)})`,
-  }));
+  const plan = (reader) => ({ table, keys: `SELECT ${keys} FROM (${reader.rows(table, statement.range)})` });
+  return store.deleteRows(plan, new AbortController().signal);
 }
 
 export async function dump(store, database = DATABASE) {
