@@ -1,6 +1,6 @@
 import { type Sql, sql } from '../../duckdb/sql.js';
 import { SUBTABLE_ID } from '../layout.js';
-import { namesOf, shapesOf } from '../shapes.js';
+import { namesOf, type Shape, shapesOf, timeOf } from '../shapes.js';
 import type { TableData } from '../table-data.js';
 import { cover, NO_TIME, type RoughSpan } from '../time-span.js';
 import type { Edit } from './edit.js';
@@ -14,6 +14,8 @@ const MAX_RUN_ROWS = 64 * 1024 * 1024;
 const MIN_GROWTH = 4;
 /** Bounds the memory that one step of a merge sorts in, and how long it holds up a flush. */
 const CELLS_PER_STEP = 6 * 1024 * 1024;
+/** DuckDB stores this many integers at a time, each in as many bits as the largest step between them needs. */
+const ROWS_PER_PACK = 2048;
 
 /** One step of a merge: the rows of a range of subtables in a range of runs. All bounds are inclusive. */
 export interface MergeStep {
@@ -54,7 +56,7 @@ function runsToMerge(runs: readonly Run[], maxRows: number, isThorough: boolean)
   return [];
 }
 
-/** Rewrites the step's rows in the order of their keys. A merge that stops half way leaves only the order wanting. */
+/** Rewrites the step's rows together. A merge that stops half way leaves only the order wanting. */
 export function mergeEdit(file: Sql, table: TableData, step: MergeStep): Edit {
   const definition = table.filedDefinition;
   if (definition === undefined) return { statements: [] };
@@ -66,8 +68,8 @@ export function mergeEdit(file: Sql, table: TableData, step: MergeStep): Edit {
   return {
     statements: [
       sql`CREATE TEMP TABLE merged AS SELECT max(rowid) FROM ${rows} WHERE ${isMerged}`,
-      sql`INSERT INTO ${rows} BY NAME SELECT ${step.lastRun} AS ${RUN}, ${namesOf(shape.fields)} FROM ${rows}
-        WHERE ${isMerged} ORDER BY ${namesOf(shape.keys)}`,
+      sql`INSERT INTO ${rows} BY NAME SELECT ${step.lastRun} AS ${RUN}, ${namesOf(shape.fields)}
+        ${inPackingOrder(sql`FROM ${rows} WHERE ${isMerged}`, shape)}`,
       // The new rows follow all the old ones.
       sql`DELETE FROM ${rows} WHERE ${isMerged} AND rowid <= (FROM merged)`,
       sql`DROP TABLE merged`,
@@ -77,6 +79,18 @@ export function mergeEdit(file: Sql, table: TableData, step: MergeStep): Edit {
       table.runs = runs;
     },
   };
+}
+
+/**
+ * The rows in the order of their keys, but with each subtable's whole packs first and what is left of all of them last.
+ * A pack that spans two subtables has a jump in every column, and takes about three times the room.
+ */
+function inPackingOrder(rows: Sql, shape: Shape): Sql {
+  const time = timeOf(shape).name;
+  const wholePackRows = sql`count(*) // ${ROWS_PER_PACK} * ${ROWS_PER_PACK}`;
+  const ends = sql`SELECT ${SUBTABLE_ID}, list_sort(list(${time}))[${wholePackRows}] AS packs_end ${rows} GROUP BY 1`;
+  return sql`FROM (${rows}) JOIN (${ends}) USING (${SUBTABLE_ID})
+    ORDER BY coalesce(${time} > packs_end, true), ${namesOf(shape.keys)}`;
 }
 
 function joined(runs: readonly Run[], { firstRun, lastRun }: MergeStep): readonly Run[] {
