@@ -3,6 +3,7 @@ import type { Batch } from '../../core/batch.js';
 import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import { Connection } from './connection.js';
+import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
 import { type Sql, sql, text } from './sql.js';
@@ -50,6 +51,7 @@ export class DuckDb {
   private readonly busy = new Set<Connection>();
   private readonly releaseListeners = new Map<Connection, (() => void)[]>();
   private attachments = 0;
+  private isClosing = false;
 
   private constructor(private readonly database: duckdb.Database) {}
 
@@ -98,6 +100,7 @@ export class DuckDb {
 
   /** A connection in a transaction that has not looked at any database yet. It must be released. */
   async begin(): Promise<Connection> {
+    if (this.isClosing) throw queryKilled();
     let connection = this.idle.pop();
     if (connection === undefined) {
       connection = new Connection(await duckdb.connect(this.database));
@@ -168,7 +171,9 @@ export class DuckDb {
     return this.transaction((connection) => connection.select(statement, types, onBatch));
   }
 
+  /** Work that goes on in the background gets no further transaction. */
   async close(): Promise<void> {
+    this.isClosing = true;
     while (!this.isIdle) await this.pass();
     for (const connection of [...this.idle.splice(0), ...this.readers.splice(0)]) connection.close();
     duckdb.close_sync(this.database);

@@ -77,15 +77,29 @@ export function buildWhenDue(
   );
   for (const { summary } of hours) summary.spentMs += spentMs;
 
-  const start = hours.findIndex(({ summary }) => summary.spentMs >= BUILD_COST * scanMs);
-  if (isBuilding || start < 0) return;
-  const due = hours.slice(start, start + Math.max(1, Math.floor(MAX_VALUES_PER_STATEMENT / valuesPerHour)));
+  const due = hours.filter(({ summary }) => summary.spentMs >= BUILD_COST * scanMs);
+  if (isBuilding || due.length === 0) return;
+  const buildAll = async (): Promise<void> => {
+    for (const neighbours of inStretches(due, Math.floor(MAX_VALUES_PER_STATEMENT / valuesPerHour))) {
+      await build(scan, neighbours, columns, extent, { ...reads, signal: NEVER_ABORTED });
+    }
+  };
   isBuilding = true;
-  const neighbours = due.filter(({ number }, i) => number === due[0].number + i);
   // A build that fails leaves the hours without summaries, and their queries meet the same failure themselves.
-  void Promise.allSettled([build(scan, neighbours, columns, extent, { ...reads, signal: NEVER_ABORTED })]).then(() => {
+  void Promise.allSettled([buildAll()]).then(() => {
     isBuilding = false;
   });
+}
+
+/** Hours that follow each other, at least one and at most `maxLength` at a time. */
+function inStretches(hours: readonly Unbuilt[], maxLength: number): Unbuilt[][] {
+  const stretches: Unbuilt[][] = [];
+  for (const hour of hours) {
+    const last = stretches.at(-1);
+    if (last && last.length < maxLength && hour.number === last[0].number + last.length) last.push(hour);
+    else stretches.push([hour]);
+  }
+  return stretches;
 }
 
 async function build(
