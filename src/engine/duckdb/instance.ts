@@ -2,6 +2,7 @@ import duckdb from '@duckdb/node-bindings';
 import type { Batch } from '../../core/batch.js';
 import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
+import { trimBlockCache } from './block-cache.js';
 import { Connection } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
@@ -52,8 +53,13 @@ export class DuckDb {
   private readonly releaseListeners = new Map<Connection, (() => void)[]>();
   private attachments = 0;
   private isClosing = false;
+  /** No statement may start meanwhile, since it would get too little memory. */
+  private trimming: Promise<unknown> | undefined;
 
-  private constructor(private readonly database: duckdb.Database) {}
+  private constructor(
+    private readonly database: duckdb.Database,
+    private readonly memoryLimitBytes: number,
+  ) {}
 
   static async open(options: DuckDbOptions): Promise<DuckDb> {
     const config = duckdb.create_config();
@@ -68,10 +74,10 @@ export class DuckDb {
       connection,
       sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
         SET allowed_directories = [${text(options.folder)}]; SET enable_external_access = false;
-        SET allowed_configs = ['preserve_insertion_order']; SET lock_configuration = true`,
+        SET allowed_configs = ['preserve_insertion_order', 'memory_limit']; SET lock_configuration = true`,
     );
     duckdb.disconnect_sync(connection);
-    return new DuckDb(database);
+    return new DuckDb(database, options.memoryLimitBytes);
   }
 
   get isIdle(): boolean {
@@ -108,6 +114,7 @@ export class DuckDb {
       await connection.run(sql`BEGIN`);
     }
     this.busy.add(connection);
+    if (this.trimming) await this.trimming;
     return connection;
   }
 
@@ -160,6 +167,7 @@ export class DuckDb {
     const connection = this.readers.pop() ?? new Connection(await duckdb.connect(this.database));
     this.busy.add(connection);
     try {
+      if (this.trimming) await this.trimming;
       return await connection.unlessAborted(signal, () => connection.readWhole(statement, types));
     } finally {
       this.readers.push(connection);
@@ -169,6 +177,17 @@ export class DuckDb {
 
   select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
     return this.transaction((connection) => connection.select(statement, types, onBatch));
+  }
+
+  /** Gives back the memory of cached blocks, unless a statement is running. To fail at that does no harm. */
+  async trimCache(): Promise<void> {
+    const connection = await this.begin();
+    if (this.busy.size === 1) {
+      this.trimming = Promise.allSettled([trimBlockCache(connection, this.memoryLimitBytes)]);
+      await this.trimming;
+      this.trimming = undefined;
+    }
+    await this.release(connection);
   }
 
   /** Work that goes on in the background gets no further transaction. */

@@ -237,6 +237,7 @@ export class Database {
     });
     for (const edit of edits) edit.afterCommit?.(startingQueries.isIdle && duck.isIdle);
     this.needsCheckpoint = true;
+    await duck.trimCache();
   }
 
   /** What is committed is safe without a checkpoint, so it does not share the failure of one. */
