@@ -72,6 +72,10 @@ export function wordsOf({ buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: wid
   return new Int32Array(buffer, byteOffset, byteLength / 4);
 }
 
+export function rowCountOf(batches: readonly Batch[]): number {
+  return batches.reduce((count, batch) => count + batch.rowCount, 0);
+}
+
 export function isNull(validity: Validity, row: number): boolean {
   return validity !== undefined && (validity[row >> 3] & (1 << (row & 7))) === 0;
 }

@@ -1,9 +1,9 @@
-import type { Batch } from '../../core/batch.js';
+import { type Batch, rowCountOf } from '../../core/batch.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Plan, Scan, Sort } from '../../sql/plan/plan.js';
 import { chainOf, isRowByRow, scanUnder, withScan } from './chain.js';
 import { type EvenWindows, evenWindows, windowStartAt } from './even-windows.js';
-import { type Extent, earlier, extentOf, later, MAX_LISTED_SUBTABLES, type Reads, rowCountOf } from './reads.js';
+import { type Extent, earlier, extentOf, later, MAX_LISTED_SUBTABLES, type Reads } from './reads.js';
 import { tally } from './tally.js';
 
 /** A page is held whole, so it must end within this many rows, or else this many bytes of declared lengths. */

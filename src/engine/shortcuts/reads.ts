@@ -1,4 +1,4 @@
-import type { Batch } from '../../core/batch.js';
+import { type Batch, rowCountOf } from '../../core/batch.js';
 import type { StoredRelation } from '../../core/schema.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Plan, Scan, Sort, StoredColumns, SubtableChoice } from '../../sql/plan/plan.js';
@@ -99,8 +99,4 @@ export async function readFew(
   const plan: Sort = { kind: 'sort', input, order: [], slice };
   const batches = await reads.store.read((reader) => statementOf(plan, columns, reader, reads), reads.signal);
   return rowCountOf(batches) <= maxRows ? batches : undefined;
-}
-
-export function rowCountOf(batches: readonly Batch[]): number {
-  return batches.reduce((count, batch) => count + batch.rowCount, 0);
 }

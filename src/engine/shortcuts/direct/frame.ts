@@ -5,6 +5,7 @@ import {
   type FixedArrayConstructor,
   type FixedVector,
   isNull,
+  rowCountOf,
   setNull,
   type Validity,
   type Vector,
@@ -13,7 +14,6 @@ import {
 } from '../../../core/batch.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import { concatenated } from '../../storage/cache/packed.js';
-import { rowCountOf } from '../reads.js';
 
 /** Rows in memory, column by column. */
 export interface Frame {

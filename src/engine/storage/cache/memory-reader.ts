@@ -1,4 +1,4 @@
-import type { Batch } from '../../../core/batch.js';
+import { type Batch, rowCountOf } from '../../../core/batch.js';
 import { NORMAL_TABLE_SUBTABLE } from '../../../core/schema.js';
 import { sql } from '../../duckdb/sql.js';
 import type { Supply } from '../../duckdb/supplied-rows.js';
@@ -158,7 +158,7 @@ export class MemoryReader {
         types: read.map(({ type }) => type),
       };
     });
-    if (batches.reduce((count, { rowCount }) => count + rowCount, 0) > maxRows) return undefined;
+    if (rowCountOf(batches) > maxRows) return undefined;
     return tileOfFiled(batches, fields, timeId);
   }
 }
