@@ -7,7 +7,7 @@ import { type Sql, sql, text } from './sql.js';
 // scan from there takes only a little longer.
 
 /** Shares of DuckDB's memory. They lie apart, since a trim also costs the allocator all its free pages. */
-const FULL_SHARE = 0.3;
+const FULL_SHARE = 0.25;
 const TRIMMED_SHARE = 0.1;
 
 /** Drops the blocks that were used longest ago, if there are many. No other statement may run meanwhile. */

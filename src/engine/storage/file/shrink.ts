@@ -13,6 +13,8 @@ import { CREATE_RECORDS } from './records.js';
 
 /** DuckDB reuses a file's free blocks, but gives back only those at its end. Fewer than this are not worth a copy. */
 const MIN_FREE_SHARE = 0.1;
+/** Bounds the memory of a copy. The end of each step may shift a few packs of rows, so the steps are long. */
+const ROWS_PER_STEP = 4 * 1024 * 1024;
 
 /**
  * A copy of the file without its free blocks and deleted rows, if it may have many and the disk has room. Nothing may
@@ -25,20 +27,13 @@ export async function shrunkCopy(
   mayHaveDeletedRows: boolean,
 ): Promise<DataFile | undefined> {
   const folder = dirname(file.path);
-  let [used, free] = [0, 0];
-  await duck.select(
-    sql`SELECT (used_blocks * block_size)::DOUBLE, (free_blocks * block_size)::DOUBLE
-      FROM pragma_database_size() WHERE database_name = ${text(file.name)}`,
-    [DOUBLE, DOUBLE],
-    ({ columns }) => {
-      [used, free] = columns.map((vector) => Number(valueAt(vector, DOUBLE, 0)));
-    },
-  );
+  const sizes = sql`FROM pragma_database_size() WHERE database_name = ${text(file.name)}`;
+  const used = await numberOf(duck, sql`used_blocks * block_size`, sizes);
+  const free = await numberOf(duck, sql`free_blocks * block_size`, sizes);
   const isWorthIt = mayHaveDeletedRows || free >= MIN_FREE_SHARE * used;
   if (!isWorthIt || freeBytes(folder) < used + RESERVE_BYTES) return undefined;
   return DataFile.create(duck, folder, file.generation + 1, async (draft) => {
-    const copy = (name: Sql): Promise<void> =>
-      duck.run(sql`INSERT INTO ${draft}.${name} BY NAME FROM ${file.name}.${name}`);
+    const copy = (name: Sql): Promise<void> => copyInSteps(duck, sql`${file.name}.${name}`, sql`${draft}.${name}`);
     await duck.run(sql`CREATE TABLE ${draft}.${CREATE_RECORDS}`);
     await copy(sql`records`);
     for (const { filedDefinition } of tables) {
@@ -48,4 +43,23 @@ export async function shrunkCopy(
       for (const shape of Object.values(shapes)) await copy(shape.name);
     }
   });
+}
+
+async function copyInSteps(duck: DuckDb, source: Sql, target: Sql): Promise<void> {
+  const end = await numberOf(duck, sql`coalesce(max(rowid) + 1, 0)`, sql`FROM ${source}`);
+  for (let first = 0; first < end; first += ROWS_PER_STEP) {
+    const isInStep = sql`rowid >= ${first} AND rowid < ${first + ROWS_PER_STEP}`;
+    await duck.run(sql`INSERT INTO ${target} BY NAME FROM ${source} WHERE ${isInStep}`);
+    await duck.trimCache();
+  }
+}
+
+/** The value in the one row that the source gives. */
+async function numberOf(duck: DuckDb, value: Sql, source: Sql): Promise<number> {
+  let number = Number.NaN;
+  await duck.select(sql`SELECT (${value})::DOUBLE ${source}`, [DOUBLE], ({ columns }) => {
+    number = Number(valueAt(columns[0], DOUBLE, 0));
+  });
+  if (Number.isNaN(number)) throw new Error(`DuckDB gave no ${value}`);
+  return number;
 }
