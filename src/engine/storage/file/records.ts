@@ -27,7 +27,7 @@ export interface TableRecord {
   readonly runs: readonly Run[];
 }
 
-/** Rows that were stored together, in long stretches of one subtable. Its span and count take no account of later deletes. */
+/** Rows that were stored together, subtable by subtable. Its span and count take no account of later deletes. */
 export interface Run extends RoughSpan {
   readonly id: number;
   readonly rowCount: number;

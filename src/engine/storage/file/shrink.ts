@@ -52,6 +52,9 @@ async function copyInSteps(duck: DuckDb, source: Sql, target: Sql): Promise<void
     await duck.run(sql`INSERT INTO ${target} BY NAME FROM ${source} WHERE ${isInStep}`);
     await duck.trimCache();
   }
+  // The source is removed afterwards, so this does not rest on how DuckDB numbers rows.
+  const missing = await numberOf(duck, sql`(SELECT count(*) FROM ${source}) - count(*)`, sql`FROM ${target}`);
+  if (missing !== 0) throw new Error(`The copy of ${source} differs from it by ${missing} rows`);
 }
 
 /** The value in the one row that the source gives. */
