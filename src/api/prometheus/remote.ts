@@ -4,7 +4,7 @@ import { SqlError } from '../../core/errors.js';
 import { badParameter, destinationOf } from '../collectors/http.js';
 import { inDatabase } from '../destination/databases.js';
 import type { Gateway, HttpContext } from '../gateway.js';
-import { type BodyLimit, limitSetBy, readRawBody } from '../http/body.js';
+import { limitSetBy, readRawBody } from '../http/body.js';
 import { Refusal } from '../http/refusal.js';
 import { encodeReadResponse, readReadRequest, readWriteRequest } from './messages.js';
 import { readSamples } from './remote-read.js';
@@ -17,22 +17,20 @@ export async function remoteWrite(c: HttpContext, gateway: Gateway, database: st
   if (c.req.header('content-type')?.includes('io.prometheus.write.v2')) {
     throw new Refusal(415, 'badRequest', 'remote write 2.0 is not supported; send prometheus.WriteRequest');
   }
-  await storeSamples(
-    readWriteRequest(await readMessage(c, limitSetBy('smlMaxBodySize', gateway.options))),
-    destination,
-  );
+  await storeSamples(readWriteRequest(await readMessage(c, gateway)), destination);
   return c.body(null, 202);
 }
 
 export async function remoteRead(c: HttpContext, gateway: Gateway, database: string): Promise<Response> {
   const source = await destinationOf(c, gateway, database);
-  const queries = readReadRequest(await readMessage(c, limitSetBy('smlMaxBodySize', gateway.options)));
+  const queries = readReadRequest(await readMessage(c, gateway));
   const existing = { ...source, autoCreateDatabase: false };
   const results = await inDatabase(existing, (found) => readSamples(queries, found));
   return new Response(await compress(encodeReadResponse(results)), { status: 202, headers: PROTOBUF_HEADERS });
 }
 
-async function readMessage(c: HttpContext, limit: BodyLimit): Promise<Buffer> {
+async function readMessage(c: HttpContext, { options }: Gateway): Promise<Buffer> {
+  const limit = limitSetBy('smlMaxBodySize', options);
   const body = await readRawBody(c.env.incoming, limit);
   try {
     // A snappy block starts with its length once inflated, as a varint of protobuf's kind.

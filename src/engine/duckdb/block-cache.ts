@@ -1,5 +1,3 @@
-import { valueAt } from '../../core/batch.js';
-import { DOUBLE } from '../../core/types.js';
 import type { Connection } from './connection.js';
 import { type Sql, sql, text } from './sql.js';
 
@@ -12,9 +10,11 @@ const TRIMMED_SHARE = 0.1;
 
 /** Drops the blocks that were used longest ago, if there are many. No other statement may run meanwhile. */
 export async function trimBlockCache(connection: Connection, limitBytes: number): Promise<void> {
-  const usage = sql`SELECT memory_usage_bytes::DOUBLE FROM duckdb_memory() WHERE tag = 'BASE_TABLE'`;
-  const [{ columns }] = await connection.readWhole(usage, [DOUBLE]);
-  if (Number(valueAt(columns[0], DOUBLE, 0)) < FULL_SHARE * limitBytes) return;
+  const cached = await connection.readNumber(
+    sql`memory_usage_bytes`,
+    sql`FROM duckdb_memory() WHERE tag = 'BASE_TABLE'`,
+  );
+  if (cached < FULL_SHARE * limitBytes) return;
   // If it cannot free that much, DuckDB fails and keeps the limit that it had.
   await connection.run(sql`${setLimit(TRIMMED_SHARE * limitBytes)}; ${setLimit(limitBytes)}`);
 }

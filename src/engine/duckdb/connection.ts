@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import { type Batch, valueAt } from '../../core/batch.js';
-import { BIGINT, type DataType } from '../../core/types.js';
+import { BIGINT, type DataType, DOUBLE } from '../../core/types.js';
 import { queryKilled } from './failures.js';
 import { type Sql, sql } from './sql.js';
 import { checkColumns, readChunk } from './vectors.js';
@@ -35,6 +35,13 @@ export class Connection {
     checkColumns(result, types);
     const chunkAt = (_: unknown, index: number): Batch => readChunk(duckdb.result_get_chunk(result, index), types);
     return Array.from({ length: duckdb.result_chunk_count(result) }, chunkAt);
+  }
+
+  /** The value in the one row that `source` gives. */
+  async readNumber(value: Sql, source: Sql): Promise<number> {
+    const [batch] = await this.readWhole(sql`SELECT (${value})::DOUBLE ${source}`, [DOUBLE]);
+    if (batch === undefined) throw new Error(`DuckDB gave no ${value}`);
+    return Number(valueAt(batch.columns[0], DOUBLE, 0));
   }
 
   /** From here on, the transaction sees each database that the statement names as it is now. */

@@ -3,7 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { vectorOf } from '../../../src/core/batch.js';
 import { BIGINT, decimal, INT, TIMESTAMP, varchar } from '../../../src/core/types.js';
 import { DATABASE, dump, EPOCH, read, run, tableDefinition } from './model.js';
-import { createModelDatabase, filesOf, JOURNALS, open, overwrite } from './stores.js';
+import { createModelDatabase, fileSize, filesOf, JOURNALS, open, overwrite } from './stores.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -40,7 +40,6 @@ async function storeWithTable(ttlDaysOf = () => 0) {
 }
 
 const readAll = (store, range = {}) => read(store, table.columns, (reader) => reader.rows(stored, range));
-const fileSize = (store) => fs.statSync(filesOf(store.dataDir, /\.duckdb$/)[0]).size;
 
 async function expectRows(store, count, range) {
   const rows = await readAll(store, range);

@@ -1,9 +1,8 @@
-import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { vectorOf } from '../../../src/core/batch.js';
 import { BIGINT } from '../../../src/core/types.js';
 import { DATABASE, EPOCH, read, run, tableDefinition } from './model.js';
-import { createModelDatabase, filesOf, open } from './stores.js';
+import { createModelDatabase, fileSize, filesOf, open } from './stores.js';
 
 const MIB = 1024 * 1024;
 const [SUBTABLES, READINGS] = [120, 6];
@@ -35,7 +34,6 @@ async function storeOfReadings(readingAt, options) {
 }
 
 const noiseOf = (number) => BigInt.asIntN(64, number * number * 0x9e3779b97f4a7c15n);
-const fileSize = (store) => fs.statSync(filesOf(store.dataDir, /\.duckdb$/)[0]).size;
 
 async function askDuckDb(store, sqlOf) {
   const [batch] = await store.read((reader) => ({ sql: sqlOf(reader), types: [BIGINT] }), new AbortController().signal);

@@ -42,6 +42,8 @@ export function filesOf(dataDir, pattern, name = DATABASE.name) {
   return names.filter((file) => pattern.test(file)).map((file) => join(parent, folder, file));
 }
 
+export const fileSize = (store) => fs.statSync(filesOf(store.dataDir, /\.duckdb$/)[0]).size;
+
 export const JOURNALS = /^journal-\d+$/;
 
 export function overwrite(path, offset, bytes) {

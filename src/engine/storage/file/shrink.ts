@@ -1,6 +1,4 @@
 import { dirname } from 'node:path';
-import { valueAt } from '../../../core/batch.js';
-import { DOUBLE } from '../../../core/types.js';
 import type { DuckDb } from '../../duckdb/instance.js';
 import { join, type Sql, sql, text } from '../../duckdb/sql.js';
 import { freeBytes } from '../disk.js';
@@ -57,12 +55,6 @@ async function copyInSteps(duck: DuckDb, source: Sql, target: Sql): Promise<void
   if (missing !== 0) throw new Error(`The copy of ${source} differs from it by ${missing} rows`);
 }
 
-/** The value in the one row that the source gives. */
-async function numberOf(duck: DuckDb, value: Sql, source: Sql): Promise<number> {
-  let number = Number.NaN;
-  await duck.select(sql`SELECT (${value})::DOUBLE ${source}`, [DOUBLE], ({ columns }) => {
-    number = Number(valueAt(columns[0], DOUBLE, 0));
-  });
-  if (Number.isNaN(number)) throw new Error(`DuckDB gave no ${value}`);
-  return number;
+function numberOf(duck: DuckDb, value: Sql, source: Sql): Promise<number> {
+  return duck.transaction((connection) => connection.readNumber(value, source));
 }
