@@ -7,7 +7,7 @@ import { connect } from '../support/websocket.js';
 import { useCappedServer } from './capped-server.js';
 
 const MIB = 1024 * 1024;
-const db = useCappedServer({ smlMaxBodySize: 2 * MIB, wsMaxMessageSize: 2 * MIB, boMaxBodySize: 3 * MIB });
+const db = useCappedServer({ smlMaxBodySize: 2 * MIB, wsMaxMessageSize: 2 * MIB });
 
 const GZIPPED = { headers: { 'content-encoding': 'gzip' } };
 /** Under a megabyte as it is sent. */
@@ -36,8 +36,8 @@ describe.each([
   ['/influxdb/v1/write?db=mill', 'line v=1\n', 2 * MIB, /^204/, /^413 .*smlMaxBodySize/],
   ['/opentsdb/v1/put/telnet/mill', 'telnet 0 1 k=a\n', 2 * MIB, /^204/, /^413 .*smlMaxBodySize/],
   ['/opentsdb/v1/put/json/mill', JSON.stringify(POINT), 2 * MIB, /^204/, /^413 .*smlMaxBodySize/],
-  ['/data', JSON.stringify(RECORD), MIB / 4, /^200 OK/, /^413 .*nsdbMaxBodySize/],
-  ['/api', '{"stmt":"SHOW TABLES"}', 3 * MIB, /^200 {"retcode":0/, /^413 .*boMaxBodySize/],
+  ['/data', JSON.stringify(RECORD), MIB / 4, /^200 OK/, /^413 .*262144 bytes that nsdbMaxBodySize/],
+  ['/api', '{"stmt":"SHOW TABLES"}', 64 * MIB, /^200 {"retcode":0/, /^413 .*67108864 bytes that boMaxBodySize/],
 ])('the body of %s', (path, content, limit, accepted, refused) => {
   const ofLength = (length) => Buffer.concat([Buffer.from(content), Buffer.alloc(length - content.length, ' ')]);
 

@@ -39,7 +39,7 @@ const EXACT_LIMITS = [
     'filled windows of two partitions',
     (n) => lastOfFilled('fleet', n, 'PARTITION BY k'),
     5_000_000,
-    /10000000 (rows )?\(maxFilledRows\)/,
+    /make (more than )?10000000 (rows )?\(maxFilledRows\)/,
   ],
 ];
 

@@ -75,7 +75,10 @@ describe('/api', () => {
 
   test('a body above 64 MB gets 413', async () => {
     const response = await server.post('/api', Buffer.alloc(64 * 1024 * 1024 + 1, ' '));
-    expect([response.status, (await response.json()).errmsg]).toEqual([413, expect.stringContaining('boMaxBodySize')]);
+    expect([response.status, (await response.json()).errmsg]).toEqual([
+      413,
+      expect.stringContaining('67108864 bytes that boMaxBodySize'),
+    ]);
   });
 });
 
