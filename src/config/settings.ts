@@ -56,7 +56,7 @@ export const SETTINGS = {
     integer(64, 16_777_216),
     'memory for queries and cached data (default: 256 a thread, from 1024)',
   ),
-  rowCacheMB: setting(integer(0, 16_777_216), 96, 'memory for decoded rows, which small queries read without DuckDB'),
+  rowCacheMB: setting(integer(0, 16_777_216), 96, 'has no effect, and is accepted for older configurations'),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
   queryShortcuts: setting(toggle, true, 'answer from newest rows, hourly summaries and short reads where they suffice'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),

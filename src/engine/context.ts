@@ -2,15 +2,17 @@ import type { Session } from '../core/backend.js';
 import type { Relation, SystemRelation, TableSchema } from '../core/schema.js';
 import type { TableName } from '../sql/parse/query-tree.js';
 import type { DatabaseCatalog } from './catalog/catalog.js';
+import type { Reader } from './compile/reader.js';
+import type { DuckDb } from './duckdb/instance.js';
 import type { Sql } from './duckdb/sql.js';
 import type { StoredFunctions } from './lua/stored-functions.js';
 import type { EngineOptions } from './options.js';
-import type { Reader } from './storage/reader.js';
 import type { Store } from './storage/store.js';
 
 /** What every statement runs with. */
 export interface StatementContext {
   readonly store: Store;
+  readonly duck: DuckDb;
   readonly session: Session;
   readonly functions: StoredFunctions;
   readonly options: EngineOptions;

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { resolve } from 'node:path';
 import type { Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
 import { SqlError, withPosition } from '../core/errors.js';
 import { Followers } from '../core/followers.js';
@@ -7,17 +8,18 @@ import { parseStatement } from '../sql/parse/statement.js';
 import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
 import { Users } from './access/users.js';
+import { DuckDb } from './duckdb/instance.js';
 import { insertQuery, isScannedStatement, runScannedStatement, writeTables } from './insert/index.js';
 import { luaHostFunctions } from './lua/calls.js';
 import { StoredFunctions } from './lua/stored-functions.js';
 import { Workers } from './lua/workers.js';
 import type { EngineOptions } from './options.js';
-import { HOST_FUNCTIONS } from './query/index.js';
+import { HOST_FUNCTIONS, shortcutMetric } from './query/index.js';
 import { UserRelations } from './relations.js';
 import { RunningQueries } from './running-queries.js';
-import { shortcutMetric } from './shortcuts/tally.js';
 import type { AdminContext } from './statements/context.js';
 import { runStatement, touchesRows } from './statements/run.js';
+import { SPILL_FOLDER } from './storage/folder/data-folder.js';
 import { openStore } from './storage/open.js';
 import type { Store } from './storage/store.js';
 import { isSystemDatabase, SYSTEM_DATABASES } from './system/databases.js';
@@ -29,20 +31,21 @@ const MAX_STATEMENT_BYTES = 1024 * 1024;
 
 /** Opens the embedded backend on its data folder. */
 export async function openEngine(options: EngineOptions): Promise<Backend> {
-  const { dataDir, log, maxMemoryMB, rowCacheMB, httpMaxThreads: threads } = options;
+  const { dataDir, log, maxMemoryMB, httpMaxThreads: threads } = options;
   const luaWorkers = new Workers(options);
-  const store = await openStore({
-    dataDir,
-    log,
-    maxMemoryMB,
-    rowCacheMB,
-    threads,
-    hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT, ...luaHostFunctions(luaWorkers)],
-  });
+  const store = await openStore({ dataDir, log });
+  let duck: DuckDb | undefined;
   try {
+    duck = await DuckDb.open({
+      spillFolder: resolve(dataDir, SPILL_FOLDER),
+      maxMemoryMB,
+      threads,
+      hostFunctions: [...HOST_FUNCTIONS, GEOMETRY_TAG_TEXT, ...luaHostFunctions(luaWorkers)],
+    });
     const functions = await StoredFunctions.open(dataDir, luaWorkers);
-    return new Engine(store, await Users.open(dataDir, options.rootPassword), functions, options);
+    return new Engine(store, duck, await Users.open(dataDir, options.rootPassword), functions, options);
   } catch (error) {
+    await duck?.close();
     await store.close();
     throw error;
   }
@@ -52,14 +55,16 @@ class Engine implements Backend {
   readonly hasExtendedSql = true;
   readonly #followers = new Followers();
   readonly #store: Store;
+  readonly #duck: DuckDb;
   readonly #users: Users;
   readonly #functions: StoredFunctions;
   readonly #options: EngineOptions;
   readonly #queries: RunningQueries;
   readonly #startedAt = Date.now();
 
-  constructor(store: Store, users: Users, functions: StoredFunctions, options: EngineOptions) {
+  constructor(store: Store, duck: DuckDb, users: Users, functions: StoredFunctions, options: EngineOptions) {
     this.#store = store;
+    this.#duck = duck;
     this.#users = users;
     this.#functions = functions;
     this.#options = options;
@@ -102,6 +107,7 @@ class Engine implements Backend {
   async close(): Promise<void> {
     await this.#users.close();
     await this.#functions.close();
+    await this.#duck.close();
     await this.#store.close();
   }
 
@@ -133,6 +139,7 @@ class Engine implements Backend {
   #contextOf(user: User, session: Session, signal: AbortSignal): Omit<AdminContext, 'text'> {
     const state = {
       store: this.#store,
+      duck: this.#duck,
       users: this.#users,
       functions: this.#functions,
       queries: this.#queries,

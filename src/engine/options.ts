@@ -14,12 +14,10 @@ export interface EngineOptions {
   readonly maxQueries: number;
   /** A query that takes longer, sending its answer included, is stopped. */
   readonly maxQuerySeconds: number;
-  /** Whether a query may take a quicker way than one DuckDB statement over all its rows. */
+  /** Whether the scan runs the steps of a query that it can. Otherwise DuckDB runs them all. */
   readonly queryShortcuts: boolean;
-  /** For running queries and cached data together. */
+  /** For the queries that DuckDB runs, together. */
   readonly maxMemoryMB: number | undefined;
-  /** For decoded rows, which small queries read without DuckDB. */
-  readonly rowCacheMB: number;
   /** The threads that run queries. */
   readonly httpMaxThreads: number | undefined;
   /** What a Lua function may use for one batch of rows. */

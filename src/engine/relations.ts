@@ -8,9 +8,9 @@ import { identityOf } from './access/grants.js';
 import type { Access } from './access/permissions.js';
 import type { CatalogEntry, DatabaseCatalog } from './catalog/catalog.js';
 import type { DatabaseDefinition } from './catalog/definitions.js';
+import type { Reader } from './compile/reader.js';
 import type { Relations } from './context.js';
 import type { Sql } from './duckdb/sql.js';
-import type { Reader } from './storage/reader.js';
 import { isSystemDatabase, systemTable } from './system/databases.js';
 import {
   relationOf,

@@ -1,5 +1,6 @@
 import { open, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { syncFolder } from './storage/folder/disk.js';
 
 const OWNER_ONLY = 0o600;
 
@@ -13,6 +14,5 @@ export async function replaceFile(path: string, content: string): Promise<void> 
     await draft.close();
   }
   await rename(`${path}.tmp`, path);
-  const folder = await open(dirname(path), 'r');
-  await folder.sync().finally(() => folder.close());
+  await syncFolder(dirname(path));
 }

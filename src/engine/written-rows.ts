@@ -9,7 +9,7 @@ export function announceWrites(changes: readonly Change[], catalog: Catalog, fol
     if (change.kind !== 'writeRows' || !followers.follows(change.database)) continue;
     const { tableId, subtableIds, columns } = change;
     const database = catalog.database(change.database);
-    const table = database && [...database.tables()].find(({ id }) => id === tableId);
+    const table = database?.table(tableId);
     if (database === undefined || table?.kind !== 'supertable') continue;
 
     const fields = table.columns.filter(({ id }) => columns.has(id));

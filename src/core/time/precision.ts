@@ -30,3 +30,6 @@ export function now(precision: Precision): bigint {
   const nanoseconds = BigInt(Date.now()) * 1_000_000n + withinMillisecond;
   return convertPrecision(nanoseconds, 'ns', precision);
 }
+
+export const earlier = (a: bigint, b: bigint | undefined): bigint => (b !== undefined && b < a ? b : a);
+export const later = (a: bigint, b: bigint | undefined): bigint => (b !== undefined && b > a ? b : a);

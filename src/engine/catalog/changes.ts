@@ -2,18 +2,10 @@ import type { Value, Vector } from '../../core/batch.js';
 import type { DatabaseDefinition, SubtableDefinition, TableDefinition, ViewDefinition } from './definitions.js';
 
 /** One step of a statement, already validated. A statement's steps apply in order, all or none. */
-export type Change = { readonly database: string } & (
-  | DefineDatabase
-  | DropDatabase
-  | DefineTable
-  | DropTable
-  | CreateSubtables
-  | AlterSubtable
-  | DropSubtables
-  | DefineView
-  | DropView
-  | WriteRows
-);
+export type Change = { readonly database: string } & (CatalogChange | DropDatabase | WriteRows | DeleteRows);
+
+export type CatalogChange =
+  DefineDatabase | DefineTable | DropTable | CreateSubtables | AlterSubtable | DropSubtables | DefineView | DropView;
 
 /** Creates the database, or replaces its options. */
 export interface DefineDatabase {
@@ -83,4 +75,16 @@ export interface WriteRows {
   readonly subtableIds: Uint32Array;
   /** By column id. The key columns are always given, without NULLs. */
   readonly columns: ReadonlyMap<number, Vector>;
+}
+
+/** Each index of the arrays is a range of time in one subtable. They are in the order of subtable and time. */
+export interface DeleteRows {
+  readonly kind: 'deleteRows';
+  readonly tableId: number;
+  readonly subtableIds: Uint32Array;
+  /** Both inclusive. Two ranges are the same or do not overlap. */
+  readonly from: BigInt64Array;
+  readonly to: BigInt64Array;
+  /** Under a composite key, the one key that each range deletes. Without them, it deletes all. */
+  readonly keys?: Vector;
 }

@@ -16,7 +16,7 @@ export interface DatabaseDefinition extends DatabaseSchema {
 }
 
 export interface ColumnDefinition extends ColumnSchema {
-  /** As DESCRIBE shows them. DuckDB chooses its own. */
+  /** As DESCRIBE shows them. The store chooses its own. */
   readonly compression?: { readonly encode: string; readonly compress: string; readonly level: string };
 }
 
@@ -27,7 +27,7 @@ export interface TableDefinition extends TableSchema {
   readonly alteredAt: number;
   /** A supertable's. A normal table's comment and TTL are those of its one subtable. */
   readonly comment: string | null;
-  /** The ids of the columns named in SMA(…), which SHOW CREATE repeats. DuckDB summarises every column. */
+  /** The ids of the columns named in SMA(…), which SHOW CREATE repeats. Every column has statistics. */
   readonly smaColumnIds?: readonly number[];
   readonly tagIndexes: readonly { readonly name: string; readonly tagId: number; readonly createdAt: number }[];
 }

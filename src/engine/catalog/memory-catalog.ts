@@ -1,28 +1,27 @@
+import { vectorOf } from '../../core/batch.js';
 import { NORMAL_TABLE_SUBTABLE } from '../../core/schema.js';
+import type { Cells } from '../cells/cells.js';
+import { cellsOfVector } from '../cells/vectors.js';
 import type { CatalogEntry, DatabaseCatalog } from './catalog.js';
+import type { AlterSubtable, CatalogChange, CreateSubtables } from './changes.js';
 import type { DatabaseDefinition, SubtableDefinition, TableDefinition, ViewDefinition } from './definitions.js';
+import { Subtables, type SubtableView } from './subtables.js';
 
 interface Table {
   definition: TableDefinition;
-  /** By id, with a hole for each one that was dropped. */
-  readonly subtables: (Subtable | undefined)[];
-  subtableCount: number;
-  /** A normal table's one subtable. */
-  own?: SubtableDefinition;
+  readonly subtables: Subtables;
 }
 
 interface Subtable {
   readonly table: Table;
   readonly id: number;
-  readonly name: string;
-  readonly createdAt: number;
-  ttlDays: number;
 }
 
 const MS_PER_DAY = 86_400_000;
 
 /** The catalog of one database, as the store changes it. */
 export class MemoryCatalog implements DatabaseCatalog {
+  /** In the order of their ids, which is that of their creation. */
   private readonly tablesById = new Map<number, Table>();
   private readonly supertables = new Map<string, Table>();
   /** A normal table is here too, as its one subtable. */
@@ -53,35 +52,44 @@ export class MemoryCatalog implements DatabaseCatalog {
     yield* this.subtables.keys();
   }
 
-  /** In the order of their creation, which is not that in which they are loaded. */
   tables(): Iterable<TableDefinition> {
-    return Array.from(this.tablesById.values(), (table) => table.definition).sort((a, b) => a.id - b.id);
+    return Array.from(this.tablesById.values(), (table) => table.definition);
+  }
+
+  table(tableId: number): TableDefinition | undefined {
+    return this.tablesById.get(tableId)?.definition;
   }
 
   views(): Iterable<ViewDefinition> {
     return this.viewsByName.values();
   }
 
+  subtablesOf(tableId: number): SubtableView {
+    return this.require(tableId).subtables.view();
+  }
+
   normalTable(tableId: number): SubtableDefinition | undefined {
-    return this.tablesById.get(tableId)?.own;
+    const table = this.tablesById.get(tableId);
+    return table?.definition.kind === 'normal' ? table.subtables.get(NORMAL_TABLE_SUBTABLE) : undefined;
   }
 
   subtableName(tableId: number, subtableId: number): string | undefined {
-    return this.tablesById.get(tableId)?.subtables[subtableId]?.name;
+    return this.tablesById.get(tableId)?.subtables.get(subtableId)?.name;
   }
 
   subtableCount(tableId: number): number {
-    return this.tablesById.get(tableId)?.subtableCount ?? 0;
+    return this.tablesById.get(tableId)?.subtables.count ?? 0;
   }
 
   nextSubtableId(tableId: number): number {
-    return this.tablesById.get(tableId)?.subtables.length ?? 0;
+    return this.tablesById.get(tableId)?.subtables.idLimit ?? 0;
   }
 
   /** The ids of the subtables whose TTL has passed, by table. */
   expiredSubtables(now: number): Map<TableDefinition, number[]> {
     const expired = new Map<TableDefinition, number[]>();
-    for (const { table, id, createdAt, ttlDays } of this.expiring) {
+    for (const { table, id } of this.expiring) {
+      const { createdAt, ttlDays } = table.subtables.get(id) as SubtableDefinition;
       if (createdAt + ttlDays * MS_PER_DAY > now) continue;
       const ids = expired.get(table.definition) ?? [];
       ids.push(id);
@@ -90,69 +98,86 @@ export class MemoryCatalog implements DatabaseCatalog {
     return expired;
   }
 
-  defineTable(definition: TableDefinition, nextSubtableId = 0): void {
-    const table = this.tablesById.get(definition.id) ?? {
-      definition,
-      subtables: new Array(nextSubtableId),
-      subtableCount: 0,
-    };
+  apply(change: CatalogChange): void {
+    switch (change.kind) {
+      case 'defineDatabase':
+        this.definition = change.definition;
+        break;
+      case 'defineView':
+        this.viewsByName.set(change.view.name, change.view);
+        break;
+      case 'dropView':
+        this.viewsByName.delete(change.name);
+        break;
+      case 'defineTable':
+        this.defineTable(change.table);
+        break;
+      case 'dropTable':
+        this.dropTable(this.require(change.tableId));
+        break;
+      case 'createSubtables':
+        this.createSubtables(change);
+        break;
+      case 'alterSubtable':
+        this.alterSubtable(change);
+        break;
+      case 'dropSubtables':
+        for (const id of change.subtableIds) this.dropSubtable(this.require(change.tableId), id);
+    }
+  }
+
+  private defineTable(definition: TableDefinition): void {
+    const table = this.tablesById.get(definition.id) ?? { definition, subtables: new Subtables() };
     table.definition = definition;
+    table.subtables.keepTags(definition.tags.map(({ id }) => id));
     this.tablesById.set(definition.id, table);
     if (definition.kind === 'supertable') this.supertables.set(definition.name, table);
     this.nextTableId = Math.max(this.nextTableId, definition.id + 1);
   }
 
-  dropTable(tableId: number): void {
-    const table = this.require(tableId);
-    this.dropSubtables(tableId, table.subtables.keys());
+  private dropTable(table: Table): void {
+    for (let id = 0; id < table.subtables.idLimit; id++) this.forgetName(table, id);
     if (table.definition.kind === 'supertable') this.supertables.delete(table.definition.name);
-    this.tablesById.delete(tableId);
+    this.tablesById.delete(table.definition.id);
   }
 
-  addSubtable(tableId: number, id: number, definition: SubtableDefinition): void {
+  private createSubtables({ tableId, firstId, subtables, tags }: CreateSubtables): void {
     const table = this.require(tableId);
-    const { name, createdAt, ttlDays } = definition;
-    const subtable = { table, id, name, createdAt, ttlDays };
-    table.subtables[id] = subtable;
-    table.subtableCount++;
-    this.subtables.set(name, subtable);
-    if (ttlDays > 0) this.expiring.add(subtable);
-    if (table.definition.kind === 'normal' && id === NORMAL_TABLE_SUBTABLE) table.own = definition;
+    const cells = new Map(Array.from(tags, ([id, vector]) => [id, cellsOfVector(vector, subtables.length)]));
+    table.subtables.add(firstId, subtables, cells);
+    subtables.forEach(({ name, ttlDays }, index) => {
+      const subtable = { table, id: firstId + index };
+      this.subtables.set(name, subtable);
+      if (ttlDays > 0) this.expiring.add(subtable);
+    });
   }
 
-  alterSubtable(tableId: number, id: number, { ttlDays, comment }: Partial<SubtableDefinition>): void {
+  private alterSubtable({ tableId, subtableId, tags, ttlDays, comment }: AlterSubtable): void {
     const table = this.require(tableId);
-    const subtable = table.subtables[id];
-    if (subtable === undefined) throw new Error(`Table ${table.definition.name} has no subtable ${id}`);
-    subtable.ttlDays = ttlDays ?? subtable.ttlDays;
-    if (subtable.ttlDays > 0) this.expiring.add(subtable);
-    else this.expiring.delete(subtable);
-    if (table.own === undefined) return;
-    table.own = {
-      ...table.own,
-      ttlDays: subtable.ttlDays,
-      comment: comment === undefined ? table.own.comment : comment,
-    };
-  }
-
-  dropSubtables(tableId: number, subtableIds: Iterable<number>): void {
-    const table = this.require(tableId);
-    for (const id of subtableIds) {
-      const subtable = table.subtables[id];
-      if (subtable === undefined) continue;
-      table.subtables[id] = undefined;
-      table.subtableCount--;
-      this.subtables.delete(subtable.name);
-      this.expiring.delete(subtable);
+    const old = table.subtables.get(subtableId);
+    if (old === undefined) throw new Error(`Table ${table.definition.name} has no subtable ${subtableId}`);
+    const altered = { ...old, ttlDays: ttlDays ?? old.ttlDays, comment: comment === undefined ? old.comment : comment };
+    const cells = new Map<number, Cells>();
+    for (const { id, type } of table.definition.tags) {
+      const value = tags?.get(id);
+      if (value !== undefined) cells.set(id, cellsOfVector(vectorOf(type, [value]), 1));
     }
+    table.subtables.alter(subtableId, altered, cells);
+    const subtable = this.subtables.get(old.name) as Subtable;
+    if (altered.ttlDays > 0) this.expiring.add(subtable);
+    else this.expiring.delete(subtable);
   }
 
-  defineView(view: ViewDefinition): void {
-    this.viewsByName.set(view.name, view);
+  private dropSubtable(table: Table, id: number): void {
+    if (this.forgetName(table, id)) table.subtables.drop(id);
   }
 
-  dropView(name: string): void {
-    this.viewsByName.delete(name);
+  /** Returns whether there was such a subtable. */
+  private forgetName(table: Table, id: number): boolean {
+    const name = table.subtables.get(id)?.name;
+    if (name === undefined) return false;
+    this.expiring.delete(this.subtables.get(name) as Subtable);
+    return this.subtables.delete(name);
   }
 
   private require(tableId: number): Table {

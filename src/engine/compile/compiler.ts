@@ -1,15 +1,19 @@
 import type { SystemRelation } from '../../core/schema.js';
-import type { Column } from '../../sql/plan/expr.js';
+import type { Column, Constant, Expr } from '../../sql/plan/expr.js';
 import type { Plan } from '../../sql/plan/plan.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import { join, type Sql, sql } from '../duckdb/sql.js';
-import type { Reader } from '../storage/reader.js';
+import type { Reader } from './reader.js';
 
 /** What a plan is compiled against. */
 export interface Target {
   readonly environment: Environment;
   readonly reader: Reader;
   systemRows(relation: SystemRelation): Sql;
+  /** A SELECT of exactly these columns of a step that is computed outside DuckDB, if it is. */
+  supplied(plan: Plan, needed: Needed): Sql | undefined;
+  /** The expressions whose values were found ahead of the statement. */
+  readonly known: ReadonlyMap<Expr, Constant>;
 }
 
 export interface Compiler extends Target {

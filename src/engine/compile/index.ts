@@ -19,12 +19,6 @@ export function compileAnswer(plan: Sort, columns: readonly Column[], target: Ta
   return sorted(plan, join(columns.map(shown)), columns, newCompiler(target));
 }
 
-/** A SELECT of some of a plan's columns under other names, in no order. */
-export function compileRows(plan: Plan, names: ReadonlyMap<Column, Sql>, target: Target): Sql {
-  const items = [...names].map(([column, name]) => sql`${nameOf(column)} AS ${name}`);
-  return sql`SELECT ${join(items)} FROM (${newCompiler(target).select(plan, names.keys())})`;
-}
-
 function shown(column: Column): Sql {
   if (column.type.name === 'DECIMAL') return decimalDigits(nameOf(column), column.type);
   return column.type.name === 'JSON' ? shownJson(nameOf(column)) : nameOf(column);
@@ -34,7 +28,10 @@ function newCompiler(target: Target): Compiler {
   let nameCount = 0;
   const compiler: Compiler = {
     ...target,
-    select: (plan, columns) => compileStep(plan, new Set(columns), compiler),
+    select(plan, columns) {
+      const needed = new Set(columns);
+      return target.supplied(plan, needed) ?? compileStep(plan, needed, compiler);
+    },
     newName: () => sql`t${nameCount++}_`,
     outerValues: new Map(),
   };

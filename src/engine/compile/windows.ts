@@ -32,7 +32,7 @@ export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sq
   switch (windowing.kind) {
     case 'interval': {
       const { interval } = windowing;
-      const last = lastWindowAt(time, interval, compiler, earliestTime(grouping, compiler));
+      const last = lastWindowAt(time, interval, compiler, earliestTime(grouping));
       const number = overlaps(interval)
         ? sql`unnest(generate_series(${firstWindowAt(time, interval, compiler)}, ${last}))`
         : last;
@@ -68,7 +68,7 @@ export function inWindows(rows: Sql, grouping: Grouping, compiler: Compiler): Sq
   }
 }
 
-function earliestTime({ input, timeline }: Grouping, { reader }: Compiler): bigint | undefined {
-  const table = scanOf(input)?.table;
-  return table && table.columns[0].column === timeline?.time ? reader.timeBounds(table.relation)?.from : undefined;
+function earliestTime({ input, timeline }: Grouping): bigint | undefined {
+  const scan = scanOf(input);
+  return scan?.table.columns[0].column === timeline?.time ? scan?.from : undefined;
 }

@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
-import { type Batch, valueAt } from '../../core/batch.js';
-import { BIGINT, type DataType, DOUBLE } from '../../core/types.js';
+import type { Batch } from '../../core/batch.js';
+import type { DataType } from '../../core/types.js';
 import { queryKilled } from './failures.js';
 import { type Sql, sql } from './sql.js';
 import { checkColumns, readChunk } from './vectors.js';
@@ -15,20 +15,10 @@ export type NextBatch = () => Promise<Batch | undefined>;
 export class Connection {
   /** Whether the statement last prepared sleeps while other threads work for it, as one that calls Lua does. */
   sleeps = false;
+  private isUnfinished = false;
   private prepared: duckdb.PreparedStatement | undefined;
 
   constructor(private readonly handle: duckdb.Connection) {}
-
-  /** Resolves to the number of rows that the statement changed. */
-  async run(statement: Sql): Promise<number> {
-    return duckdb.rows_changed(await duckdb.query(this.handle, statement));
-  }
-
-  async select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
-    await this.prepare(statement);
-    const next = await this.execute(types);
-    for (let batch = await next(); batch; batch = await next()) onBatch(batch);
-  }
 
   async readWhole(statement: Sql, types: readonly DataType[]): Promise<Batch[]> {
     const result = await duckdb.query(this.handle, statement);
@@ -37,14 +27,6 @@ export class Connection {
     return Array.from({ length: duckdb.result_chunk_count(result) }, chunkAt);
   }
 
-  /** The value in the one row that `source` gives. */
-  async readNumber(value: Sql, source: Sql): Promise<number> {
-    const [batch] = await this.readWhole(sql`SELECT (${value})::DOUBLE ${source}`, [DOUBLE]);
-    if (batch === undefined) throw new Error(`DuckDB gave no ${value}`);
-    return Number(valueAt(batch.columns[0], DOUBLE, 0));
-  }
-
-  /** From here on, the transaction sees each database that the statement names as it is now. */
   async prepare(statement: Sql): Promise<void> {
     this.dropPrepared();
     this.sleeps = statement.includes('sleep_ms(');
@@ -54,18 +36,15 @@ export class Connection {
   /** Starts the statement last prepared. */
   async execute(types: readonly DataType[]): Promise<NextBatch> {
     if (this.prepared === undefined) throw new Error('No statement is prepared');
+    this.isUnfinished = true;
     const result = await duckdb.execute_prepared_streaming(this.prepared);
     checkColumns(result, types);
     return async () => {
       const chunk = await duckdb.fetch_chunk(result);
-      return chunk && duckdb.data_chunk_get_size(chunk) > 0 ? readChunk(chunk, types) : undefined;
+      if (chunk && duckdb.data_chunk_get_size(chunk) > 0) return readChunk(chunk, types);
+      this.isUnfinished = false;
+      return undefined;
     };
-  }
-
-  /** Runs the CREATE TABLE AS last prepared. Resolves to the number of its rows. */
-  async executeCount(): Promise<number> {
-    const batch = await (await this.execute([BIGINT]))();
-    return Number(batch && valueAt(batch.columns[0], BIGINT, 0));
   }
 
   /** Makes a call of this connection's, which fails if the signal aborts before it has ended. */
@@ -88,11 +67,12 @@ export class Connection {
     clearInterval(timer);
   }
 
-  /** Ends the transaction and begins another. Resolves to whether that worked. */
-  async restart(): Promise<boolean> {
+  /** Frees what a statement that was left unfinished holds. Resolves to whether the connection can be used again. */
+  async reset(): Promise<boolean> {
     this.dropPrepared();
     try {
-      await this.run(sql`ROLLBACK; BEGIN`);
+      if (this.isUnfinished) await duckdb.query(this.handle, sql`SELECT 1`);
+      this.isUnfinished = false;
       return true;
     } catch {
       return false;

@@ -1,25 +1,32 @@
+import fs from 'node:fs';
+import { availableParallelism, totalmem } from 'node:os';
+import { join } from 'node:path';
 import duckdb from '@duckdb/node-bindings';
 import type { Batch } from '../../core/batch.js';
 import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
-import { trimBlockCache } from './block-cache.js';
+import { UnderWay } from '../../core/under-way.js';
 import { Connection } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
-import { type Sql, sql, text } from './sql.js';
+import { type Sql, sql } from './sql.js';
 import { registerSuppliedRows } from './supplied-rows.js';
 
 export interface DuckDbOptions {
-  /** The only folder whose files DuckDB may touch. */
-  readonly folder: string;
+  /** The only folder whose files DuckDB touches. */
   readonly spillFolder: string;
-  readonly memoryLimitBytes: number;
-  readonly threads: number;
+  /** For all running statements together. Past it, sorts, groups and joins spill to disk. */
+  readonly maxMemoryMB?: number;
+  readonly threads?: number;
   readonly hostFunctions: readonly HostFunction[];
 }
 
+const MIB = 1024 * 1024;
+const MB_PER_THREAD = 256;
+const MIN_DEFAULT_MB = 1024;
 const MAX_IDLE_CONNECTIONS = 16;
+const SPILLED_FILE = /^duckdb_temp_/;
 
 /** Each call into DuckDB occupies a thread of libuv. Users' queries leave these free for flushes, files and gzip. */
 const RESERVED_THREADS = 2;
@@ -30,42 +37,28 @@ const SETTINGS = {
   autoinstall_known_extensions: 'false',
   autoload_known_extensions: 'false',
   allow_community_extensions: 'false',
-  // The store checkpoints when it suits, so that no commit has to wait for one.
-  checkpoint_threshold: '1TB',
   allocator_background_threads: 'true',
 };
 
-/** Lets DuckDB run an INSERT on all its threads, each of which fills row groups of its own. */
-export function inAnyOrder(insert: Sql): Sql {
-  return sql`SET SESSION preserve_insertion_order = false; ${insert}; RESET SESSION preserve_insertion_order`;
-}
-
-/** The process's DuckDB: it holds no data itself, and the databases' files are attached to it. */
+/** The process's SQL engine. It holds no data: each statement is supplied with its rows. */
 export class DuckDb {
   /** What a user's query must hold while it computes. */
-  readonly querySlots = new Slots(QUERY_SLOTS);
+  private readonly querySlots = new Slots(QUERY_SLOTS);
   /** However many queries wait for endless loops of Lua, half of the slots are left to the others. */
   private readonly sleeperSlots = new Slots(Math.max(2, Math.floor(QUERY_SLOTS / 2)));
   private readonly idle: Connection[] = [];
-  /** Idle too, but in no transaction. */
-  private readonly readers: Connection[] = [];
-  private readonly busy = new Set<Connection>();
-  private readonly releaseListeners = new Map<Connection, (() => void)[]>();
-  private attachments = 0;
+  private readonly busy = new UnderWay();
+  private readonly onRelease = new Map<Connection, () => void>();
   private isClosing = false;
-  /** No statement may start meanwhile, since it would get too little memory. */
-  private trimming: Promise<unknown> | undefined;
 
-  private constructor(
-    private readonly database: duckdb.Database,
-    private readonly memoryLimitBytes: number,
-  ) {}
+  private constructor(private readonly database: duckdb.Database) {}
 
   static async open(options: DuckDbOptions): Promise<DuckDb> {
+    const { spillFolder, threads = availableParallelism(), maxMemoryMB = defaultMemoryMB(threads) } = options;
+    await removeSpilled(spillFolder);
     const config = duckdb.create_config();
-    const settings = { ...SETTINGS, temp_directory: options.spillFolder, memory_limit: `${options.memoryLimitBytes}B` };
-    for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
-    duckdb.set_config(config, 'threads', String(options.threads));
+    const settings = { ...SETTINGS, temp_directory: spillFolder, memory_limit: `${maxMemoryMB * MIB}B`, threads };
+    for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, String(value));
     const database = await duckdb.open(':memory:', config);
     const connection = await duckdb.connect(database);
     registerSuppliedRows(connection);
@@ -73,24 +66,10 @@ export class DuckDb {
     await duckdb.query(
       connection,
       sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
-        SET allowed_directories = [${text(options.folder)}]; SET enable_external_access = false;
-        SET allowed_configs = ['preserve_insertion_order', 'memory_limit']; SET lock_configuration = true`,
+        SET enable_external_access = false; SET lock_configuration = true`,
     );
     duckdb.disconnect_sync(connection);
-    return new DuckDb(database, options.memoryLimitBytes);
-  }
-
-  get isIdle(): boolean {
-    return this.busy.size === 0;
-  }
-
-  /** Resolves once the statements and transactions that are under way now have ended, whatever starts meanwhile. */
-  async pass(): Promise<void> {
-    const releaseOf = (connection: Connection): Promise<void> => {
-      const others = this.releaseListeners.get(connection) ?? [];
-      return new Promise((resolve) => this.releaseListeners.set(connection, [...others, resolve]));
-    };
-    await Promise.all([...this.busy].map(releaseOf));
+    return new DuckDb(database);
   }
 
   /** Runs a step of the user's statement that the connection has prepared, once there is a slot for it. */
@@ -99,36 +78,9 @@ export class DuckDb {
     return connection.sleeps ? this.sleeperSlots.run(run) : run();
   }
 
-  /** A name under which no database has been attached. */
-  newAttachmentName(): Sql {
-    return sql`d${this.attachments++}`;
-  }
-
-  /** A connection in a transaction that has not looked at any database yet. It must be released. */
-  async begin(): Promise<Connection> {
-    if (this.isClosing) throw queryKilled();
-    let connection = this.idle.pop();
-    if (connection === undefined) {
-      connection = new Connection(await duckdb.connect(this.database));
-      this.busy.add(connection);
-      await connection.run(sql`BEGIN`);
-    }
-    this.busy.add(connection);
-    if (this.trimming) await this.trimming;
-    return connection;
-  }
-
-  /** Rolls back what the connection has not committed. */
-  async release(connection: Connection, mayReuse = true): Promise<void> {
-    const isReusable = (await connection.restart()) && mayReuse;
-    this.noteReleased(connection);
-    if (isReusable && this.idle.length < MAX_IDLE_CONNECTIONS) this.idle.push(connection);
-    else connection.close();
-  }
-
   /** A connection with the statement prepared. It must be released. */
   async prepare(statement: Sql): Promise<Connection> {
-    const connection = await this.begin();
+    const connection = await this.connect();
     try {
       await connection.prepare(statement);
       return connection;
@@ -138,69 +90,50 @@ export class DuckDb {
     }
   }
 
-  /** Commits what `work` did, unless it fails. */
-  async transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
-    const connection = await this.begin();
-    return this.commit(connection, () => work(connection));
+  async release(connection: Connection): Promise<void> {
+    const isReusable = await connection.reset();
+    if (isReusable && this.idle.length < MAX_IDLE_CONNECTIONS) this.idle.push(connection);
+    else connection.close();
+    this.onRelease.get(connection)?.();
+    this.onRelease.delete(connection);
   }
 
-  /** As `transaction`, on a connection that has begun. It is released. */
-  async commit<Result>(connection: Connection, work: () => Promise<Result>): Promise<Result> {
-    try {
-      const result = await work();
-      await connection.run(sql`COMMIT; BEGIN`);
-      await this.release(connection);
-      return result;
-    } catch (error) {
-      // It may have been left with other settings than a new one has.
-      await this.release(connection, false);
-      throw error;
-    }
+  /** A short answer in one call, where a stream takes five. */
+  readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal): Promise<Batch[]> {
+    return this.querySlots.run(async () => {
+      const connection = await this.connect();
+      try {
+        return await connection.unlessAborted(signal, () => connection.readWhole(statement, types));
+      } finally {
+        await this.release(connection);
+      }
+    });
   }
 
-  async run(statement: Sql): Promise<void> {
-    await this.transaction((connection) => connection.run(statement));
-  }
-
-  /** A query's whole answer in one call, where a stream takes five. */
-  async readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal): Promise<Batch[]> {
-    const connection = this.readers.pop() ?? new Connection(await duckdb.connect(this.database));
-    this.busy.add(connection);
-    try {
-      if (this.trimming) await this.trimming;
-      return await connection.unlessAborted(signal, () => connection.readWhole(statement, types));
-    } finally {
-      this.readers.push(connection);
-      this.noteReleased(connection);
-    }
-  }
-
-  select(statement: Sql, types: readonly DataType[], onBatch: (batch: Batch) => void): Promise<void> {
-    return this.transaction((connection) => connection.select(statement, types, onBatch));
-  }
-
-  /** Gives back the memory of cached blocks, unless a statement is running. To fail at that does no harm. */
-  async trimCache(): Promise<void> {
-    const connection = await this.begin();
-    if (this.busy.size === 1) {
-      this.trimming = Promise.allSettled([trimBlockCache(connection, this.memoryLimitBytes)]);
-      await this.trimming;
-      this.trimming = undefined;
-    }
-    await this.release(connection);
-  }
-
-  /** Work that goes on in the background gets no further transaction. */
+  /** Waits for the statements that have begun. */
   async close(): Promise<void> {
     this.isClosing = true;
-    while (!this.isIdle) await this.pass();
-    for (const connection of [...this.idle.splice(0), ...this.readers.splice(0)]) connection.close();
+    while (!this.busy.isIdle) await this.busy.pass();
+    for (const connection of this.idle.splice(0)) connection.close();
     duckdb.close_sync(this.database);
   }
 
-  private noteReleased(connection: Connection): void {
-    this.busy.delete(connection);
-    for (const listener of this.releaseListeners.get(connection) ?? []) listener();
-    this.releaseListeners.delete(connection);
+  private async connect(): Promise<Connection> {
+    if (this.isClosing) throw queryKilled();
+    const connection = this.idle.pop() ?? new Connection(await this.busy.add(duckdb.connect(this.database)));
+    void this.busy.add(new Promise<void>((resolve) => this.onRelease.set(connection, resolve)));
+    return connection;
+  }
+}
+
+function defaultMemoryMB(threads: number): number {
+  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(Math.max(MIN_DEFAULT_MB, MB_PER_THREAD * threads), Math.floor(machineBytes / MIB / 4));
+}
+
+/** What a crash left. Anything else in the folder is somebody's own. */
+async function removeSpilled(folder: string): Promise<void> {
+  for (const name of fs.existsSync(folder) ? await fs.promises.readdir(folder) : []) {
+    if (SPILLED_FILE.test(name)) await fs.promises.rm(join(folder, name));
   }
 }

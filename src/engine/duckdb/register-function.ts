@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import { SqlError } from '../../core/errors.js';
-import { messageOf } from './failures.js';
+import { messageOf } from '../../core/message-of.js';
 import type { HostFunction } from './host-function.js';
 import { encodeError } from './raised-errors.js';
 import { logicalType, readChunk, readVariedChunk, writeVector } from './vectors.js';

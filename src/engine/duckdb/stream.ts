@@ -2,7 +2,7 @@ import type { Batch } from '../../core/batch.js';
 import type { Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import type { Connection, NextBatch } from './connection.js';
-import { queryKilled } from './failures.js';
+import { explain, queryKilled } from './failures.js';
 import type { DuckDb } from './instance.js';
 
 /** The answer to a prepared statement, computed as it is read. It releases its connection, however it ends. */
@@ -16,7 +16,8 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
     private readonly duck: DuckDb,
     private readonly connection: Connection,
     private readonly signal: AbortSignal,
-    private readonly explain: (error: unknown) => unknown,
+    /** Is called once DuckDB asks for no more rows. */
+    private readonly onEnd: () => void,
   ) {
     signal.addEventListener('abort', this.onAbort);
   }
@@ -54,7 +55,7 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
       return result;
     } catch (error) {
       void this.end();
-      throw this.explain(error);
+      throw explain(error);
     } finally {
       this.call = undefined;
     }
@@ -73,5 +74,6 @@ export class BatchStream implements AsyncIterableIterator<Batch> {
     this.signal.removeEventListener('abort', this.onAbort);
     if (this.call) await this.connection.interrupt(this.call);
     await this.duck.release(this.connection);
+    this.onEnd();
   }
 }

@@ -1,33 +1,32 @@
 import duckdb from '@duckdb/node-bindings';
-import type { Vector } from '../../core/batch.js';
+import type { Batch, Vector } from '../../core/batch.js';
+import { SqlError } from '../../core/errors.js';
+import { messageOf } from '../../core/message-of.js';
 import type { DataType } from '../../core/types.js';
-import { messageOf } from './failures.js';
-import { join, type Sql, sql } from './sql.js';
+import { encodeError } from './raised-errors.js';
+import { join, physicalType, type Sql, sql } from './sql.js';
 import { CHUNK_ROWS, logicalType, writeVector } from './vectors.js';
 
-/** Rows in JavaScript's memory that DuckDB reads as a table. They must not change. */
+/** Rows that DuckDB reads from JavaScript as a table, any number of times. */
 export interface RowSource {
-  readonly rowCount: number;
-  readonly columns: readonly SourceColumn[];
+  /** At least one. */
+  readonly columns: readonly { readonly name: Sql; readonly type: DataType }[];
+  expectedRows(): number;
+  /** Starts from the first row, with the columns at these places. Each call of it should take a few milliseconds. */
+  open(places: readonly number[]): Iterator<Batch>;
 }
 
-export interface SourceColumn {
-  readonly name: Sql;
-  readonly type: DataType;
-  /** The vector need only be good until the next call. Undefined stands for NULLs. */
-  read(start: number, rowCount: number): Vector | undefined;
+interface Supplied {
+  readonly source: RowSource;
+  /** Each column is then a list, and DuckDB gets a whole batch at a time as one row of lists. */
+  readonly isInLists: boolean;
 }
 
-interface Supplied extends RowSource {
-  /** When set, each column is a list, and DuckDB gets this many rows at a time as one row of lists. */
-  readonly blockRows?: number;
-}
-
-interface Scan {
-  readonly blockRows: number | undefined;
-  readonly columns: readonly (SourceColumn | undefined)[];
-  readonly rowCount: number;
-  position: number;
+interface Reading {
+  readonly isInLists: boolean;
+  readonly batches: Iterator<Batch>;
+  batch: Batch | undefined;
+  rowsDone: number;
 }
 
 const FUNCTION_NAME = sql`supplied_rows`;
@@ -35,33 +34,36 @@ const FUNCTION_NAME = sql`supplied_rows`;
 const sources = new Map<number, Supplied>();
 let nextSourceId = 0;
 
-/** The sources of some statements. It must be released once they have started. */
+/** The sources of one statement. It must be released once that has ended. */
 export class Supply {
   private readonly ids: number[] = [];
 
-  /** What to write after FROM. */
+  /** A SELECT of the rows, in their order. Only the columns that the statement uses are asked for. */
   add(source: RowSource): Sql {
-    return this.register(source);
+    return this.select({ source, isInLists: false });
   }
 
   /**
-   * As `add`, for a statement that reads every column, and blocks of rows in any order. Each of DuckDB's calls for
-   * rows waits for a turn of the event loop, so a busy server keeps up only if the calls are few.
+   * As `add`, for many rows of which every column is used, in any order. Each of DuckDB's calls for rows waits for a
+   * turn of the event loop, so a busy server keeps up only if the calls are few.
    */
-  addInBlocks(source: RowSource, blockRows: number): Sql {
-    const columns = source.columns.map(({ name }) => sql`unnest(${name}) AS ${name}`);
-    return sql`(SELECT ${join(columns)} FROM ${this.register({ ...source, blockRows })})`;
+  addInLists(source: RowSource): Sql {
+    return this.select({ source, isInLists: true });
   }
 
   release(): void {
     for (const id of this.ids.splice(0)) sources.delete(id);
   }
 
-  private register(source: Supplied): Sql {
+  private select(supplied: Supplied): Sql {
     const id = nextSourceId++;
-    sources.set(id, source);
+    sources.set(id, supplied);
     this.ids.push(id);
-    return sql`${FUNCTION_NAME}(${id})`;
+    const items = supplied.source.columns.map(({ name, type }) => {
+      const value = supplied.isInLists ? sql`unnest(${name})` : name;
+      return sql`${type.name === 'DECIMAL' ? sql`${value}::${physicalType(type)}` : value} AS ${name}`;
+    });
+    return sql`SELECT ${join(items)} FROM ${FUNCTION_NAME}(${id})`;
   }
 }
 
@@ -71,57 +73,82 @@ export function registerSuppliedRows(connection: duckdb.Connection): void {
   duckdb.table_function_add_parameter(table, duckdb.create_logical_type(duckdb.Type.DOUBLE));
   duckdb.table_function_supports_projection_pushdown(table, true);
   duckdb.table_function_set_bind(table, bind);
-  duckdb.table_function_set_init(table, startScan);
+  duckdb.table_function_set_init(table, startReading);
   duckdb.table_function_set_function(table, (call, output) => {
     try {
-      fill(output, duckdb.function_get_init_data(call) as Scan);
+      const reading = duckdb.function_get_init_data(call) as Reading;
+      duckdb.data_chunk_set_size(output, reading.isInLists ? fillLists(output, reading) : fillChunk(output, reading));
     } catch (error) {
-      duckdb.function_set_error(call, messageOf(error));
+      duckdb.function_set_error(call, error instanceof SqlError ? encodeError(error) : messageOf(error));
     }
   });
   duckdb.register_table_function(connection, table);
 }
 
 function bind(call: duckdb.TableFunctionBindInfo): void {
-  const source = sources.get(duckdb.get_double(duckdb.bind_get_parameter(call, 0)));
-  if (source === undefined) {
+  const supplied = sources.get(duckdb.get_double(duckdb.bind_get_parameter(call, 0)));
+  if (supplied === undefined) {
     duckdb.bind_set_error(call, 'The rows are no longer supplied');
     return;
   }
-  for (const { name, type } of source.columns) {
+  for (const { name, type } of supplied.source.columns) {
     const element = logicalType(type);
-    duckdb.bind_add_result_column(call, name, source.blockRows ? duckdb.create_list_type(element) : element);
+    duckdb.bind_add_result_column(call, name, supplied.isInLists ? duckdb.create_list_type(element) : element);
   }
-  duckdb.bind_set_cardinality(call, source.rowCount, true);
-  duckdb.bind_set_bind_data(call, source);
+  duckdb.bind_set_cardinality(call, Math.ceil(supplied.source.expectedRows()), false);
+  duckdb.bind_set_bind_data(call, supplied);
 }
 
-function startScan(call: duckdb.TableFunctionInitInfo): void {
-  const source = duckdb.init_get_bind_data(call) as Supplied;
-  const { rowCount, blockRows } = source;
-  const columnAt = (_: unknown, index: number): SourceColumn | undefined =>
-    source.columns[duckdb.init_get_column_index(call, index)];
-  const columns = Array.from({ length: duckdb.init_get_column_count(call) }, columnAt);
-  if (blockRows) duckdb.init_set_max_threads(call, Math.ceil(rowCount / blockRows));
-  duckdb.init_set_init_data(call, { columns, rowCount, blockRows, position: 0 } satisfies Scan);
+function startReading(call: duckdb.TableFunctionInitInfo): void {
+  const { source, isInLists } = duckdb.init_get_bind_data(call) as Supplied;
+  // A statement that uses no column asks for one that is not among them.
+  const placeAt = (_: unknown, index: number): number => {
+    const place = duckdb.init_get_column_index(call, index);
+    return place < source.columns.length ? place : 0;
+  };
+  const places = Array.from({ length: duckdb.init_get_column_count(call) }, placeAt);
+  if (isInLists) duckdb.init_set_max_threads(call, Math.ceil(1 + source.expectedRows() / (16 * CHUNK_ROWS)));
+  const reading: Reading = { isInLists, batches: source.open(places), batch: undefined, rowsDone: 0 };
+  duckdb.init_set_init_data(call, reading);
 }
 
-function fill(output: duckdb.DataChunk, scan: Scan): void {
-  const rowCount = Math.min(scan.blockRows ?? CHUNK_ROWS, scan.rowCount - scan.position);
-  for (let index = 0; rowCount > 0 && index < scan.columns.length; index++) {
-    const vector = duckdb.data_chunk_get_vector(output, index);
-    const target = scan.blockRows ? asOneList(vector, rowCount) : vector;
-    writeVector(target, scan.columns[index]?.read(scan.position, rowCount), rowCount);
+/** Returns the number of rows, which is 0 only at the end. */
+function fillChunk(output: duckdb.DataChunk, reading: Reading): number {
+  while (reading.batch === undefined || reading.rowsDone === reading.batch.rowCount) {
+    const next = reading.batches.next();
+    if (next.done) return 0;
+    reading.batch = next.value;
+    reading.rowsDone = 0;
   }
-  scan.position += rowCount;
-  duckdb.data_chunk_set_size(output, scan.blockRows ? Math.min(rowCount, 1) : rowCount);
+  const { batch, rowsDone } = reading;
+  const rowCount = Math.min(CHUNK_ROWS, batch.rowCount - rowsDone);
+  batch.columns.forEach((vector, index) => {
+    writeVector(duckdb.data_chunk_get_vector(output, index), rowsFrom(vector, rowsDone), rowCount);
+  });
+  reading.rowsDone += rowCount;
+  return rowCount;
 }
 
-/** Makes the vector's first row a list, and returns the vector of its elements. */
-function asOneList(vector: duckdb.Vector, length: number): duckdb.Vector {
-  const offsetAndLength = BigUint64Array.of(0n, BigInt(length));
-  duckdb.list_vector_reserve(vector, length);
-  duckdb.list_vector_set_size(vector, length);
-  duckdb.copy_data_to_vector(vector, 0, offsetAndLength.buffer, 0, offsetAndLength.byteLength);
-  return duckdb.list_vector_get_child(vector);
+function fillLists(output: duckdb.DataChunk, { batches }: Reading): number {
+  const next = batches.next();
+  if (next.done) return 0;
+  const { rowCount, columns } = next.value;
+  const offsetAndLength = BigUint64Array.of(0n, BigInt(rowCount));
+  columns.forEach((vector, index) => {
+    const list = duckdb.data_chunk_get_vector(output, index);
+    duckdb.list_vector_reserve(list, rowCount);
+    duckdb.list_vector_set_size(list, rowCount);
+    duckdb.copy_data_to_vector(list, 0, offsetAndLength.buffer, 0, offsetAndLength.byteLength);
+    if (rowCount > 0) writeVector(duckdb.list_vector_get_child(list), vector, rowCount);
+  });
+  return 1;
+}
+
+/** `start` is a multiple of eight. */
+function rowsFrom(vector: Vector, start: number): Vector {
+  if (start === 0) return vector;
+  const validity = vector.validity?.subarray(start / 8);
+  return vector.kind === 'fixed'
+    ? { kind: 'fixed', values: vector.values.subarray(start), validity }
+    : { kind: 'bytes', offsets: vector.offsets.subarray(start), bytes: vector.bytes, validity };
 }

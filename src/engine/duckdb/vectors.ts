@@ -113,14 +113,14 @@ function readStrings(source: duckdb.Vector, rowCount: number, validity: Uint8Arr
   return { kind: 'bytes', offsets, bytes, validity };
 }
 
-/** Fills one of DuckDB's vectors with the first rows of `source`, or else with NULLs. */
-export function writeVector(target: duckdb.Vector, source: Vector | undefined, rowCount: number): void {
-  if (source?.kind === 'bytes') writeStrings(target, source, rowCount);
-  else if (source) {
+/** Fills one of DuckDB's vectors with the first rows of `source`. */
+export function writeVector(target: duckdb.Vector, source: Vector, rowCount: number): void {
+  if (source.kind === 'bytes') writeStrings(target, source, rowCount);
+  else {
     const { buffer, byteOffset, BYTES_PER_ELEMENT: width } = source.values;
     duckdb.copy_data_to_vector(target, 0, buffer as ArrayBuffer, byteOffset, rowCount * width);
   }
-  const validity = source ? source.validity : new Uint8Array(Math.ceil(rowCount / 8));
+  const { validity } = source;
   if (validity === undefined) return;
   duckdb.vector_ensure_validity_writable(target);
   const { buffer, byteOffset } = validity;

@@ -1,8 +1,9 @@
 import type { ResultColumn, ResultSet } from '../../core/backend.js';
 import { type Batch, batchOf, type Value, valueAt } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
+import type { Reader } from '../compile/reader.js';
 import type { Sql } from '../duckdb/sql.js';
-import type { Reader } from '../storage/reader.js';
+import { readWhole } from '../query/index.js';
 import type { AdminContext } from './context.js';
 
 /** Keeps a list of a million names from holding up other requests. */
@@ -24,12 +25,12 @@ export function answerOf(columns: Columns, rows: readonly Row[]): ResultSet {
 
 /** The few rows of a SELECT, along with whatever else its plan found out. */
 export async function fetchRows<Plan extends { sql: Sql; types: readonly DataType[] }>(
-  { store, session }: AdminContext,
+  context: AdminContext,
   makePlan: (reader: Reader) => Plan,
 ): Promise<{ plan: Plan; rows: Row[] }> {
-  const { plan, batches } = await store.query(makePlan, session.signal);
+  const { plan, batches } = await readWhole(makePlan, context);
   const rows: Row[] = [];
-  for await (const { rowCount, columns } of batches) {
+  for (const { rowCount, columns } of batches) {
     for (let row = 0; row < rowCount; row++) rows.push(plan.types.map((type, at) => valueAt(columns[at], type, row)));
   }
   return { plan, rows };

@@ -1,75 +1,138 @@
-import type { Batch } from '../../core/batch.js';
+import { SqlError } from '../../core/errors.js';
 import type { Metric } from '../../core/metrics.js';
-import type { DataType } from '../../core/types.js';
+import type { DatabaseSchema, TableSchema } from '../../core/schema.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Change } from '../catalog/changes.js';
-import type { Sql } from '../duckdb/sql.js';
-import type { HeldRows } from './cache/held-rows.js';
-import type { HeldRange } from './cache/memory-reader.js';
-import type { Reader, StoredTable } from './reader.js';
-import type { Summaries } from './summaries.js';
-import type { TimeSpan } from './time-span.js';
+import type { Databases } from './database/databases.js';
+import { storeMetrics } from './database/metrics.js';
+import { TableView } from './database/table-view.js';
+import type { Upkeep } from './database/upkeep.js';
+import { explainDisk } from './folder/disk.js';
 
 export interface ChangePlan {
   readonly changes: readonly Change[];
 }
 
-export interface QueryPlan {
-  readonly sql: Sql;
-  /** The statement's columns have these types' physical types, but a DECIMAL is given as its digits. */
-  readonly types: readonly DataType[];
+export interface StoredTable {
+  readonly database: DatabaseSchema;
+  readonly table: TableSchema;
 }
 
-/** What memory knows of a table's rows at this moment, for choosing how to read them. */
-export interface Survey {
-  /** An estimate, of all its subtables. */
-  readonly rowCount: number;
-  /** No row that can be read lies outside it. Undefined means no rows. */
-  readonly span: TimeSpan | undefined;
-  /** As `span`, of the subtables that were asked about. */
-  readonly chosenSpan: TimeSpan | undefined;
-  /** Rows before this are past KEEP. */
-  readonly oldestKept: bigint;
-  readonly summaries: Summaries;
+interface WriteBar {
+  readonly database: string;
+  readonly tableId: number;
+  readonly lifted: Promise<unknown>;
 }
 
-export interface DeletePlan {
-  readonly table: StoredTable;
-  /** Selects the subtable id and the key columns of the rows to delete, under their stored names. */
-  readonly keys: Sql;
-}
+/** The durable databases of a data folder. */
+export class Store {
+  readonly catalog: Catalog = {
+    database: (name) => this.databases.find(name)?.database.contents.catalog,
+    databases: () => this.databases.all().map(({ database }) => database.contents.catalog),
+  };
+  private readonly bars = new Set<WriteBar>();
+  private onCommitted: ((changes: readonly Change[]) => void) | undefined;
 
-/**
- * The durable databases.
- *
- * Each operation takes a `plan` function and calls it once, synchronously, at a moment when no schema change is under
- * way, so what `plan` reads in the catalog still holds when its result is acted on. What it throws refuses the
- * operation, and nothing is changed.
- */
-export interface Store {
-  readonly catalog: Catalog;
-  /** Resolves once the changes would survive the death of the process, and every later query sees them. */
-  commit<Plan extends ChangePlan>(plan: () => Plan): Promise<Plan>;
+  constructor(
+    private readonly databases: Databases,
+    readonly close: () => Promise<void>,
+  ) {}
+
+  /**
+   * Resolves once the changes would survive the death of the process, and every later view has them. A deletion is
+   * synced too. `plan` is called in the same step as its changes are made, so what it reads in the catalog still holds;
+   * if they have to wait, it is called again. What it throws refuses the statement, and nothing is changed.
+   */
+  async commit<Plan extends ChangePlan>(plan: () => Plan): Promise<Plan> {
+    let planned = plan();
+    for (let bar = this.barTo(planned); bar; bar = this.barTo(planned)) {
+      await bar.lifted;
+      planned = plan();
+    }
+    const { changes } = planned;
+    try {
+      await this.databases.record(changes);
+      for (const change of changes) {
+        if (change.kind === 'writeRows') this.databases.shared.totals.rowsWritten += change.subtableIds.length;
+        if (change.kind === 'deleteRows') await this.databases.find(change.database)?.sync();
+      }
+    } catch (error) {
+      throw explainDisk(error);
+    }
+    this.onCommitted?.(changes);
+    return planned;
+  }
+
   /** Sets what is called with the changes of each commit, just before it resolves. */
-  afterCommit(listener: (changes: readonly Change[]) => void): void;
-  /** Resolves once the statement has started without error. The batches follow `ResultSet.batches`' rules. */
-  query<Plan extends QueryPlan>(
-    plan: (reader: Reader) => Plan,
-    signal: AbortSignal,
-  ): Promise<{ plan: Plan; batches: AsyncIterable<Batch> }>;
-  /** As `query`, with less overhead, for a statement whose answer is small. A flush waits for it to end. */
-  read(plan: (reader: Reader) => QueryPlan, signal: AbortSignal): Promise<Batch[]>;
-  /** Rows without DuckDB, if memory has them all. */
-  held(table: StoredTable, range: HeldRange): HeldRows | undefined;
-  survey(table: StoredTable, subtableIds?: readonly number[]): Survey;
-  /** As durable as `commit`. Resolves to the number of rows deleted. `signal` stops it until it has found them. */
-  deleteRows(plan: (reader: Reader) => DeletePlan, signal: AbortSignal): Promise<number>;
-  /** Moves a database's buffered rows to its file, and empties its journal. */
-  flush(database: string): Promise<void>;
-  /** Flushes, then rewrites the rows in long runs for each subtable. */
-  compact(database: string): Promise<void>;
-  /** Drops the rows past KEEP and the subtables past their TTL. It also runs by itself. */
-  expire(database: string): Promise<void>;
-  metrics(): Promise<Metric[]>;
-  close(): Promise<void>;
+  afterCommit(listener: (changes: readonly Change[]) => void): void {
+    this.onCommitted = listener;
+  }
+
+  /** The table as it is now. Views that are taken in one step see the same statements. */
+  view({ database: { name }, table }: StoredTable): TableView {
+    const { database } = this.databases.require(name);
+    const definition = database.contents.catalog.table(table.id);
+    if (definition === undefined) throw new SqlError('tableNotFound', `Table ${table.name} does not exist`);
+    return new TableView(database, definition);
+  }
+
+  /** Makes writes to the table wait from now until `work` has ended, so that what it finds there still holds. */
+  async withoutWrites<Result>({ database, table }: StoredTable, work: () => Promise<Result>): Promise<Result> {
+    let lift = (): void => {};
+    const lifted = new Promise<void>((resolve) => {
+      lift = resolve;
+    });
+    const bar = { database: database.name, tableId: table.id, lifted };
+    this.bars.add(bar);
+    try {
+      return await work();
+    } finally {
+      this.bars.delete(bar);
+      lift();
+    }
+  }
+
+  /** To be told of what fails a read of a view, so that damage reaches the log and the metrics. */
+  noteFailure(error: unknown): void {
+    this.databases.shared.noteDamage(error);
+  }
+
+  /** Moves a database's buffered rows to its files, and empties its journal. */
+  flush(name: string): Promise<void> {
+    return this.maintain(name, (upkeep) => upkeep.flush());
+  }
+
+  /** Does at once all the merging that can be done, most of which would happen by itself. */
+  compact(name: string): Promise<void> {
+    return this.maintain(name, (upkeep) => upkeep.clear('thorough'));
+  }
+
+  /** Removes the rows past KEEP and the subtables past their TTL. It also happens by itself. */
+  expire(name: string): Promise<void> {
+    return this.maintain(name, async (upkeep) => {
+      await this.databases.dropExpiredSubtables(upkeep.database);
+      await upkeep.clear('calm');
+    });
+  }
+
+  metrics(): Promise<Metric[]> {
+    return storeMetrics(this.databases);
+  }
+
+  private barTo({ changes }: ChangePlan): WriteBar | undefined {
+    for (const bar of this.bars) {
+      const isBarred = (change: Change): boolean =>
+        change.kind === 'writeRows' && change.tableId === bar.tableId && change.database === bar.database;
+      if (changes.some(isBarred)) return bar;
+    }
+    return undefined;
+  }
+
+  private async maintain(name: string, work: (upkeep: Upkeep) => Promise<void>): Promise<void> {
+    try {
+      await work(this.databases.require(name));
+    } catch (error) {
+      throw explainDisk(error);
+    }
+  }
 }

@@ -2,9 +2,9 @@ import type { ColumnSchema } from '../../core/schema.js';
 import { INT, isText, spellType, varchar } from '../../core/types.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import { declaredBytes } from '../catalog/table-rules.js';
+import type { Reader } from '../compile/reader.js';
+import { SUBTABLE_NAME } from '../compile/stored-names.js';
 import { type Sql, sql, text } from '../duckdb/sql.js';
-import { SUBTABLE_NAME } from '../storage/layout.js';
-import type { Reader } from '../storage/reader.js';
 import type { SelectedTable } from './system-table.js';
 import { isSupertable, type WantedTable, wantedSystemTables, wantedTables } from './wanted.js';
 

@@ -5,12 +5,12 @@ import type { Permissions } from '../access/permissions.js';
 import type { Users } from '../access/users.js';
 import type { DatabaseCatalog } from '../catalog/catalog.js';
 import type { DatabaseDefinition, TableDefinition } from '../catalog/definitions.js';
+import type { Reader } from '../compile/reader.js';
+import { storedName } from '../compile/stored-names.js';
 import { join, literal, physicalType, type Sql, sql, text } from '../duckdb/sql.js';
 import type { StoredFunctions } from '../lua/stored-functions.js';
 import type { EngineOptions } from '../options.js';
 import type { RunningQueries } from '../running-queries.js';
-import { storedName } from '../storage/layout.js';
-import type { Reader } from '../storage/reader.js';
 import type { Store } from '../storage/store.js';
 
 /** What the system tables report on, and for whom. */

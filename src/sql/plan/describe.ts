@@ -2,20 +2,20 @@ import { formatTimestamp } from '../../core/time/format.js';
 import type { Call } from './expr.js';
 import type { Computed, Grouping, Plan, Scan, SubtableChoice } from './plan.js';
 import type { Environment } from './signature.js';
+import { inputsOf } from './steps.js';
 
 const INDENT = '   ';
 
-/** EXPLAIN's lines: each step, with the steps that feed it below. */
-export function describePlan(plan: Plan, environment: Environment, depth = 0): string[] {
+/** EXPLAIN's lines: each step, with the steps that feed it below, and with what `noteOf` says of it. */
+export function describePlan(
+  plan: Plan,
+  environment: Environment,
+  noteOf: (step: Plan) => string,
+  depth = 0,
+): string[] {
   const title = titleOf(plan, environment);
-  const inputs = inputsOf(plan).flatMap((input) => describePlan(input, environment, title ? depth + 1 : depth));
-  return title ? [`${INDENT.repeat(depth)}-> ${title}`, ...inputs] : inputs;
-}
-
-function inputsOf(plan: Plan): Plan[] {
-  if ('input' in plan) return [plan.input];
-  if ('left' in plan) return [plan.left.plan, plan.right.plan];
-  return plan.kind === 'union' ? plan.branches.map((branch) => branch.input) : [];
+  const inputs = inputsOf(plan).flatMap((input) => describePlan(input, environment, noteOf, title ? depth + 1 : depth));
+  return title ? [`${INDENT.repeat(depth)}-> ${title} [${noteOf(plan)}]`, ...inputs] : inputs;
 }
 
 /** A step that costs nothing, or nothing unless its columns are read, has no title. */

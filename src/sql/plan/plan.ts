@@ -60,8 +60,6 @@ export interface Scan extends SubtableChoice {
   /** Only the rows from and to these timestamps. */
   readonly from?: bigint;
   readonly to?: bigint;
-  /** Of a subtable whose newest row is in the range and meets this, no other row is needed. */
-  readonly newestSuffices?: Expr;
 }
 
 export interface SortKey extends Direction {

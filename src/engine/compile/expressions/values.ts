@@ -9,7 +9,8 @@ import { COMPARATORS, compileOperation, compileTest, isTest } from './operators.
 import { compileOver } from './over.js';
 
 /** The SQL has the physical type of the expression's type, and needs no brackets. */
-export function compileValue(expr: Expr, compiler: Compiler): Sql {
+export function compileValue(written: Expr, compiler: Compiler): Sql {
+  const expr = compiler.known.get(written) ?? written;
   switch (expr.kind) {
     case 'column':
       return nameOf(expr);

@@ -3,41 +3,20 @@ import type { PlanOf, Scan, StoredColumn, StoredColumns, SubtableChoice } from '
 import { chosenSubtableIds } from '../../../sql/plan/scans.js';
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { type Sql, sql, text } from '../../duckdb/sql.js';
-import { SUBTABLE_ID, SUBTABLE_NAME, storedName } from '../../storage/layout.js';
 import { type Compiler, clause, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileCondition } from '../expressions/values.js';
+import { SUBTABLE_ID, SUBTABLE_NAME, storedName } from '../stored-names.js';
 
 export function compileScan(scan: Scan, needed: Needed, compiler: Compiler): Sql {
-  const { table, from, to, tagCondition, newestSuffices } = scan;
-  const { reader } = compiler;
-  const subtableIds = subtableIdsOf(scan, compiler);
+  const { table, from, to, tagCondition } = scan;
+  const range = { subtableIds: subtableIdsOf(scan, compiler), from, to };
+  const read = table.columns.filter(({ column }) => needed.has(column)).map(({ schema }) => schema);
   const stored = (column: Column): Sql => (column === table.subtableId ? SUBTABLE_ID : storedAs(column, table.columns));
   const ofTags = tagCondition
     ? [sql`${SUBTABLE_ID} IN (${compileSubtables(scan, new Set([table.subtableId]), compiler)})`]
     : [];
-  const select = (columns: Iterable<Column>, rows: Sql, conditions: readonly Sql[] = []): Sql => {
-    const where = clause(sql`WHERE`, [...ofTags, ...conditions], sql` AND `);
-    return sql`SELECT ${selectList(columns, stored)} FROM (${rows})${where}`;
-  };
-  const history = (): Sql => reader.rows(table.relation, { subtableIds, from, to });
-  if (newestSuffices === undefined) return select(needed, history());
-
-  const time = table.columns[0];
-  const isRecent = from === undefined ? [] : [sql`${storedName(time.schema)} >= ${from}`];
-  const newestRows = reader.newestRows(table.relation, subtableIds);
-  if (to === undefined && newestSuffices.kind === 'constant' && newestSuffices.value) {
-    return select(needed, newestRows, isRecent);
-  }
-
-  // The newest row answers for each subtable where it suffices, and only the others' history is read.
-  const read = new Set([...needed, table.subtableId, time.column, ...columnsIn([newestSuffices])]);
-  const isInRange = to === undefined ? sql`true` : sql`${nameOf(time.column)} <= ${to}`;
-  const suffices = sql`coalesce(${isInRange} AND ${compileCondition(newestSuffices, compiler)}, false)`;
-  const newest = select(read, newestRows, isRecent);
-  const unsettledIds = sql`SELECT ${nameOf(table.subtableId)} FROM (${newest}) WHERE NOT ${suffices}`;
-  const isUnsettled = sql`${SUBTABLE_ID} IN (${unsettledIds})`;
-  return sql`SELECT ${selectList(needed)} FROM (${newest}) WHERE ${suffices}
-    UNION ALL ${select(needed, history(), [isUnsettled])}`;
+  const rows = compiler.reader.rows(table.relation, range, read);
+  return sql`SELECT ${selectList(needed, stored)} FROM (${rows})${clause(sql`WHERE`, ofTags)}`;
 }
 
 export function compileSubtables(choice: SubtableChoice, needed: Needed, compiler: Compiler): Sql {

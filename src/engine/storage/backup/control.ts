@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { SqlError } from '../../../core/errors.js';
 import type { Log } from '../../../core/log.js';
-import { CONTROL_SOCKET } from '../data-folder.js';
+import { CONTROL_SOCKET } from '../folder/data-folder.js';
 import type { HeldFiles } from './hold.js';
 
 // A backup reaches a running server through a socket in the data folder, so whoever may read the files may take one.

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { SqlError } from '../../../core/errors.js';
-import { syncPath } from '../disk.js';
+import { syncFolder } from '../folder/disk.js';
 import type { HeldFile } from './hold.js';
 
 export interface CopiedFile {
@@ -45,7 +45,7 @@ export async function copyFile(from: string, to: string, { path, size }: HeldFil
     fs.createWriteStream(target, { mode, flags: 'wx', flush: true }),
   );
   for (let folder = dirname(target); folder.length >= to.length; folder = dirname(folder)) {
-    await syncPath(folder);
+    await syncFolder(folder);
     if (folder === to) break;
   }
   return { path, size: copied, sha256: hash.digest('hex') };

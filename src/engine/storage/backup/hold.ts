@@ -1,10 +1,8 @@
 import fs from 'node:fs';
 import { join, relative } from 'node:path';
-import type { Database } from '../database.js';
-import type { Databases } from '../databases.js';
-import { DataFile } from '../file/data-file.js';
-import { SEGMENT_NAME } from '../journal/journal.js';
-import type { UnderWay } from '../under-way.js';
+import type { Database } from '../database/database.js';
+import type { Databases } from '../database/databases.js';
+import { filesOf } from '../manifest/manifest.js';
 
 /** The files of a data folder at one instant. Copied as they say, they are what a crash would then have left. */
 export interface HeldFiles {
@@ -20,35 +18,21 @@ export interface HeldFile {
   readonly size?: number;
 }
 
-/** Keeps the files fit to be copied until `released` resolves. Statements and flushes go on meanwhile. */
-export async function holdFiles(
-  dataDir: string,
-  databases: Databases,
-  backups: UnderWay,
-  released: Promise<unknown>,
-): Promise<HeldFiles> {
-  void backups.add(released);
-  const list = (): HeldFiles => ({
+/** Keeps the files fit to be copied until `released` resolves. Statements, flushes and merges go on meanwhile. */
+export function holdFiles(databases: Databases, released: Promise<unknown>): HeldFiles {
+  const { dataDir, shared } = databases;
+  void shared.backups.add(released);
+  return {
     files: [
-      ...databases.all().flatMap((database) => filesOf(dataDir, database)),
+      ...databases.all().flatMap(({ database }) => heldOf(dataDir, database)),
       ...fs.readdirSync(dataDir).flatMap((path) => (path.endsWith('.json') ? [{ path }] : [])),
     ],
     damaged: [...databases.damaged.keys()],
-  });
-  const stilled = new Set<Database>();
-  const stillAll = async (): Promise<HeldFiles> => {
-    const database = databases.all().find((candidate) => !stilled.has(candidate));
-    if (database === undefined) return list();
-    stilled.add(database);
-    return database.whileStill(stillAll);
   };
-  return stillAll();
 }
 
-function filesOf(dataDir: string, { folder, file }: Database): HeldFile[] {
-  return fs
-    .readdirSync(folder.path)
-    .filter((name) => SEGMENT_NAME.test(name) || DataFile.isPartOf(file, name))
-    .map((name) => join(folder.path, name))
-    .map((path) => ({ path: relative(dataDir, path), size: fs.statSync(path).size }));
+function heldOf(dataDir: string, { folder, files, journal, flushedThrough }: Database): HeldFile[] {
+  const names = [...filesOf(files.current.manifest).map(({ name }) => name), files.manifestName ?? []].flat();
+  const paths = [...names.map((name) => join(folder.path, name)), ...journal.pathsAfter(flushedThrough)];
+  return paths.map((path) => ({ path: relative(dataDir, path), size: fs.statSync(path).size }));
 }

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { isAbsolute, join, normalize, resolve } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
 import type { Log } from '../../../core/log.js';
-import { checkFormat, DATABASES_FOLDER, FORMAT_FILE } from '../data-folder.js';
-import { remove, writeDurably } from '../disk.js';
+import { checkFormat, DATABASES_FOLDER, FORMAT_FILE } from '../folder/data-folder.js';
+import { remove, writeDurably } from '../folder/disk.js';
 import { openStore } from '../open.js';
 import { type Hold, requestHold } from './control.js';
 import { type CopiedFile, copyFile, requireEmpty } from './copy.js';
@@ -27,7 +27,7 @@ export async function backUp(dataDir: string, target: string, log: Log): Promise
   const running = await requestHold(dataDir);
   if (running) return copyHeld(dataDir, resolve(target), running);
 
-  const store = await openStore({ dataDir, log, hostFunctions: [] });
+  const store = await openStore({ dataDir, log });
   try {
     const hold = await requestHold(dataDir);
     if (hold === undefined) throw new SqlError('notSupported', `${dataDir} cannot have a socket: copy it with cp`);

@@ -1,149 +1,142 @@
-import type { FixedVector, Vector } from '../../../core/batch.js';
-import { type Field, ID_FIELD, type Shape } from '../shapes.js';
-import { NO_TIME, type RoughSpan } from '../time-span.js';
-import { ColumnBuffer } from './column-buffer.js';
-import { Gathering } from './gathering.js';
-import { grown } from './grow.js';
-import { PAGE_BITS, PAGE_MASK } from './page.js';
+import { type FixedVector, type Vector, wordsOf } from '../../../core/batch.js';
+import type { WriteRows } from '../../catalog/changes.js';
+import { rawKindOf, WORD } from '../../cells/raw-values.js';
+import { Arena, NOWHERE, offsetOf, pageNumberOf } from './arena.js';
+import { type BufferedRows, BYTES_KIND, COLUMN, COLUMNS_AT, RUN } from './layout.js';
 
-/** What `times` and `previous` take for each row. */
-const INDEX_BYTES = 12;
-const TWO_TO_32 = 2 ** 32;
+interface BufferedTable {
+  /** By subtable. */
+  lastRuns: Int32Array;
+  lastTimes: Float64Array;
+  rowCount: number;
+  /** Rounded, so they can rule a row out and never in. */
+  from: number;
+  to: number;
+}
 
-/**
- * The rows of one shape that are in the journal but not yet in the file, in the order in which they were written.
- * The rows of each subtable are chained from its last backwards, so that finding them costs nothing for the others.
- */
+/** The rows of one database that are in its journal and in no file yet, as their statements gave them. */
 export class RowBuffer {
-  /** Rows that no chain reaches any more count too. */
-  rowCount = 0;
-  span: RoughSpan = NO_TIME;
-  /** By field id. A column that no row gave is absent. */
-  readonly columns = new Map<number, ColumnBuffer>();
-  /** By row: its rough time, which is 0 in a shape without one. */
-  times = new Float64Array(0);
-  /** By row: one more than the subtable's row before it, or 0. */
-  private previous = new Uint32Array(0);
-  /** By subtable: one more than its last row, or 0. */
-  private heads = new Uint32Array(0);
-  /** By subtable: 1 if some row was not later than the one before it. */
-  private disordered = new Uint8Array(0);
+  /** The last statement whose rows it has. */
+  sequence = 0;
+  readonly tables = new Map<number, BufferedTable>();
+  private readonly arena = new Arena();
+  private holders = 1;
 
-  constructor(private readonly keys: readonly Field[]) {}
-
-  /** Above every subtable id among the rows. */
-  get subtableLimit(): number {
-    return this.heads.length;
+  get byteSize(): number {
+    return this.arena.byteSize;
   }
 
-  /** Returns how many bytes of memory that took. */
-  append(shape: Shape, subtableIds: Uint32Array, vectors: ReadonlyMap<number, Vector>): number {
-    const first = this.rowCount;
-    const ids: Vector = { kind: 'fixed', values: subtableIds, validity: undefined };
-    let growth = INDEX_BYTES * subtableIds.length;
-    for (const field of shape.fields) {
-      const vector = field === ID_FIELD ? ids : vectors.get(field.id);
-      if (vector) growth += this.columnFor(field).append(first, vector, subtableIds.length);
+  /** Stands for the rows so far. */
+  get moment(): number {
+    return this.arena.end;
+  }
+
+  append({ tableId, subtableIds, columns }: WriteRows, timeId: number, sequence: number): void {
+    const table = this.tables.get(tableId) ?? this.addTable(tableId);
+    const write = this.addWrite(columns);
+    const words = wordsOf((columns.get(timeId) as FixedVector).values) as Int32Array;
+    for (let start = 0, end = 1; start < subtableIds.length; start = end++) {
+      while (end < subtableIds.length && subtableIds[end] === subtableIds[start]) end++;
+      this.addRun(table, subtableIds[start], write, words, start, end);
     }
-    this.rowCount += subtableIds.length;
-    this.times = grown(this.times, this.rowCount);
-    const timestamps = this.keys.length > 1 ? vectors.get(this.keys[1].id) : undefined;
-    if (timestamps?.kind === 'fixed') this.noteTimes(first, timestamps);
-    this.chain(first, subtableIds);
-    return growth;
+    table.rowCount += subtableIds.length;
+    this.sequence = sequence;
   }
 
-  forget(subtableId: number): void {
-    if (subtableId < this.heads.length) this.heads[subtableId] = 0;
-  }
-
-  /** A buffer of the rows from `first` on, which takes this one's place. What was selected from this one stays good. */
-  tail(first: number): RowBuffer {
-    const tail = new RowBuffer(this.keys);
-    if (first === this.rowCount) return tail;
-    for (const [id, column] of this.columns) tail.columns.set(id, column.tail(first >>> PAGE_BITS));
-    tail.rowCount = this.rowCount - (first & ~PAGE_MASK);
-    // Writes are still arriving, so it will probably fill as this one did.
-    tail.times = new Float64Array(this.rowCount);
-    tail.previous = new Uint32Array(this.rowCount);
-    tail.times.set(this.times.subarray(first & ~PAGE_MASK, this.rowCount));
-
-    const rows = new Uint32Array(this.rowCount - first);
-    for (let index = 0; index < rows.length; index++) rows[index] = first + index;
-    tail.chain(first & PAGE_MASK, this.subtableIdsOf(rows));
-    for (let id = 0; id < tail.subtableLimit; id++) if (this.lastRow(id) < 0) tail.forget(id);
-    return tail;
-  }
-
-  /** Gives up the memory that `tail(first)` does not share. Nothing that was selected from it may be read again. */
-  recycle(first: number): void {
-    for (const column of this.columns.values()) column.recycle(first >>> PAGE_BITS);
-  }
-
-  /** The subtable's last row, or -1. */
-  lastRow(subtableId: number): number {
-    return subtableId < this.heads.length ? this.heads[subtableId] - 1 : -1;
-  }
-
-  /** The row of the same subtable that was written before it, or -1. */
-  rowBefore(row: number): number {
-    return this.previous[row] - 1;
-  }
-
-  /** Whether each of the subtable's rows was later than the one before it. */
-  isOrdered(subtableId: number): boolean {
-    return this.disordered[subtableId] === 0;
-  }
-
-  /** Orders two rows of one subtable by their keys. */
-  compare(a: number, b: number): number {
-    let order = this.times[a] - this.times[b];
-    for (let key = 1; order === 0 && key < this.keys.length; key++) {
-      order = this.columnFor(this.keys[key]).compare(a, b);
-    }
-    return order;
-  }
-
-  /** Good until the next gathering from any column. */
-  subtableIdsOf(rows: Uint32Array): Uint32Array {
-    return (this.columnFor(ID_FIELD).gather(new Gathering(rows), false) as FixedVector).values as Uint32Array;
-  }
-
-  private columnFor(field: Field): ColumnBuffer {
-    let column = this.columns.get(field.id);
-    if (column === undefined) {
-      column = ColumnBuffer.of(field.type);
-      this.columns.set(field.id, column);
-    }
-    return column;
-  }
-
-  private noteTimes(first: number, { values }: FixedVector): void {
-    const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-    const { times, rowCount } = this;
-    for (let row = first, word = 0; row < rowCount; row++, word += 2) {
-      times[row] = words[word + 1] * TWO_TO_32 + (words[word] >>> 0);
-    }
-  }
-
-  private chain(first: number, subtableIds: Uint32Array): void {
-    this.previous = grown(this.previous, this.rowCount);
-    const { times, previous, rowCount } = this;
-    let { from, to } = this.span;
-    for (let row = first; row < rowCount; row++) {
-      const id = subtableIds[row - first];
-      if (id >= this.heads.length) {
-        this.heads = grown(this.heads, id + 1);
-        this.disordered = grown(this.disordered, this.heads.length);
+  /** What the subtables had at a moment, or undefined if that is nothing. */
+  rowsAt(moment: number, tableId: number, subtableIds: Uint32Array): BufferedRows | undefined {
+    const newest = this.tables.get(tableId)?.lastRuns;
+    if (newest === undefined) return undefined;
+    const { pages } = this.arena;
+    let lastRuns: Int32Array | undefined;
+    for (let i = 0; i < subtableIds.length && subtableIds[i] < newest.length; i++) {
+      let run = newest[subtableIds[i]];
+      while (run !== NOWHERE && run >= moment) {
+        run = new DataView(pages[pageNumberOf(run)]).getInt32(offsetOf(run) + RUN.previous, true);
       }
-      const head = this.heads[id];
-      const time = times[row];
-      if (head !== 0 && times[head - 1] >= time) this.disordered[id] = 1;
-      previous[row] = head;
-      this.heads[id] = row + 1;
-      if (time < from) from = time;
-      if (time > to) to = time;
+      if (run === NOWHERE) continue;
+      lastRuns ??= new Int32Array(subtableIds.length);
+      lastRuns[i] = run;
     }
-    this.span = { from, to };
+    return lastRuns && { pages: [...pages], lastRuns, sequence: this.sequence };
   }
+
+  /** The subtables that have rows here, in the order of their ids. */
+  subtablesOf(tableId: number): number[] {
+    const ids: number[] = [];
+    this.tables.get(tableId)?.lastRuns.forEach((run, id) => {
+      if (run !== NOWHERE) ids.push(id);
+    });
+    return ids;
+  }
+
+  /** Its maker holds it from the start. Once the last holder has let go, its memory is reused. */
+  hold(): void {
+    this.holders++;
+  }
+
+  release(): void {
+    if (--this.holders === 0) this.arena.recycle();
+  }
+
+  private addTable(tableId: number): BufferedTable {
+    const table = {
+      lastRuns: new Int32Array(0),
+      lastTimes: new Float64Array(0),
+      rowCount: 0,
+      from: Infinity,
+      to: -Infinity,
+    };
+    this.tables.set(tableId, table);
+    return table;
+  }
+
+  private addWrite(columns: ReadonlyMap<number, Vector>): number {
+    const { arena } = this;
+    const write = arena.allocate(COLUMNS_AT + columns.size * COLUMN.size);
+    const { view } = arena;
+    view.setInt32(offsetOf(write), columns.size, true);
+    let at = offsetOf(write) + COLUMNS_AT;
+    for (const [id, vector] of columns) {
+      const isFixed = vector.kind === 'fixed';
+      view.setInt32(at + COLUMN.id, id, true);
+      view.setInt32(at + COLUMN.kind, isFixed ? rawKindOf(vector.values) : BYTES_KIND, true);
+      view.setInt32(at + COLUMN.values, arena.add(isFixed ? vector.values : vector.offsets), true);
+      view.setInt32(at + COLUMN.validity, vector.validity ? arena.add(vector.validity) : NOWHERE, true);
+      if (!isFixed) view.setInt32(at + COLUMN.bytes, arena.add(vector.bytes.subarray(0, vector.offsets.at(-1))), true);
+      at += COLUMN.size;
+    }
+    return write;
+  }
+
+  private addRun(table: BufferedTable, id: number, write: number, words: Int32Array, start: number, end: number): void {
+    if (id >= table.lastRuns.length) makeRoom(table, id);
+    const previous = table.lastRuns[id];
+    let lastTime = previous === NOWHERE ? -Infinity : table.lastTimes[id];
+    for (let row = start; row < end; row++) {
+      const time = words[2 * row + 1] * WORD + (words[2 * row] >>> 0);
+      lastTime = time > lastTime ? time : Infinity;
+      if (time < table.from) table.from = time;
+      if (time > table.to) table.to = time;
+    }
+    const run = this.arena.allocate(RUN.size);
+    const { view } = this.arena;
+    const at = offsetOf(run);
+    view.setInt32(at + RUN.write, write, true);
+    view.setInt32(at + RUN.start, start, true);
+    view.setInt32(at + RUN.end, end, true);
+    view.setInt32(at + RUN.previous, previous, true);
+    view.setFloat64(at + RUN.lastTime, lastTime, true);
+    table.lastRuns[id] = run;
+    table.lastTimes[id] = lastTime;
+  }
+}
+
+function makeRoom(table: BufferedTable, subtableId: number): void {
+  const { lastRuns, lastTimes } = table;
+  const length = Math.max(subtableId + 1, 2 * lastRuns.length);
+  table.lastRuns = new Int32Array(length);
+  table.lastTimes = new Float64Array(length);
+  table.lastRuns.set(lastRuns);
+  table.lastTimes.set(lastTimes);
 }

@@ -1,22 +1,11 @@
-import type { FixedArrayConstructor, Value, Vector } from '../../../core/batch.js';
+import type { Value, Vector } from '../../../core/batch.js';
 import type { Change } from '../../catalog/changes.js';
-import type { ByteReader, ByteWriter } from './bytes.js';
+import { RAW_ARRAYS, rawKindOf } from '../../cells/raw-values.js';
+import type { ByteReader, ByteWriter } from '../encoding/bytes.js';
 
 // A change is its plain fields as JSON, then its vectors as raw arrays. All of this is part of the stored format.
 
-/** A vector is tagged with the place of its array in this list, or with `BYTES_TAG`. */
-const ARRAYS: readonly FixedArrayConstructor[] = [
-  Int8Array,
-  Int16Array,
-  Int32Array,
-  BigInt64Array,
-  Uint8Array,
-  Uint16Array,
-  Uint32Array,
-  BigUint64Array,
-  Float32Array,
-  Float64Array,
-];
+/** A vector is tagged with its kind of raw value, or with this. */
 const BYTES_TAG = 0x7f;
 const HAS_VALIDITY = 0x80;
 
@@ -27,6 +16,10 @@ export function writeChange(writer: ByteWriter, change: Change): void {
     writer.text(`{"kind":"writeRows","tableId":${change.tableId}}`);
     writer.array(change.subtableIds);
     writeVectors(writer, change.columns);
+  } else if (change.kind === 'deleteRows') {
+    writer.text(`{"kind":"deleteRows","tableId":${change.tableId}}`);
+    for (const array of [change.subtableIds, change.from, change.to]) writer.array(array);
+    writeVectors(writer, new Map(change.keys && [[0, change.keys]]));
   } else if (change.kind === 'createSubtables') {
     writer.text(JSON.stringify({ ...change, database: undefined, tags: undefined }));
     writeVectors(writer, change.tags);
@@ -44,6 +37,11 @@ export function readChange(reader: ByteReader, database: string): Change {
   if (fields.kind === 'writeRows') {
     fields.subtableIds = new Uint32Array(reader.array());
     fields.columns = readVectors(reader);
+  } else if (fields.kind === 'deleteRows') {
+    fields.subtableIds = new Uint32Array(reader.array());
+    fields.from = new BigInt64Array(reader.array());
+    fields.to = new BigInt64Array(reader.array());
+    fields.keys = readVectors(reader).get(0);
   } else if (fields.kind === 'createSubtables') {
     fields.tags = readVectors(reader);
   } else if (fields.kind === 'alterSubtable') {
@@ -55,7 +53,7 @@ export function readChange(reader: ByteReader, database: string): Change {
 function writeVectors(writer: ByteWriter, vectors: ReadonlyMap<number, Vector>): void {
   writer.uint32(vectors.size);
   for (const [id, vector] of vectors) {
-    const tag = vector.kind === 'bytes' ? BYTES_TAG : ARRAYS.findIndex((array) => vector.values instanceof array);
+    const tag = vector.kind === 'bytes' ? BYTES_TAG : rawKindOf(vector.values);
     writer.uint32(id);
     writer.uint8(vector.validity ? tag | HAS_VALIDITY : tag);
     if (vector.validity) writer.array(vector.validity);
@@ -82,7 +80,7 @@ function readVector(reader: ByteReader): Vector {
   if (tag === BYTES_TAG) {
     return { kind: 'bytes', offsets: new Uint32Array(data), bytes: Buffer.from(reader.array()), validity };
   }
-  const values = new ARRAYS[tag](data, 0, data.byteLength / ARRAYS[tag].BYTES_PER_ELEMENT);
+  const values = new RAW_ARRAYS[tag](data, 0, data.byteLength / RAW_ARRAYS[tag].BYTES_PER_ELEMENT);
   return { kind: 'fixed', values, validity };
 }
 

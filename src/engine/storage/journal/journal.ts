@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Change } from '../../catalog/changes.js';
-import { remove, syncPath } from '../disk.js';
+import { remove, syncFile, syncFolder } from '../folder/disk.js';
 import { encodeRecord, type Partner } from './record.js';
 
 /** One file of a journal, named for its first record. */
@@ -18,21 +18,20 @@ interface OpenSegment {
 
 export const SEGMENT_NAME = /^journal-(\d{15})$/;
 
-const segmentName = (firstSequence: number): string => `journal-${String(firstSequence).padStart(15, '0')}`;
-
 /**
- * The statements of one database that are not yet in its file. An append is one synchronous write: once it returns,
+ * The statements of one database that are not yet in its files. An append is one synchronous write: once it returns,
  * the record survives the death of the process, and records lie in the order in which they were applied.
  */
 export class Journal {
   private open: OpenSegment | undefined;
   private lastRecordSize = 0;
+  private isClosed = false;
   private unsyncedFolders: Set<string>;
   private syncing: Promise<void> | undefined;
   /** The system forgets what a failed sync did not write, so only a flush makes these records safe. */
   private failure: { error: unknown; through: number } | undefined;
-  /** The syncs of the statements that this journal shares with others. */
-  private partnersSynced: Promise<unknown> = Promise.resolve();
+  /** Until its statements that span databases are confirmed, no later one may be acknowledged, or flushed. */
+  confirming: Promise<unknown> | undefined;
 
   constructor(
     private readonly folder: string,
@@ -44,9 +43,9 @@ export class Journal {
   }
 
   /** Returns the size of the record. If it throws, the journal is as it was. */
-  append(changes: readonly Change[], partners: readonly Partner[]): number {
+  append(changes: readonly Change[], partners: readonly Partner[], syncedThrough = this.syncedThrough): number {
     const sequence = this.lastSequence + 1;
-    const record = encodeRecord({ sequence, syncedThrough: this.syncedThrough, partners }, changes);
+    const record = encodeRecord({ sequence, syncedThrough, partners }, changes);
     this.open ??= this.startSegment(sequence);
     const { descriptor, size, segment } = this.open;
     try {
@@ -74,41 +73,64 @@ export class Journal {
 
   /** Resolves once every record so far would survive a power cut. Callers at the same time share an fsync. */
   async sync(): Promise<void> {
-    const [wanted, partnersSynced] = [this.lastSequence, this.partnersSynced];
-    while (this.syncedThrough < wanted) {
-      this.syncing ??= this.syncFiles().finally(() => {
-        this.syncing = undefined;
+    const { confirming } = this;
+    await this.syncOwn();
+    await confirming;
+  }
+
+  /**
+   * Recovery keeps a shared statement if all its parts are there, or if a confirmation says that they were. So once all
+   * are synced, each journal gets one. Where that fails, the statement is as safe as any other that is not synced.
+   */
+  static confirmTogether(journals: readonly Journal[]): void {
+    const sequences = journals.map((journal) => journal.lastSequence);
+    const earlier = journals.map((journal) => journal.confirming);
+    const confirm = async (): Promise<void> => {
+      const synced = await Promise.allSettled([...journals.map((journal) => journal.syncOwn()), ...earlier]);
+      if (synced.some(({ status }) => status === 'rejected')) return;
+      journals.forEach((journal, index) => {
+        if (!journal.isClosed) journal.append([], [], sequences[index]);
       });
-      await this.syncing;
-    }
-    await partnersSynced;
+    };
+    const confirming = Promise.allSettled([confirm()]).then(() => {
+      for (const journal of journals) if (journal.confirming === confirming) journal.confirming = undefined;
+    });
+    for (const journal of journals) journal.confirming = confirming;
   }
 
-  /** Recovery keeps a shared statement only if all its parts are there, so none counts as synced before all are. */
-  static syncTogether(journals: readonly Journal[]): void {
-    const synced = Promise.allSettled(journals.map((journal) => journal.sync()));
-    for (const journal of journals) journal.partnersSynced = synced;
-  }
-
-  /** Ends the current segment. What it holds may be flushed once the result resolves. */
-  seal(): Promise<unknown> {
-    if (this.open) fs.closeSync(this.open.descriptor);
+  /** Ends the current segment. What it holds may be flushed once `confirming`, as it is now, has resolved. */
+  seal(): void {
+    const { open } = this;
     this.open = undefined;
-    return this.partnersSynced;
+    if (open) fs.closeSync(open.descriptor);
   }
 
-  /** The records so far need no sync: they are in the database's file. */
+  /** Nothing is appended after this. */
+  close(): void {
+    this.isClosed = true;
+    this.seal();
+  }
+
+  /** The segments that have records after this one. */
+  pathsAfter(sequence: number): string[] {
+    return this.segments.filter((segment) => segment.lastSequence > sequence).map(({ path }) => path);
+  }
+
+  /** The records so far need no sync: they are in the database's files. */
   noteFlushed(sequence: number): void {
     this.syncedThrough = Math.max(this.syncedThrough, sequence);
   }
 
-  /** Removes the sealed segments whose records are all flushed. */
-  async discardThrough(sequence: number): Promise<void> {
-    const isSpent = (segment: Segment): boolean => segment.lastSequence <= sequence && segment !== this.open?.segment;
-    const spent = this.segments.filter(isSpent);
-    this.segments = this.segments.filter((segment) => !isSpent(segment));
+  /** Removes the sealed segments up to a record that is flushed. A reader of the journal may want an earlier one. */
+  async discardThrough(sequence: number, isAllowed: () => boolean): Promise<void> {
     await Promise.allSettled([this.syncing]);
-    for (const segment of spent) await remove(segment.path);
+    const isSpent = (segment: Segment): boolean => segment.lastSequence <= sequence && segment !== this.open?.segment;
+    for (const spent of this.segments.filter(isSpent)) {
+      // An empty segment is named for the next record, and may be opened again for it.
+      if (!isAllowed() || !this.segments.includes(spent) || spent.path === this.pathOf(this.lastSequence + 1)) continue;
+      await remove(spent.path);
+      this.segments = this.segments.filter((segment) => segment !== spent);
+    }
   }
 
   /** For a database that is dropped: no sync touches the files after this. */
@@ -117,8 +139,22 @@ export class Journal {
     await Promise.allSettled([this.syncing]);
   }
 
+  private async syncOwn(): Promise<void> {
+    const wanted = this.lastSequence;
+    while (this.syncedThrough < wanted) {
+      this.syncing ??= this.syncFiles().finally(() => {
+        this.syncing = undefined;
+      });
+      await this.syncing;
+    }
+  }
+
+  private pathOf(firstSequence: number): string {
+    return join(this.folder, `journal-${String(firstSequence).padStart(15, '0')}`);
+  }
+
   private startSegment(firstSequence: number): OpenSegment {
-    const segment = { path: join(this.folder, segmentName(firstSequence)), lastSequence: firstSequence - 1 };
+    const segment = { path: this.pathOf(firstSequence), lastSequence: firstSequence - 1 };
     const descriptor = fs.openSync(segment.path, 'w');
     // A segment whose only record failed or was retracted has this name too.
     this.segments = [...this.segments.filter(({ path }) => path !== segment.path), segment];
@@ -133,7 +169,8 @@ export class Journal {
     this.unsyncedFolders = new Set();
     const files = this.segments.filter((segment) => segment.lastSequence > this.syncedThrough);
     try {
-      for (const path of [...files.map((segment) => segment.path), ...folders]) await syncPath(path);
+      for (const { path } of files) await syncFile(path);
+      for (const folder of folders) await syncFolder(folder);
     } catch (error) {
       for (const folder of folders) this.unsyncedFolders.add(folder);
       this.failure = { error, through: this.lastSequence };

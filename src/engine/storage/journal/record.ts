@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { Change } from '../../catalog/changes.js';
-import { ByteReader, ByteWriter } from './bytes.js';
+import { ByteReader, ByteWriter } from '../encoding/bytes.js';
 import { readChange, writeChange } from './change-codec.js';
 
 /** Where another part of a statement that spans databases is recorded. */
@@ -12,7 +12,10 @@ export interface Partner {
 export interface RecordHeader {
   /** Counts the database's statements, from 1. */
   readonly sequence: number;
-  /** The last record that was known to be on the disk when this one was written. */
+  /**
+   * The last record that was known to be on the disk when this one was written. A record without changes is a
+   * confirmation: it says that the other parts of every shared statement up to that one were on the disk too.
+   */
   readonly syncedThrough: number;
   readonly partners: readonly Partner[];
 }
@@ -31,10 +34,14 @@ const SYNCED_AT = 18;
 const HEADER_SIZE = 24;
 const SEQUENCE_BYTES = 6;
 
-const writer = new ByteWriter();
+/** A larger buffer, which a rare statement needed, is not kept. */
+const MAX_KEPT_BYTES = 16 * 1024 * 1024;
+
+let writer = new ByteWriter();
 
 /** The bytes are good until the next call. */
 export function encodeRecord(header: RecordHeader, changes: readonly Change[]): Buffer {
+  if (writer.length > MAX_KEPT_BYTES) writer = new ByteWriter();
   writer.reset(HEADER_SIZE);
   writer.text(JSON.stringify(header.partners));
   writer.uint32(changes.length);
@@ -79,4 +86,10 @@ export function changesOf(record: JournalRecord, database: string): Change[] {
   const reader = new ByteReader(record.body);
   reader.text();
   return Array.from({ length: reader.uint32() }, () => readChange(reader, database));
+}
+
+export function isConfirmation(record: JournalRecord): boolean {
+  const reader = new ByteReader(record.body);
+  reader.text();
+  return reader.uint32() === 0;
 }

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Log } from '../../../core/log.js';
-import { remove, syncPath, writeDurably } from '../disk.js';
+import { remove, syncFile, syncFolder, writeDurably } from '../folder/disk.js';
 import { Journal, SEGMENT_NAME, type Segment } from './journal.js';
-import { type JournalRecord, recordAt, scavengeRecords } from './record.js';
+import { isConfirmation, type JournalRecord, recordAt, scavengeRecords } from './record.js';
 
 interface SegmentBytes {
   readonly path: string;
@@ -17,7 +17,7 @@ interface FoundRecord extends JournalRecord {
 
 /** A journal as it was found at the start: an unbroken run of records, and perhaps a tail that a crash left. */
 export class FoundJournal {
-  /** The records that follow those in the database's file. */
+  /** The records that follow those in the database's files. */
   readonly records: FoundRecord[] = [];
 
   private constructor(
@@ -49,9 +49,10 @@ export class FoundJournal {
     return this.flushedThrough + this.records.length;
   }
 
-  /** Gives up the records from the first that `isLost` picks. Returns whether there was one. */
+  /** Gives up the records from the first unconfirmed one that `isLost` picks. Returns whether there was one. */
   cutAt(isLost: (record: JournalRecord) => boolean): boolean {
-    const index = this.records.findIndex(isLost);
+    const confirmedThrough = this.records.findLast(isConfirmation)?.syncedThrough ?? 0;
+    const index = this.records.findIndex((record) => record.sequence > confirmedThrough && isLost(record));
     if (index >= 0) this.records.length = index;
     return index >= 0;
   }
@@ -108,15 +109,18 @@ export class FoundJournal {
     }
     if (end === 0) {
       await remove(path);
-      await syncPath(this.folder);
+      await syncFolder(this.folder);
     } else if (end < bytes.length) {
       await fs.promises.truncate(path, end);
-      await syncPath(path);
+      await syncFile(path);
     }
   }
 }
 
-/** Gives up each statement that spans databases but did not reach all their journals, and what followed it. */
+/**
+ * Gives up each statement that spans databases but did not reach all their journals, and what followed it. One that
+ * was confirmed did reach them: the database that lacks it was put back from a backup.
+ */
 export function dropIncompleteStatements(journals: ReadonlyMap<number, FoundJournal>): void {
   // A database that is dropped or damaged cannot say, and is taken to have had its part.
   const isIncomplete = (record: JournalRecord): boolean =>

@@ -1,0 +1,83 @@
+import { encodeStatement, type Statement, wholeCatalog } from '../manifest/catalog-file.js';
+import type { MakeFile } from '../manifest/file-set.js';
+import type { ListedFile } from '../manifest/manifest.js';
+import type { Contents } from './contents.js';
+
+/** The catalog is written whole once its changes are this share of it, so a flush costs about what it changed. */
+const MAX_CHANGED_SHARE = 0.25;
+/** What a dropped subtable or table is taken to leave in the whole catalog. */
+const DROPPED_BYTES = 100;
+const WRITE_BYTES = 512 * 1024;
+
+/** Writes the catalog's files for one flush, and gives those that the manifest must list. */
+export interface CatalogWrite {
+  write(makeFile: MakeFile): Promise<readonly ListedFile[]>;
+  /** The manifest lists them now. */
+  done(): void;
+}
+
+/** The changes to a catalog since it was last written whole. */
+export class CatalogLog {
+  private records: { readonly bytes: Buffer; readonly weight: number }[] = [];
+  private writtenCount = 0;
+
+  /** With `isWritten`, the statement comes from the file of changes. */
+  note({ sequence, changes: all }: Statement, contents: Contents, isWritten = false): void {
+    const changes = all.filter(({ kind }) => kind !== 'writeRows');
+    if (changes.length === 0) return;
+    const bytes = encodeStatement({ sequence, changes });
+    let weight = bytes.length;
+    for (const change of changes) {
+      if (change.kind === 'dropSubtables') weight += DROPPED_BYTES * change.subtableIds.length;
+      if (change.kind === 'dropTable') weight += DROPPED_BYTES * (contents.catalog.subtableCount(change.tableId) + 1);
+    }
+    this.records.push({ bytes, weight });
+    if (isWritten) this.writtenCount++;
+  }
+
+  /** Of the catalog as it is at the call. */
+  prepare(contents: Contents, listed: readonly ListedFile[], mustBeWhole: boolean): CatalogWrite {
+    const records = [...this.records];
+    const weight = records.reduce((total, record) => total + record.weight, 0);
+    if (mustBeWhole || listed.length === 0 || weight > MAX_CHANGED_SHARE * listed[0].size) {
+      const statements = wholeCatalog(contents.catalog);
+      const deletions = contents.deletions.map(({ sequence, change }) => ({ sequence, changes: [change] }));
+      return {
+        write: async (makeFile) => [await writeFile(makeFile, encoded(statements, deletions))],
+        done: () => {
+          this.records = this.records.slice(records.length);
+          this.writtenCount = 0;
+        },
+      };
+    }
+    const changed = records.map(({ bytes }) => bytes);
+    const isWritten = records.length === this.writtenCount;
+    return {
+      write: async (makeFile) => (isWritten ? listed : [listed[0], await writeFile(makeFile, changed)]),
+      done: () => {
+        this.writtenCount = records.length;
+      },
+    };
+  }
+}
+
+function* encoded(...lists: readonly Iterable<Statement>[]): Generator<Buffer> {
+  for (const statements of lists) for (const statement of statements) yield encodeStatement(statement);
+}
+
+/** Other requests have their turns between the pieces of a large catalog. */
+function writeFile(makeFile: MakeFile, records: Iterable<Buffer>): Promise<ListedFile> {
+  return makeFile('catalog', async (file, name) => {
+    let [size, written] = [0, 0];
+    const pending: Buffer[] = [];
+    for (const record of records) {
+      pending.push(record);
+      size += record.length;
+      if (size - written < WRITE_BYTES) continue;
+      await file.writeFile(Buffer.concat(pending.splice(0)));
+      written = size;
+    }
+    await file.writeFile(Buffer.concat(pending));
+    return { name, size };
+  });
+}

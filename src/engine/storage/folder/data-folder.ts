@@ -1,0 +1,116 @@
+import { randomInt } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { SqlError } from '../../../core/errors.js';
+import { remove, syncFolder, syncFolderNow, writeDurably } from './disk.js';
+
+// The names in a data folder. All of this is part of the stored format.
+
+export const FORMAT_VERSION = 2;
+export const FORMAT_FILE = 'format.json';
+export const DATABASES_FOLDER = 'databases';
+export const SPILL_FOLDER = 'tidegate.spill';
+export const LOCK_FILE = 'tidegate.lock';
+export const CONTROL_SOCKET = 'control.sock';
+
+/** An empty file whose presence means that the rest of its folder no longer counts. */
+const DROPPED_MARK = 'dropped';
+const FOLDER_NAME = /^(.*)\.(\d+)$/;
+const OWN_FILE = /^(journal|manifest|catalog|rows)-[\da-f]+/;
+const MAX_DATABASE_ID = 2 ** 48 - 1;
+
+export interface DatabaseFolder {
+  readonly name: string;
+  /** Tells it from other databases that had or will have its name. */
+  readonly id: number;
+  readonly path: string;
+}
+
+/** Refuses, without touching it, a folder that this version cannot read. Resolves to its format, if it has data. */
+export async function checkFormat(dataDir: string): Promise<number | undefined> {
+  const path = join(dataDir, FORMAT_FILE);
+  if (!fs.existsSync(path)) {
+    if (!fs.existsSync(join(dataDir, DATABASES_FOLDER))) return undefined;
+    throw new SqlError('fileDamaged', `${path} is missing, so the format of the data beside it is unknown`);
+  }
+  const version = versionIn(await fs.promises.readFile(path, 'utf8'));
+  if (version === undefined) throw new SqlError('fileDamaged', `${path} does not give the format of the data`);
+  if (version <= FORMAT_VERSION) return version;
+  const known = `this Tidegate reads formats up to ${FORMAT_VERSION}: run a newer one`;
+  throw new SqlError('notSupported', `${dataDir} holds data of format ${version}, and ${known}`);
+}
+
+function versionIn(json: string): number | undefined {
+  try {
+    const { version } = JSON.parse(json.trim());
+    return Number.isInteger(version) && version > 0 ? version : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeFormat(dataDir: string): Promise<void> {
+  return writeDurably(
+    join(dataDir, FORMAT_FILE),
+    `${JSON.stringify({ product: 'tidegate', version: FORMAT_VERSION })}\n`,
+  );
+}
+
+/** The folders of the databases, or links to them. It changes nothing. */
+export async function listDatabaseFolders(dataDir: string): Promise<DatabaseFolder[]> {
+  const parent = join(dataDir, DATABASES_FOLDER);
+  const entries = fs.existsSync(parent) ? await fs.promises.readdir(parent, { withFileTypes: true }) : [];
+  return entries.flatMap((entry) => {
+    const match = entry.isFile() ? null : FOLDER_NAME.exec(entry.name);
+    return match ? { name: unescapeName(match[1]), id: Number(match[2]), path: join(parent, entry.name) } : [];
+  });
+}
+
+/** A crash left it half dropped. */
+export function isDropped({ path }: DatabaseFolder): boolean {
+  return fs.existsSync(join(path, DROPPED_MARK));
+}
+
+export async function makeDatabasesFolder(dataDir: string): Promise<void> {
+  if (await fs.promises.mkdir(join(dataDir, DATABASES_FOLDER), { recursive: true })) await syncFolder(dataDir);
+}
+
+export function makeDatabaseFolder(dataDir: string, name: string): DatabaseFolder {
+  const id = randomInt(MAX_DATABASE_ID);
+  const path = join(dataDir, DATABASES_FOLDER, `${escapeName(name)}.${id}`);
+  fs.mkdirSync(path);
+  return { name, id, path };
+}
+
+/** Once this returns, the database stays dropped even if the power fails. */
+export function markDropped({ path }: DatabaseFolder): void {
+  fs.closeSync(fs.openSync(join(path, DROPPED_MARK), 'w'));
+  syncFolderNow(path);
+}
+
+/**
+ * The mark goes last, so that no crash leaves a part of the database without it. Of a folder that is a link, only the
+ * store's files and the link go, since what it leads to may be a whole disk.
+ */
+export async function removeDropped({ path }: DatabaseFolder): Promise<void> {
+  const isLink = (await fs.promises.lstat(path)).isSymbolicLink();
+  for (const name of await fs.promises.readdir(path)) {
+    if (isLink ? OWN_FILE.test(name) : name !== DROPPED_MARK) await remove(join(path, name));
+  }
+  await syncFolder(path);
+  await remove(join(path, DROPPED_MARK));
+  await remove(path);
+  await syncFolder(dirname(path));
+}
+
+function escapeName(name: string): string {
+  const escapeByte = (byte: string): string => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  return Buffer.from(name)
+    .toString('latin1')
+    .replace(/[^\w-]/g, escapeByte);
+}
+
+function unescapeName(escaped: string): string {
+  const bytes = escaped.replace(/%([\da-f]{2})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return Buffer.from(bytes, 'latin1').toString();
+}

@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import duckdb from '@duckdb/node-bindings';
+import { SqlError } from '../../../core/errors.js';
+import { messageOf } from '../../../core/message-of.js';
+import { LOCK_FILE } from './data-folder.js';
+import { remove } from './disk.js';
+
+// Node cannot lock a file, so the lock is the one that DuckDB takes on a file that it opens. The system frees it when
+// the process dies, so it is never stale.
+
+/** The system's locks belong to a process, so they do not keep it from locking a folder twice. */
+const lockedHere = new Set<string>();
+
+/** Keeps other stores out of the folder until the result is called. */
+export async function lockFolder(dataDir: string): Promise<() => void> {
+  const path = join(fs.realpathSync(dataDir), LOCK_FILE);
+  if (lockedHere.has(path)) throw inUse(dataDir, String(process.pid));
+  lockedHere.add(path);
+  try {
+    let unlock = await tryLock(dataDir, path);
+    if (unlock === undefined) {
+      // A crash cut its creation short.
+      await remove(path);
+      unlock = await lockFile(path);
+    }
+    return () => {
+      lockedHere.delete(path);
+      unlock();
+    };
+  } catch (error) {
+    lockedHere.delete(path);
+    throw error;
+  }
+}
+
+/** Resolves to undefined if the file is not one that can be locked, and fails if another process has it. */
+export async function tryLock(dataDir: string, path: string): Promise<(() => void) | undefined> {
+  try {
+    return await lockFile(path);
+  } catch (error) {
+    const message = messageOf(error);
+    const isHeld = /Could not set lock|being used by another process|already open in/.test(message);
+    if (isHeld) throw inUse(dataDir, /\(PID (\d+)\)/.exec(message)?.[1]);
+    if (message.includes('Cannot open file')) throw error;
+    return undefined;
+  }
+}
+
+async function lockFile(path: string): Promise<() => void> {
+  const config = duckdb.create_config();
+  duckdb.set_config(config, 'threads', '1');
+  duckdb.set_config(config, 'autoinstall_known_extensions', 'false');
+  duckdb.set_config(config, 'autoload_known_extensions', 'false');
+  const database = await duckdb.open(`duckdb:${path}`, config);
+  return () => duckdb.close_sync(database);
+}
+
+function inUse(dataDir: string, processId: string | undefined): SqlError {
+  const other = processId === undefined ? 'another Tidegate' : `another Tidegate (process ${processId})`;
+  return new SqlError('invalidOperation', `${dataDir} is in use by ${other}: stop it, or set another dataDir`);
+}
