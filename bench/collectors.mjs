@@ -48,23 +48,23 @@ const LOADS = {
   /** The lines create their own tables. */
   async 'line-protocol'(server) {
     await server.reset();
-    async function run(body) {
+    async function write(body) {
       const answer = await post(`${server.url}/influxdb/v1/write?db=${DATABASE}&precision=ms`, body);
       if (answer.length > 0) throw new Error(`${server.name}: ${answer}`);
     }
-    return load({ ...server, run }, lanesOf(data, 0, data.steps, linesOf), rowCount);
+    return load({ ...server, write }, lanesOf(data, 0, data.steps, linesOf), rowCount);
   },
 
   async prepared(server) {
     await createTables(server, hosts);
     const lanes = lanesOf(data, 0, data.steps, bindOf);
     const idle = await Promise.all(lanes.map(() => prepareInsert(server.url, DATABASE)));
-    async function run(payload) {
+    async function write(payload) {
       const statement = idle.pop();
       await statement.write(payload);
       idle.push(statement);
     }
-    const rate = await load({ ...server, run }, lanes, rowCount);
+    const rate = await load({ ...server, write }, lanes, rowCount);
     for (const statement of idle) statement.close();
     return rate;
   },

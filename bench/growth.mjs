@@ -5,8 +5,8 @@ import { parseArgs } from 'node:util';
 import { HOUR, makeData, timeOf } from './cpu/data.mjs';
 import { QUERIES } from './cpu/queries.mjs';
 import { createTables, lanesOf, loadSteps } from './cpu/workload.mjs';
-import { load, timed } from './measure.mjs';
-import { median, randomFrom, range } from './numbers.mjs';
+import { load, timed, timesDuring } from './measure.mjs';
+import { median, quantile, randomFrom, range } from './numbers.mjs';
 import { startOwnServer } from './own-server.mjs';
 import { target } from './target.mjs';
 
@@ -62,19 +62,9 @@ async function manySubtables(own, tidegate) {
   show('memory after that', `${own.memory()} MB`);
 }
 
-/** The 99th percentile of a one-subtable query, sent every few milliseconds for as long as `work` lasts. */
 async function p99During(work, tidegate, draw) {
-  let isWorking = true;
-  const done = work.finally(() => {
-    isWorking = false;
-  });
-  const times = [];
-  while (isWorking) {
-    times.push((await timed(() => tidegate.run(draw().sql))).ms);
-    await sleep(5);
-  }
-  await done;
-  return `${times.sort((a, b) => a - b)[Math.floor(times.length * 0.99)].toFixed(1)} ms of ${times.length}`;
+  const times = await timesDuring(work, tidegate, draw);
+  return `${quantile(times, 0.99).toFixed(1)} ms of ${times.length}`;
 }
 
 function readSlowly(url, sql) {

@@ -1,10 +1,17 @@
 // Measures the targets side by side, checks their answers, and prints a row for each measure.
-import { median } from './numbers.mjs';
-import { totalOf } from './target.mjs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { totalsWithin } from './checks.mjs';
+import { geometricMean, median } from './numbers.mjs';
 
-const CHECKED_ROUNDS = 3;
-const MAX_ROUNDS = 500;
+/** The first round warms up, and the others give the median. */
+const MIN_ROUNDS = 4;
+const NAME_WIDTH = 22;
+const UNIT_WIDTH = 7;
 const CELL_WIDTH = 22;
+const PROBE_PAUSE_MS = 5;
+
+/** How a latency is measured. With `rotates`, targets take turns at going first. */
+const DEFAULT_METHOD = { maxRounds: 500, checkedRounds: 3, check: totalsWithin(1e-9), rotates: true };
 
 export async function timed(work) {
   const start = performance.now();
@@ -12,8 +19,9 @@ export async function timed(work) {
   return { ms: performance.now() - start, value };
 }
 
-export function comparison(targets, { seconds, only }) {
+export function comparison(targets, { seconds, only, method = DEFAULT_METHOD }) {
   const results = {};
+  const queryRows = [];
   const wants = (name) => new RegExp(only).test(name);
 
   function report(name, unit, figures) {
@@ -22,51 +30,85 @@ export function comparison(targets, { seconds, only }) {
       const ratio = i > 0 ? ` (${speedUp(results[name], i).toFixed(2)}x)` : '';
       return `${figure.toFixed(unit === 'ms' ? 2 : 0)}${ratio}`.padStart(CELL_WIDTH);
     });
-    console.log(`${name.padEnd(20)}${unit.padEnd(7)}${cells.join('')}`);
+    console.log(`${name.padEnd(NAME_WIDTH)}${unit.padEnd(UNIT_WIDTH)}${cells.join('')}`);
+  }
+
+  async function inTurn(measure) {
+    const outcomes = [];
+    for (const target of targets) outcomes.push(await measure(target));
+    return outcomes;
   }
 
   async function rate(name, unit, measure) {
-    const figures = [];
-    for (const target of targets) figures.push(await measure(target));
-    report(name, unit, figures);
+    report(name, unit, await inTurn(measure));
   }
 
-  /** Targets take turns on the same draws, and at going first, so that noise and cold caches fall on all alike. */
+  /** Resolves to each target's time and answer, in the order of `targets`. */
+  async function askAll(query, first) {
+    const outcomes = [];
+    for (let turn = 0; turn < targets.length; turn++) {
+      const i = (first + turn) % targets.length;
+      outcomes[i] = await timed(async () => {
+        await query.before?.(targets[i]);
+        return ask(targets[i], query);
+      });
+    }
+    return outcomes;
+  }
+
+  /** Targets take turns on the same draws, so that noise and cold caches fall on all alike. */
   async function latency(name, draw) {
     if (!wants(name)) return;
     const times = targets.map(() => []);
     const deadline = performance.now() + seconds * 1000 * targets.length;
-    for (let round = 0; round <= CHECKED_ROUNDS || (round < MAX_ROUNDS && performance.now() < deadline); round++) {
+    for (let round = 0; round < MIN_ROUNDS || (round < method.maxRounds && performance.now() < deadline); round++) {
       const query = draw(round);
-      const want = round < CHECKED_ROUNDS ? query.total() : undefined;
-      for (let turn = 0; turn < targets.length; turn++) {
-        const i = (round + turn) % targets.length;
-        const target = targets[i];
-        const { ms, value } = await timed(async () => {
-          await query.before?.(target);
-          return target.run(query.sql);
-        });
-        if (round > 0) times[i].push(ms);
-        if (want !== undefined) check(target, value, want, query.sql);
+      const outcomes = await askAll(query, method.rotates ? round : 0);
+      if (round < method.checkedRounds) {
+        const answers = targets.map((target, i) => ({ target, rows: target.rowsOf(outcomes[i].value) }));
+        method.check(query, answers);
       }
+      if (round === 0) continue;
+      for (const [i, { ms }] of outcomes.entries()) times[i].push(ms);
     }
+    queryRows.push(name);
     report(name, 'ms', times.map(median));
   }
 
+  /** Of the rows that `latency` measured. */
   function summarize() {
-    const latencies = Object.values(results).filter(({ unit }) => unit === 'ms');
-    for (let i = 1; i < targets.length && latencies.length > 0; i++) {
-      const ratios = latencies.map((row) => speedUp(row, i));
-      const mean = Math.exp(ratios.reduce((total, ratio) => total + Math.log(ratio), 0) / ratios.length);
-      const least = Math.min(...ratios);
-      console.log(
-        `${ratios.length} latencies against ${targets[i].name}: geometric mean ${mean.toFixed(2)}x, least ${least.toFixed(2)}x\n`,
-      );
+    if (queryRows.length === 0) return;
+    const rows = queryRows.map((name) => results[name]);
+    const means = targets.map((_, i) => geometricMean(rows.map(({ figures }) => figures[i])));
+    report(`geometric mean of ${rows.length}`, 'ms', means);
+    for (let i = 1; i < targets.length; i++) {
+      const least = Math.min(...rows.map((row) => speedUp(row, i)));
+      console.log(`least of the ${rows.length} against ${targets[i].name}: ${least.toFixed(2)}x`);
     }
   }
 
-  console.log(`${''.padEnd(27)}${targets.map(({ name }) => name.padStart(CELL_WIDTH)).join('')}`);
-  return { targets, seconds, results, wants, rate, latency, summarize };
+  const names = targets.map(({ name }) => name.padStart(CELL_WIDTH));
+  console.log(`\n${''.padEnd(NAME_WIDTH + UNIT_WIDTH)}${names.join('')}`);
+  return { targets, seconds, results, wants, report, inTurn, rate, latency, summarize };
+}
+
+export const ask = (target, query) => target.run(target.sqlOf(query));
+
+/** The times of a small query, sent every few milliseconds for as long as `work` lasts. */
+export async function timesDuring(work, target, draw) {
+  let isWorking = true;
+  const done = work.finally(() => {
+    isWorking = false;
+  });
+  const times = [];
+  async function probe() {
+    while (isWorking) {
+      times.push((await timed(() => ask(target, draw()))).ms);
+      await sleep(PROBE_PAUSE_MS);
+    }
+  }
+  await Promise.all([done, probe()]);
+  return times;
 }
 
 /** Sends each lane's bodies in turn on a connection of its own, and flushes. Resolves to rows a second. */
@@ -74,7 +116,7 @@ export async function load(target, lanes, rowCount) {
   const { ms } = await timed(async () => {
     await Promise.all(
       lanes.map(async (bodies) => {
-        for (const body of bodies) await target.run(body);
+        for (const body of bodies) await target.write(body);
       }),
     );
     await target.flush();
@@ -85,11 +127,4 @@ export async function load(target, lanes, rowCount) {
 /** How many times faster the first target is than another. */
 function speedUp({ unit, figures }, other) {
   return unit === 'ms' ? figures[other] / figures[0] : figures[0] / figures[other];
-}
-
-function check(target, answer, want, sql) {
-  const got = totalOf(answer);
-  if (Math.abs(got - want) <= 1e-9 * Math.abs(want)) return;
-  console.log(`WRONG ANSWER from ${target.name}: numbers add up to ${got}, not ${want}: ${sql}`);
-  process.exitCode = 1;
 }

@@ -12,4 +12,7 @@ export function randomFrom(seed) {
 }
 
 export const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+export const sumOfCells = (rows) => sum(rows.flat().filter((cell) => typeof cell === 'number'));
+export const quantile = (numbers, share) => numbers.toSorted((a, b) => a - b)[Math.floor(share * numbers.length)];
+export const median = (numbers) => quantile(numbers, 0.5);
+export const geometricMean = (numbers) => Math.exp(sum(numbers.map(Math.log)) / numbers.length);

@@ -1,24 +1,11 @@
 // A server that speaks /rest/sql, as the benchmark sees it.
-import { Agent, request } from 'node:http';
+import { send } from './http.mjs';
+import { sumOfCells } from './numbers.mjs';
 
-const agent = new Agent({ keepAlive: true });
 const headers = { authorization: `Basic ${btoa('root:taosdata')}` };
-const TIMEOUT_MS = 300_000;
+const rowsOf = (answer) => JSON.parse(answer).data;
 
-/** Resolves to the whole body as a Buffer: decoding it is not part of a measurement. */
-export function post(url, body) {
-  return new Promise((resolve, reject) => {
-    const call = request(url, { method: 'POST', agent, headers, timeout: TIMEOUT_MS }, (response) => {
-      const chunks = [];
-      response.on('data', (chunk) => chunks.push(chunk)).on('error', reject);
-      response.on('end', () => resolve(Buffer.concat(chunks)));
-    });
-    // A server may close a pooled connection while the next bodies are being encoded.
-    const closedWhileIdle = (error) => call.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(error.code);
-    call.on('timeout', () => call.destroy(new Error(`${url} did not answer`)));
-    call.on('error', (error) => (closedWhileIdle(error) ? resolve(post(url, body)) : reject(error))).end(body);
-  });
-}
+export const post = (url, body) => send(url, body, headers);
 
 export function target(name, url, database) {
   async function run(sql, route = `/rest/sql/${database}`) {
@@ -30,6 +17,9 @@ export function target(name, url, database) {
     name,
     url,
     run,
+    write: run,
+    sqlOf: (query) => query.sql,
+    rowsOf,
     async reset() {
       await run(`DROP DATABASE IF EXISTS ${database}`, '/rest/sql');
       await run(`CREATE DATABASE ${database} KEEP 36500 VGROUPS 2 CACHEMODEL 'last_row' CACHESIZE 16`, '/rest/sql');
@@ -40,7 +30,4 @@ export function target(name, url, database) {
 }
 
 /** The sum of all the numbers in an answer. */
-export function totalOf(answer) {
-  const cells = JSON.parse(answer).data.flat();
-  return cells.reduce((total, cell) => (typeof cell === 'number' ? total + cell : total), 0);
-}
+export const totalOf = (answer) => sumOfCells(rowsOf(answer));
