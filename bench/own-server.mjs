@@ -10,6 +10,7 @@ import { fileURLToPath } from 'node:url';
 
 const ROOT = new URL('../', import.meta.url);
 const MEGABYTE = 1024 * 1024;
+const CLOCK_TICKS_PER_SECOND = 100;
 
 async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -47,16 +48,28 @@ export async function startOwnServer() {
     return Math.round(Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status)[1]) / 1024);
   }
 
+  /** Linux only. Of all threads, in user and kernel mode. */
+  function processorSeconds() {
+    const stat = readFileSync(`/proc/${child.pid}/stat`, 'utf8');
+    // Fields are counted from the end of the program's name, which may hold spaces.
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [userTicks, kernelTicks] = fields.slice(11, 13).map(Number);
+    return (userTicks + kernelTicks) / CLOCK_TICKS_PER_SECOND;
+  }
+
   await start();
   return {
     url,
     start,
     stop,
+    processorSeconds,
     memory: () => megabytes('VmRSS'),
     peakMemory: () => megabytes('VmHWM'),
     folderSize() {
-      const files = readdirSync(dataDir, { recursive: true }).map((name) => statSync(join(dataDir, name)));
-      return Math.round(files.reduce((bytes, file) => bytes + (file.isFile() ? file.size : 0), 0) / MEGABYTE);
+      // The server may remove a file after it has been listed.
+      const statOf = (name) => statSync(join(dataDir, name), { throwIfNoEntry: false });
+      const files = readdirSync(dataDir, { recursive: true }).map(statOf);
+      return Math.round(files.reduce((bytes, file) => bytes + (file?.isFile() ? file.size : 0), 0) / MEGABYTE);
     },
     async remove() {
       await stop();
