@@ -16,6 +16,7 @@ export function target(name, url, database) {
   return {
     name,
     url,
+    dialect: 'taos',
     run,
     write: run,
     sqlOf: (query) => query.sql,
