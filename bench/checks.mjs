@@ -19,3 +19,27 @@ export function totalsWithin(tolerance) {
     }
   };
 }
+
+/** Each answer must have the first target's rows, in the same order. Without rows there is nothing to measure. */
+export function sameRowsWithin(tolerance) {
+  function isSameCell(got, want) {
+    const areNumbers = typeof got === 'number' && typeof want === 'number';
+    return areNumbers ? isClose(got, want, tolerance) : got === want;
+  }
+
+  function differenceOf(got, want) {
+    if (got.length !== want.length) return `${got.length} rows against ${want.length}`;
+    const isSameRow = (row, i) => row.length === want[i].length && row.every((cell, j) => isSameCell(cell, want[i][j]));
+    const at = got.findIndex((row, i) => !isSameRow(row, i));
+    return at < 0 ? undefined : `row ${at + 1} is ${JSON.stringify(got[at])} against ${JSON.stringify(want[at])}`;
+  }
+
+  return (query, [first, ...others]) => {
+    if (first.rows.length === 0) fail(`EMPTY ANSWER from ${first.target.name}: ${query.sql}`);
+    for (const { target, rows } of others) {
+      const difference = differenceOf(rows, first.rows);
+      if (difference)
+        fail(`DIFFERENT ANSWERS from ${target.name} and ${first.target.name}: ${difference}: ${query.sql}`);
+    }
+  };
+}
