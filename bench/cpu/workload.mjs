@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { load, timed } from '../measure.mjs';
+import { comparison, load, timed } from '../measure.mjs';
 import { range } from '../numbers.mjs';
 import { HOUR, METRICS, makeData, tagsOf, timeOf } from './data.mjs';
 import { QUERIES } from './queries.mjs';
@@ -7,7 +7,8 @@ import { QUERIES } from './queries.mjs';
 const HOSTS_PER_STATEMENT = 500;
 const STEPS_PER_STATEMENT = 10;
 
-export async function runCpu(bench, { hosts, hours, pause, random, afterLoad }) {
+export async function runCpu(targets, { hosts, hours, seconds = 3, pause = 0, only, random, own, notes }) {
+  const bench = comparison(targets, { seconds, only });
   const data = makeData(hosts, hours * HOUR, random);
   const draw = (name) => () => QUERIES[name]({ data, random });
   for (const target of bench.targets) await createTables(target, hosts);
@@ -15,7 +16,7 @@ export async function runCpu(bench, { hosts, hours, pause, random, afterLoad }) 
   await bench.rate('load', 'rows/s', (target) => loadSteps(target, data, 0, data.steps));
   await sleep(pause * 1000);
   for (const name of Object.keys(QUERIES)) await bench.latency(name, draw(name));
-  await afterLoad();
+  if (own) await noteFolderSize(own, targets[0], notes);
   if (bench.wants('rewrite')) {
     await bench.rate('rewrite', 'rows/s', (target) => loadSteps(target, data, HOUR, 2 * HOUR));
     await bench.latency('rescan', draw('scan-by-tag'));
@@ -23,6 +24,13 @@ export async function runCpu(bench, { hosts, hours, pause, random, afterLoad }) 
   await bench.latency('write-then-read', (round) => writeThenRead(data, round));
   if (bench.wants('single-rows'))
     await bench.rate('single-rows', 'req/s', (target) => singleRows(target, data, bench.seconds));
+  bench.summarize();
+}
+
+async function noteFolderSize(own, tidegate, notes) {
+  const asLoaded = own.folderSize();
+  await tidegate.run('COMPACT DATABASE bench_cpu');
+  notes.push(`data folder: ${asLoaded} MB after the load, ${own.folderSize()} MB after COMPACT`);
 }
 
 export async function createTables(target, hosts) {

@@ -1,4 +1,4 @@
-import { load } from '../measure.mjs';
+import { comparison, load } from '../measure.mjs';
 import { range } from '../numbers.mjs';
 import { dateOf, HOUR, locationOf, makeReadings } from './data.mjs';
 import { QUERIES } from './queries.mjs';
@@ -9,7 +9,8 @@ const LATE_SHARE = 0.01;
 /** A late row comes up to this many statements after its time: about an hour. */
 const MAX_DELAY = 18;
 
-export async function runMeters(bench, { hosts, hours, random }) {
+export async function runMeters(targets, { hosts, hours, seconds = 3, only, random }) {
+  const bench = comparison(targets, { seconds, only });
   const readings = makeReadings(Math.ceil(hosts / 2), hours * HOUR, random);
   const lanes = [0, 1].map((lane) => statementsOf(readings, lane, random));
   const rowCount = readings.flat().filter((reading) => reading !== undefined).length;
@@ -20,6 +21,7 @@ export async function runMeters(bench, { hosts, hours, random }) {
   }
   await bench.rate('meters-load', 'rows/s', (target) => load(target, lanes, rowCount));
   for (const [name, draw] of Object.entries(QUERIES)) await bench.latency(name, () => draw({ readings, random }));
+  bench.summarize();
 }
 
 /** The INSERTs of every other meter, in the order of their sending. They create the subtables. */
