@@ -25,7 +25,7 @@ const valueAt = (id, step, metric) => (id + step * (metric + 1)) % 100;
 async function createTables(tidegate) {
   for (const id of ids) {
     const columns = METRIC_TYPES.map((type, metric) => `m${id}_${metric} ${type}`);
-    await tidegate.run(`CREATE STABLE s${id} (ts TIMESTAMP, ${columns.join(', ')}) TAGS (host VARCHAR(16))`);
+    await tidegate.run(`CREATE STABLE s${id} (ts TIMESTAMP, ${columns.join(', ')}) TAGS (hostname VARCHAR(16))`);
     await tidegate.run(`CREATE TABLE t${id} USING s${id} TAGS ('host_${id}')`);
   }
 }
