@@ -41,9 +41,9 @@ test('a gzipped body longer than a statement may be is stored whole', async () =
 });
 
 test.each([
-  ['1,a,1\n\n2,b,x\n', /^column `v` in line 3 cannot take 'x'.*stored before that: 0$/],
-  ['1,a,1\n2,b\n', /^line 2 has 2 fields, and the table 3 columns/],
-  ['1,a,1\n2,"b,2\n', /^line 2.*a quote is never closed/],
+  ['1,a,1\n\n2,b,x\n', /: column `v` in line 3 cannot take 'x'.*stored before that: 0$/],
+  ['1,a,1\n2,b\n', /: line 2 has 2 fields, and the table 3 columns/],
+  ['1,a,1\n2,"b,2\n', /: line 2.*a quote is never closed/],
   [Buffer.from('1,\xe9,1\n', 'latin1'), /not UTF-8/],
 ])('%j is refused with its cause', async (csv, message) => {
   const { path } = await newTable();

@@ -1,11 +1,14 @@
 // Compares an answer with the recorded one.
+import { readFileSync } from 'node:fs';
 
+/** Programs tell failures apart by these words of `desc`. */
+const PHRASES = JSON.parse(readFileSync(new URL('phrases.json', import.meta.url), 'utf8'));
 const DOUBLE_TOLERANCE = 1e-9;
 const REFUSAL_STATUSES = ['400', '500'];
 
 /**
- * - 'exact': the rows, `column_meta` and error code agree.
- * - 'right': the rows agree, or both refuse, but `column_meta` or the error code differs.
+ * - 'exact': the rows, `column_meta`, and an error's code and stock phrase agree.
+ * - 'right': the rows agree, or both refuse, but one of the others differs.
  * - 'wrong': anything else.
  */
 export function judge(mark, recorded, answer) {
@@ -34,7 +37,8 @@ function judgeStatus(want, got) {
 
 function judgeRefusal(want, got) {
   if (got.code.digits === '0' || !got.desc) return 'wrong';
-  return got.code.digits === want.code.digits ? 'exact' : 'right';
+  const hasPhrases = PHRASES.every((phrase) => !want.desc.includes(phrase) || got.desc.includes(phrase));
+  return got.code.digits === want.code.digits && hasPhrases ? 'exact' : 'right';
 }
 
 function judgeRows(mark, want, got) {

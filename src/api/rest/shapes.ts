@@ -1,5 +1,5 @@
 import type { ResultColumn } from '../../core/backend.js';
-import type { SqlError } from '../../core/errors.js';
+import { describeFailure, type SqlError } from '../../core/errors.js';
 import type { TimestampStyle } from '../../core/time/format.js';
 import { type DataType, spellType } from '../../core/types.js';
 import type { ApiOptions } from '../options.js';
@@ -24,7 +24,7 @@ const VERSION_3: Shape = {
     const meta = columns.map(({ name, type }) => [name, typeNameOf(type), type.length]);
     return `{"code":0,"column_meta":${JSON.stringify(meta)},"data":[`;
   },
-  failure: ({ code, message }) => JSON.stringify({ code, desc: message }),
+  failure: (error) => JSON.stringify({ code: error.code, desc: describeFailure(error) }),
   login: (token) => JSON.stringify({ code: 0, desc: token }),
 };
 
@@ -37,7 +37,7 @@ const VERSION_2: Shape = {
     const meta = columns.map(({ name, type }) => [name, typeCodeOf(type), type.length]);
     return `{"status":"succ","head":${JSON.stringify(head)},"column_meta":${JSON.stringify(meta)},"data":[`;
   },
-  failure: ({ code, message }) => JSON.stringify({ status: 'error', code, desc: message }),
+  failure: (error) => JSON.stringify({ status: 'error', code: error.code, desc: describeFailure(error) }),
   login: (token) => JSON.stringify({ status: 'succ', code: 0, desc: token }),
 };
 

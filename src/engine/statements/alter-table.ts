@@ -1,9 +1,9 @@
 import type { Value } from '../../core/batch.js';
-import { SqlError } from '../../core/errors.js';
-import type { Alteration, StatementOf, TableOptions } from '../../sql/parse/statement-tree.js';
+import { describeFailure, SqlError } from '../../core/errors.js';
+import type { Alteration, Name, StatementOf, TableOptions } from '../../sql/parse/statement-tree.js';
 import type { CatalogEntry } from '../catalog/catalog.js';
 import type { AlterSubtable, DefineTable } from '../catalog/changes.js';
-import type { DatabaseDefinition, TableDefinition } from '../catalog/definitions.js';
+import type { ColumnDefinition, DatabaseDefinition, TableDefinition } from '../catalog/definitions.js';
 import { checkedComment, checkedTtl } from '../catalog/table-rules.js';
 import { readTagValue } from '../insert/index.js';
 import { alterColumns } from './alter-columns.js';
@@ -73,9 +73,18 @@ function setTags(
   }
   const tags = new Map<number, Value>();
   for (const { tag: name, value } of assignments) {
-    const tag = findColumn(table, 'tag', name, 'invalidAlter');
+    const tag = tagToSet(table, name);
     if (tags.has(tag.id)) throw duplicateName(name);
     tags.set(tag.id, readTagValue(text.slice(value.start, value.end), tag, precision, session.zone));
   }
   return { kind: 'alterSubtable', tableId: table.id, subtableId: entry.subtableId, tags };
+}
+
+/** For an unknown tag, TDengine gives ALTER's own code with the phrase of an unknown tag. */
+function tagToSet(table: TableDefinition, name: Name): ColumnDefinition {
+  try {
+    return findColumn(table, 'tag', name, 'unknownTag');
+  } catch (error) {
+    throw error instanceof SqlError ? new SqlError('invalidAlter', describeFailure(error), error.offset) : error;
+  }
 }

@@ -88,7 +88,7 @@ test('the row limit frees the query', async () => {
 
 describe('a query that fails', () => {
   const failure = new SqlError('duplicateTimestamps', 'two rows at one time');
-  const told = '{"code":10245,"desc":"two rows at one time"}';
+  const told = '{"code":10245,"desc":"Duplicate timestamps not allowed in function: two rows at one time"}';
 
   test('early gives only the error', async () => {
     const server = await serveScript(() => resultOf(COLUMNS, pages(1, {}, failure)));
@@ -108,7 +108,7 @@ describe('a query that fails', () => {
   test('by a fault of ours tells the log, and not the client', async () => {
     const server = await serveScript(() => Promise.reject(new TypeError('inner detail')));
     const error = await server.with({ params: { req_id: '9007199254740993' } }).error('SELECT');
-    expect(error).toEqual({ code: 0x0110, desc: expect.stringMatching(/^internal error.* req_id 9007199254740993$/) });
+    expect(error).toEqual({ code: 0x0110, desc: expect.stringMatching(/: internal error.* req_id 9007199254740993$/) });
     expect(server.log.entries).toMatchObject([
       { level: 'error', req_id: '9007199254740993', err: { message: 'inner detail' } },
     ]);

@@ -63,7 +63,7 @@ describe('a change takes effect at once', () => {
   test.each(['DROP USER root', 'ALTER USER root ENABLE 0', 'REVOKE ALL ON *.* FROM root'])(
     '%s is refused',
     async (sql) => {
-      expect((await server.error(sql)).desc).toMatch(/^root /);
+      expect((await server.error(sql)).desc).toMatch(/: root /);
     },
   );
 

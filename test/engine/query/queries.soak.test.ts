@@ -19,7 +19,7 @@ test(`${QUERIES} generated queries are each answered or refused in our own words
     const query = generator.query();
     const { code, desc } = await db.answer(query);
     // TDengine gives this one refusal the code of an internal error.
-    if (code === ErrorCode.internal && !desc.startsWith('IN does not take JSON')) leaks.push(query);
+    if (code === ErrorCode.internal && !desc.includes('IN does not take JSON')) leaks.push(query);
     if (code === 0) answered++;
   }
   expect(leaks).toEqual([]);

@@ -1,5 +1,5 @@
 import type { ResultColumn } from '../../../core/backend.js';
-import type { SqlError } from '../../../core/errors.js';
+import { describeFailure, type SqlError } from '../../../core/errors.js';
 import type { Precision } from '../../../core/time/precision.js';
 import { typeCodeOf } from '../../type-codes.js';
 import { wireTypeOf } from './block-writer.js';
@@ -61,7 +61,12 @@ export function encodeFailure(request: Request | undefined, failure: SqlError, n
   }
   // Some clients match a statement's answers by its id.
   const statement = request === undefined ? {} : { stmt_id: statementIdOf(request) };
-  return envelope(request, { code: failure.code, message: failure.message, timing: nanoseconds, ...statement });
+  return envelope(request, {
+    code: failure.code,
+    message: describeFailure(failure),
+    timing: nanoseconds,
+    ...statement,
+  });
 }
 
 function envelope(request: Request | undefined, fields: object): string {
@@ -75,7 +80,7 @@ function fetchFrame(
   block: Buffer | undefined,
   failure: SqlError | undefined,
 ): Buffer {
-  const message = Buffer.from(failure?.message ?? '');
+  const message = Buffer.from(failure === undefined ? '' : describeFailure(failure));
   const head = Buffer.alloc(FETCH_HEADER_BYTES).fill(0xff, 0, 8);
   head.writeBigUInt64LE(FETCH_ACTION, 8);
   head.writeUInt16LE(FETCH_VERSION, 16);
