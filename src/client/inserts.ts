@@ -69,6 +69,6 @@ function* clausesOf(writes: readonly TableWrite[]): Generator<Clause> {
   }
 }
 
-function nameListOf({ fields }: NamedBatch): ByteText {
+export function nameListOf({ fields }: NamedBatch): ByteText {
   return byteTextOf(`(${fields.map(({ name }) => quoteName(name)).join(',')})`);
 }
