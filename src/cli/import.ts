@@ -5,6 +5,7 @@ import { Command, Option } from 'commander';
 import { integer } from '../config/values.js';
 import { ToolFailure } from '../tools/failure.js';
 import { FORMATS } from '../tools/formats.js';
+import { QUOTES } from '../tools/import/csv-dialect.js';
 import { DATE_ORDERS } from '../tools/import/dates.js';
 import { EPOCH_UNITS } from '../tools/import/epochs.js';
 import { importFile } from '../tools/import/import.js';
@@ -38,6 +39,12 @@ export function importCommand(): Command {
     .option('--encoding <name>', 'such as gbk or windows-1252')
     .option('--delimiter <character>', 'what separates fields, or tab', (text) => text.replace(/^(tab|\\t)$/, '\t'))
     .option('--header-line <number>', 'the line that has the names, or 0 for none', flagOf(integer(0, 300)))
+    .option('--columns <names>', "what a CSV file's columns are called, in their order", namesIn)
+    .addOption(
+      new Option('--quotes <kind>', 'whether single quotes enclose a text, or only double ones').choices(QUOTES),
+    )
+    .option('--null-as-text', 'keep a NULL without quotes as a word, in columns of text')
+    .option('--errors-as-null', "take inf and a spreadsheet's errors, such as #DIV/0!, for no value")
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(DECIMAL_MARKS))
     .addOption(new Option('--date-order <order>', 'how to read 01/02/03').choices(DATE_ORDERS))
     .addOption(new Option('--epoch <unit>', 'what a time that is a number counts').choices(EPOCH_UNITS))

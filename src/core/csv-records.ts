@@ -12,17 +12,23 @@ export interface CsvDialect {
   readonly delimiter: string;
   /** Whether blanks around a field are dropped. Those inside quotes never are. */
   readonly trim: boolean;
+  /** Whether the word NULL is no value, unless it is in quotes. */
+  readonly hasNullWord?: boolean;
 }
+
+type BareCell = (field: string) => string | null;
 
 /** Bounds the memory that a quote which is never closed can take. */
 const MAX_RECORD_CHARACTERS = 32 * 1024 * 1024;
 const LINE_ENDS = ['\r\n', '\n', '\r'];
 const LINE_BREAK = /\r\n?|\n/g;
 
+export const isNullWord = (field: string): boolean => field.length === 4 && field.toUpperCase() === 'NULL';
+
 /** Every record that is not blank, of any length. An empty field is NULL unless it is in quotes. */
 export async function* csvRecordsOf(
   text: Iterable<string> | AsyncIterable<string>,
-  dialect: CsvDialect,
+  { hasNullWord, ...dialect }: CsvDialect,
 ): AsyncGenerator<CsvRecord> {
   const options: Options = {
     ...dialect,
@@ -34,10 +40,12 @@ export async function* csvRecordsOf(
   // Records are taken as the parser makes them: read as a stream, it would drop those before a fault.
   const ready: CsvRecord[] = [];
   let line = 1;
+  const bareCell: BareCell = (field) => (field === '' || (hasNullWord && isNullWord(field)) ? null : field);
   const take = ({ record, raw }: { record: string[]; raw: string }): void => {
     if (record.some((field) => field !== '')) {
-      const hasEmptyText = raw.includes('""') && record.includes('');
-      ready.push({ line, cells: hasEmptyText ? cellsWithQuoting(raw, options) : record.map((field) => field || null) });
+      const cells = record.map(bareCell);
+      const mayBeQuoted = cells.some((cell, index) => cell === null && raw.includes(`"${record[index]}"`));
+      ready.push({ line, cells: mayBeQuoted ? cellsWithQuoting(raw, options, bareCell) : cells });
     }
     line += Math.max(1, raw.match(LINE_BREAK)?.length ?? 0);
   };
@@ -67,7 +75,7 @@ function refusalOf({ code, column }: CsvError, line: number): SqlError {
 }
 
 /** Asking the parser which fields were quoted makes it several times slower, so only the few rows that need it ask. */
-function cellsWithQuoting(raw: string, options: Options): (string | null)[] {
-  const cast = (field: string, { quoting }: { quoting: boolean }): string | null => (quoting ? field : field || null);
+function cellsWithQuoting(raw: string, options: Options, bareCell: BareCell): (string | null)[] {
+  const cast = (field: string, { quoting }: { quoting: boolean }): string | null => (quoting ? field : bareCell(field));
   return parseAtOnce(raw, { ...options, cast, skip_empty_lines: true })[0];
 }

@@ -12,15 +12,21 @@ const server = useUpstream();
 const shared = useFixture(async () => ({ db: await server.freshDatabase() }));
 let tableCount = 0;
 
-/** Imports into a new table, or into one made with `columns`, and resolves to what that table then holds. */
-async function load(content, { columns, into = `${shared.db.options.database}.t${++tableCount}`, ...options } = {}) {
+/** Resolves to what the import said. */
+async function importText(content, options) {
   const path = join(folderForTest(), 'file');
   writeFileSync(path, content);
-  if (columns !== undefined) await server.run(`CREATE TABLE ${into} ${columns}`);
   const reporter = recordingReporter();
-  await importFile(restClientOf(server), path, { into, zone: Zone.UTC, ...options }, reporter);
+  await importFile(restClientOf(server), path, { zone: Zone.UTC, ...options }, reporter);
+  return reporter.said;
+}
+
+/** Imports into a new table, or into one made with `columns`, and resolves to what that table then holds. */
+async function load(content, { columns, into = `${shared.db.options.database}.t${++tableCount}`, ...options } = {}) {
+  if (columns !== undefined) await server.run(`CREATE TABLE ${into} ${columns}`);
+  const said = await importText(content, { into, ...options });
   const { data, column_meta } = await server.answer(`SELECT * FROM ${into} ORDER BY 1, 2`);
-  return { into, rows: data, types: column_meta.map(([name, type]) => `${name} ${type}`), said: reporter.said };
+  return { into, rows: data, types: column_meta.map(([name, type]) => `${name} ${type}`), said };
 }
 
 const CLEAN = 'time,site,level,n\n2024-05-01 13:45:00,Köln,1234.5,7\n2024-05-13 00:00:00,Oslo,-0.25,\n';
@@ -48,6 +54,10 @@ describe('a file gives the same table as a clean one', () => {
       'with spaces and unused columns': CLEAN.replaceAll(',', ' , ').replaceAll('\n', ',,\n'),
       'with a word for no value': CLEAN.replace(',\n', ',N/A\n'),
       'with its header repeated': CLEAN.replace('7\n', '7\ntime,site,level,n\n'),
+      'with a bare NULL': CLEAN.replace(',\n', ',NULL\n'),
+      'in single quotes': CLEAN.replace(/2024[^,]*|Köln|Oslo/g, "'$&'"),
+      'with every field in single quotes': CLEAN.replace(/[^,\n]+/g, "'$&'"),
+      'with full-width digits': CLEAN.replace(/[\d.:-]/g, (sign) => String.fromCharCode(sign.charCodeAt(0) + 0xfee0)),
       'with the day first': withTimes('01.05.2024 13:45', '13.05.2024'),
       'with the month first': withTimes('5/1/24 1:45 PM', '5/13/24 12:00 AM'),
       'with months by name': withTimes('"May 1, 2024 13:45"', '13-May-2024'),
@@ -99,6 +109,24 @@ test.each([
     /line 2 is not UTF-8[\s\S]*windows-1251 +".*Москва"/,
     { encoding: 'cp1251' },
     ['2024-01-01T00:00:00.000Z', 'Москва'],
+  ],
+  [
+    "t,v\n2024-01-01,'Ace'\n2024-01-02,Bob\n",
+    /line 2, column 2 is in single quotes.*line 3.*--quotes single.*--quotes double/,
+    { quotes: 'double' },
+    ['2024-01-01T00:00:00.000Z', "'Ace'"],
+  ],
+  [
+    "t,v\n2024-01-01,'a,b'\n2024-01-02,c\n",
+    /--quotes single/,
+    { quotes: 'single' },
+    ['2024-01-01T00:00:00.000Z', 'a,b'],
+  ],
+  [
+    't,v\n2024-01-01,#DIV/0!\n2024-01-02,-inf\n2024-01-03,3\n',
+    /line 2, column 2 \(v\).*--errors-as-null/,
+    { errorsAsNull: true },
+    ['2024-01-01T00:00:00.000Z', null],
   ],
   [
     't,v\n2024-01-01,1\n2024-01-02,2\n2024-01-03,x\n',
@@ -155,6 +183,70 @@ describe('into a table that exists', () => {
 
   test('a column that the table lacks is not dropped unasked', async () => {
     await expect(load('ts,n,gust\n2024-01-01,1,2\n', { columns })).rejects.toThrow(/column gust.*--skip/);
+  });
+});
+
+describe('quotes and NULL', () => {
+  const columns = '(ts TIMESTAMP, a VARCHAR(20), b VARCHAR(20))';
+  const textsOf = async (fields, options) => {
+    const { rows, said } = await load(`ts,a,b\n2024-01-01,${fields}\n`, { columns, ...options });
+    return { texts: rows[0].slice(1), said };
+  };
+
+  test.each([
+    ['NULL,"NULL"', [null, 'NULL']],
+    ["null,'NULL'", [null, 'NULL']],
+    [`'dry, oaky',"it's"`, ['dry, oaky', "it's"]],
+    [String.raw`'it''s','5\' "tall"'`, ["it's", `5' "tall"`]],
+    [`'',"a\r\nb"`, ['', 'a\r\nb']],
+    ["O'Brien,5'", ["O'Brien", "5'"]],
+    ["'90s,the boys'", ["'90s", "the boys'"]],
+    [`"'a'",'tis`, ["'a'", "'tis"]],
+  ])('%s is %j', async (fields, texts) => {
+    expect((await textsOf(fields)).texts).toEqual(texts);
+  });
+
+  test('a NULL among texts without quotes is reported, and a flag keeps it', async () => {
+    const fields = 'Null,x\n2024-01-02,Smith,y';
+    expect(await textsOf(fields)).toEqual({ texts: [null, 'x'], said: expect.stringContaining('--null-as-text') });
+    expect((await textsOf(fields, { nullAsText: true })).texts).toEqual(['Null', 'x']);
+  });
+
+  test('a bare NULL is no value in bytes and in tags too', async () => {
+    const { rows } = await load('tbname,ts,seal,vault\n"nulls","2024-05-01 08:00:00.000",NULL,NULL\n', {
+      columns: '(ts TIMESTAMP, seal VARBINARY(8)) TAGS (vault VARCHAR(8))',
+    });
+    expect(rows).toEqual([['2024-05-01T08:00:00.000Z', null, null]]);
+  });
+});
+
+describe('a file of names and tags alone', () => {
+  const columns = '(ts TIMESTAMP, v INT) TAGS (vault VARCHAR(8))';
+  const subtablesOf = ({ into }) => server.rows(`SELECT TAGS tbname, vault FROM ${into} ORDER BY tbname`);
+
+  test('makes subtables without rows, and leaves those that exist', async () => {
+    const loaded = await load('vault,tbname\ndeep,ka\nNULL,kb\n', { columns });
+    const { said } = await load('tbname,vault\nka,other\nkc,upper\n', { into: loaded.into });
+    expect(said).toMatch(/Created 1 subtable .*\n1 row named one that existed/);
+    expect([loaded.rows, await subtablesOf(loaded)]).toEqual([
+      [],
+      [
+        ['ka', 'deep'],
+        ['kb', null],
+        ['kc', 'upper'],
+      ],
+    ]);
+  });
+
+  test('needs the names of its columns', async () => {
+    const content = "'deep','k7'\n'upper','k8'\n";
+    await expect(load(content, { columns })).rejects.toThrow('--columns vault,tbname');
+    const into = `${shared.db.options.database}.t${tableCount}`;
+    await importText(content, { into, columns: ['vault', 'tbname'] });
+    expect(await subtablesOf({ into })).toEqual([
+      ['k7', 'deep'],
+      ['k8', 'upper'],
+    ]);
   });
 });
 

@@ -55,6 +55,49 @@ describe('a script', () => {
     for (const run of runs)
       expect([await run.exited, run.output]).toEqual([0, expect.stringContaining('150 row(s) in set')]);
   });
+
+  function fileOf(content) {
+    const file = join(folderForTest(), 'rows.csv');
+    writeFileSync(file, content);
+    return file;
+  }
+
+  test('writes a file with >>, which INSERT … FILE reads back unchanged', async () => {
+    const columns = '(ts TIMESTAMP, note VARCHAR(20), seal VARBINARY(4), v DOUBLE)';
+    await shared.db.run(
+      `CREATE TABLE saved ${columns}`,
+      `CREATE TABLE loaded ${columns}`,
+      String.raw`INSERT INTO saved VALUES (0, 'C:\\t, "a"\nb', '\x0a0b', -1.5e-7) (1, 'NULL', NULL, NULL)`,
+    );
+    const file = fileOf('what was there');
+    const run = shell(
+      '-z',
+      'UTC',
+      '-s',
+      `SELECT * FROM saved WHERE note <> '>>' >> ${file}; INSERT INTO loaded FILE '${file}'`,
+    );
+    expect([await run.exited, run.output]).toEqual([0, expect.stringContaining('2 row(s) affected')]);
+    expect(readFileSync(file, 'utf8')).toMatch(/^ts,note,seal,v\n.*\n"1970-01-01 00:00:00.001","NULL",NULL,NULL\n$/s);
+    expect(await shared.db.rows('SELECT * FROM loaded')).toEqual(await shared.db.rows('SELECT * FROM saved'));
+  });
+
+  test('makes subtables from a file, and fills several tables from files and values', async () => {
+    await shared.db.run('CREATE STABLE casks (ts TIMESTAMP, note VARCHAR(20)) TAGS (vault VARCHAR(8))');
+    const [names, rows] = [fileOf("# cellar\n'deep','K1'\nNULL,'k2'\n"), fileOf("1,'dry, oaky'\n")];
+    const insert = `INSERT INTO k1 FILE ${rows} k2 VALUES (2, 'file') k3 USING casks TAGS ('new') (ts, note) FILE "${rows}"`;
+    const run = shell('-s', `CREATE TABLE USING casks (vault, tbname) FILE '${names}'; ${insert}`);
+    expect([await run.exited, run.output]).toEqual([0, expect.stringContaining('3 row(s) affected')]);
+    expect(await shared.db.rows('SELECT tbname, vault, note FROM casks ORDER BY tbname')).toEqual([
+      ['k1', 'deep', 'dry, oaky'],
+      ['k2', null, 'file'],
+      ['k3', 'new', 'dry, oaky'],
+    ]);
+  });
+
+  test('names the line of a file that a table cannot take', async () => {
+    const run = shell('-s', `INSERT INTO many FILE '${fileOf('ts,n\n\n1,1\n2,1) many VALUES (3\n')}'`);
+    expect([await run.exited, run.output]).toEqual([1, expect.stringMatching(/rows\.csv, lines? .*4\)/)]);
+  });
 });
 
 describe.skipIf(!HAS_TERMINAL)('in a terminal', () => {

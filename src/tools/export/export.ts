@@ -95,7 +95,7 @@ async function* linesOf(
 }
 
 /** TDengine lets a VARCHAR hold any bytes, which a file of text would have to change. */
-function checkIsUnicode({ columns }: ResultSet, batch: Batch): void {
+export function checkIsUnicode({ columns }: ResultSet, batch: Batch): void {
   batch.columns.forEach((vector, index) => {
     const { name, type } = columns[index];
     if (vector.kind !== 'bytes' || !isText(type) || isUtf8(vector.bytes)) return;

@@ -1,6 +1,6 @@
 import type { ResultColumn } from '../../core/backend.js';
 import { guardFormula } from '../../core/formula-guard.js';
-import { type DataType, isFloating, isInteger, isText } from '../../core/types.js';
+import { type DataType, isFloating, isInteger, isNumeric, isText } from '../../core/types.js';
 import type { TextRow } from '../cell-text.js';
 
 /** How a file of text starts, and how it writes a row. */
@@ -24,6 +24,16 @@ export function csvFormat(columns: readonly ResultColumn[], isForSpreadsheet: bo
   return {
     opening: mark + header.join(',') + lineEnd,
     line: (row) => row.map((cell, column) => (cell === null ? '' : fieldWriters[column](cell))).join(',') + lineEnd,
+  };
+}
+
+/** CSV as the taos shell writes it: NULL is that word, and all but numbers and BOOLs is in quotes. */
+export function taosFormat(columns: readonly ResultColumn[]): TextFormat {
+  const fieldWriters = columns.map(({ type }) => (isNumeric(type) || type.name === 'BOOL' ? String : quoted));
+  const header = columns.map(({ name }) => (/[,"'\r\n]/.test(name) ? quoted(name) : name));
+  return {
+    opening: `${header.join(',')}\n`,
+    line: (row) => `${row.map((cell, column) => (cell === null ? 'NULL' : fieldWriters[column](cell))).join(',')}\n`,
   };
 }
 

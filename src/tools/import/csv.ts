@@ -1,36 +1,48 @@
 import { stat } from 'node:fs/promises';
-import { csvRecordsOf } from '../../core/csv-records.js';
 import { isGuarded } from '../../core/formula-guard.js';
+import type { TableDescription } from '../../core/table-description.js';
 import type { TextRow } from '../cell-text.js';
 import { encodingOf } from '../encoding.js';
 import { ToolFailure } from '../failure.js';
-import type { Advance } from '../progress.js';
+import { type Advance, counted } from '../progress.js';
 import { type Encoding, textOf } from '../text-file.js';
-import { type Layout, layoutOf } from './csv-layout.js';
+import { recordsOf } from './csv-dialect.js';
+import { type Layout, layoutOf, looseNamesOf } from './csv-layout.js';
 import { isClock, writtenTimeOf } from './dates.js';
 import type { ImportOptions } from './options.js';
+import { quotingOf } from './quoting.js';
 import { looseName, type Source, type SourceRecord } from './source.js';
 
 const SAMPLE_CHARACTERS = 256 * 1024;
 
-export async function openCsv(path: string, knownNames: readonly string[], options: ImportOptions): Promise<Source> {
+export async function openCsv(
+  path: string,
+  table: TableDescription | undefined,
+  options: ImportOptions,
+): Promise<Source> {
   const encoding = await encodingOf(path, options.encoding);
-  const layout = await layoutOf(await startOfText(path, encoding), knownNames, options);
+  const start = await startOfText(path, encoding);
+  const quoting = await quotingOf(() => textOf(path, encoding), await layoutOf(start, table, options), options);
+  const layout = await layoutOf(start, table, { ...options, quotes: quoting.quotes });
   const { delimiter, header, sample, passedOver } = layout;
   const width = header === undefined ? (sample.at(0)?.cells.length ?? 0) : widthOf(header, sample);
-  const clock = clockColumnOf(layout, knownNames);
+  const clock = clockColumnOf(layout, looseNamesOf(table));
   const unguarded = (cell: string | null): string | null => (cell !== null && isGuarded(cell) ? cell.slice(1) : cell);
   const tidy = (cells: TextRow): TextRow => (options.spreadsheet ? cells.map(unguarded) : cells);
 
-  const names = tidy(header?.cells ?? []);
+  const names = options.columns ?? (header && tidy(header.cells));
+  if (options.columns !== undefined && options.columns.length !== width) {
+    throw new ToolFailure(`--columns has ${counted(options.columns.length, 'name')}, and the file has ${width}`);
+  }
   const fields = Array.from({ length: width }, (_, index) => ({
-    name: header && (names[index] || `column${index + 1}`),
+    name: names && (names[index] || `column${index + 1}`),
   }));
   const lastLineAbove = Math.max(header?.line ?? 0, ...passedOver);
   const skipped = `Passed over line ${passedOver.join(', ')}, taking line ${header?.line} for the header (see --header-line).`;
 
   async function* records(advance: Advance): AsyncGenerator<SourceRecord> {
-    for await (const record of csvRecordsOf(textOf(path, encoding, advance), { delimiter, trim: true })) {
+    const dialect = { ...options, delimiter, quotes: quoting.quotes };
+    for await (const record of recordsOf(textOf(path, encoding, advance), dialect)) {
       const { line, cells } = record;
       // Files that were joined end to end repeat their header.
       if (line <= lastLineAbove || header?.cells.every((name, index) => name === cells[index])) continue;
@@ -45,7 +57,7 @@ export async function openCsv(path: string, knownNames: readonly string[], optio
     size: (await stat(path)).size,
     // Semicolons are how spreadsheets save where the comma is the decimal mark, and the point groups thousands.
     usualMark: delimiter === ';' ? undefined : 'point',
-    notices: [encoding.notice ?? [], passedOver.length > 0 ? skipped : []].flat(),
+    notices: [encoding.notice ?? [], passedOver.length > 0 ? skipped : [], quoting.notices].flat(),
     records,
   };
 }
@@ -74,13 +86,12 @@ function checkWidth({ line, cells }: SourceRecord, width: number, delimiter: str
 }
 
 /** Loggers often write the time of day in a column of its own, after the date. */
-function clockColumnOf({ header, sample }: Layout, knownNames: readonly string[]): number | undefined {
+function clockColumnOf({ header, sample }: Layout, knownNames: ReadonlySet<string>): number | undefined {
   const cells = sample.at(0)?.cells ?? [];
   const isBareDate = (cell: string | null | undefined): boolean =>
     !!cell && !cell.includes(':') && !!writtenTimeOf(cell);
   const index = cells.findIndex((cell, index) => cell !== null && isClock(cell) && isBareDate(cells[index - 1]));
-  const isKnown = (name: string | null | undefined): boolean =>
-    knownNames.map(looseName).includes(looseName(name ?? ''));
+  const isKnown = (name: string | null | undefined): boolean => knownNames.has(looseName(name ?? ''));
   const tableHasBoth = isKnown(header?.cells[index]) && isKnown(header?.cells[index - 1]);
   return index < 0 || tableHasBoth ? undefined : index;
 }

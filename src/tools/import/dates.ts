@@ -1,6 +1,7 @@
 import { daysSinceEpoch } from '../../core/time/parse.js';
 import { SECONDS_PER_DAY, TICKS_PER_SECOND } from '../../core/time/precision.js';
 import type { Zone } from '../../core/time/zone.js';
+import { narrowed } from './full-width.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -30,13 +31,15 @@ const MONTH_THEN_DAY = /^([a-z]{3,9})\.?[- ](\d{1,2})(?:st|nd|rd|th)?,?[- ](\d{4
 /** As in POSIX, 69 is 1969 and 68 is 2068. */
 const FIRST_SHORT_YEAR = 69;
 
-export const isClock = (text: string): boolean => CLOCK_ALONE.test(text);
+export const isClock = (text: string): boolean => CLOCK_ALONE.test(narrowed(text));
 
 /** Undefined unless the text is a date, with or without a time, in at least one order. */
 export function writtenTimeOf(text: string): WrittenTime | undefined {
-  const spelled = text.replace(WEEKDAY, '').replace(COMPACT, (_, year, month, day, ...clock) => {
-    return `${year}-${month}-${day}${clock[0] === undefined ? '' : ` ${clock.slice(0, 3).join(':')}`}`;
-  });
+  const spelled = narrowed(text)
+    .replace(WEEKDAY, '')
+    .replace(COMPACT, (_, year, month, day, ...clock) => {
+      return `${year}-${month}-${day}${clock[0] === undefined ? '' : ` ${clock.slice(0, 3).join(':')}`}`;
+    });
   const parts = DATE_AND_CLOCK.exec(spelled);
   const days = parts === null ? undefined : daysOf(parts[1]);
   if (parts === null || days === undefined || (days.dmy ?? days.mdy ?? days.ymd) === undefined) return undefined;

@@ -1,4 +1,5 @@
 import type { Client } from '../../client/client.js';
+import type { TableWrite } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
 import type { TableDescription } from '../../core/table-description.js';
 import { ToolFailure } from '../failure.js';
@@ -11,6 +12,7 @@ import { mappingOfNewTable, mappingOnto } from './mapping.js';
 import { openSource } from './open-source.js';
 import type { ImportOptions } from './options.js';
 import type { Source } from './source.js';
+import { countSubtables, createSubtables } from './subtables.js';
 import { surveyOf } from './survey.js';
 import { Writes } from './writes.js';
 
@@ -45,6 +47,16 @@ export async function importFile(
     throw new ToolFailure('the file has no rows to learn the types of a new table from');
   }
 
+  if (mapping.columns.length === 0) {
+    const before = await countSubtables(client, name);
+    await store((write) => createSubtables(client, write), writes, source, reporter);
+    const added = (await countSubtables(client, name)) - before;
+    reporter.say(`Created ${counted(added, 'subtable')} of ${name.database}.${name.table}`);
+    if (added < rowCount)
+      reporter.say(`${counted(rowCount - added, 'row')} named one that existed, and it kept its tags.`);
+    return;
+  }
+
   const creations: string[] = [];
   if (database === undefined) creations.push(databaseCreation(destination));
   if (table === undefined) creations.push(tableCreation(destination));
@@ -53,7 +65,7 @@ export async function importFile(
     reporter.say(statement);
   }
   const before = await client.countRows(name.database, name.table);
-  await store(client, writes, source, reporter);
+  await store((write) => client.write([write]), writes, source, reporter);
   const added = (await client.countRows(name.database, name.table)) - before;
   const repeated = rowCount - added;
   reporter.say(`Imported ${counted(rowCount, 'row')} into ${name.database}.${name.table}`);
@@ -88,14 +100,19 @@ async function columnsOf(source: Source, options: ImportOptions, reporter: Repor
 }
 
 /** One write at a time, since of two rows with one key the later must win. */
-async function store(client: Client, writes: Writes, source: Source, reporter: Reporter): Promise<void> {
+async function store(
+  send: (write: TableWrite) => Promise<unknown>,
+  writes: Writes,
+  source: Source,
+  reporter: Reporter,
+): Promise<void> {
   const queue = new WriteQueue(1);
   let stored = 0;
   try {
     await reporter.during('Writing', source.size, async (advance) => {
       for await (const write of writes.of(source.records(advance))) {
         await queue.add(async () => {
-          await client.write([write]);
+          await send(write);
           stored += write.rows.rowCount;
         });
       }

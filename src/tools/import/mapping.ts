@@ -14,7 +14,7 @@ export interface Binding extends ResultColumn {
 }
 
 export interface Mapping {
-  /** The key comes first. */
+  /** The key comes first. Empty for a file of subtables alone. */
   readonly columns: readonly Binding[];
   readonly keyLength: number;
   readonly tags: readonly Binding[];
@@ -26,12 +26,15 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   const fields = [...table.columns, ...table.tags];
   const subtableNames = table.tags.length > 0 ? file.find(namesSubtables) : undefined;
   const others = file.filter((column) => column !== subtableNames);
-  const filled = columnsByField(fields, others, options);
+  const listsSubtables = subtableNames !== undefined && areTags(others, table) && options.timeColumn === undefined;
+  if (subtableNames === undefined) refuseUnnamedSubtables(table, file);
+  const matches = listsSubtables ? matchesOf(others, table.tags) : matchesWithTime(others, fields, options);
+  const filled = columnsByField(others, matches, fields);
 
   const bound = (some: readonly ResultColumn[]): Binding[] =>
     some.flatMap((field) => (filled.has(field) ? { ...field, from: filled.get(field) as FileColumn } : []));
   const mapping = { columns: bound(table.columns), keyLength: table.keyLength, tags: bound(table.tags), subtableNames };
-  if (table.keyLength > 1 && !filled.has(fields[1])) {
+  if (!listsSubtables && table.keyLength > 1 && !filled.has(fields[1])) {
     throw new ToolFailure(`the file lacks ${fields[1].name}, which is part of the key`);
   }
   if (table.tags.length > 0 && mapping.tags.length === 0) {
@@ -44,21 +47,49 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   return mapping;
 }
 
-/** The column of the file that fills each field. The first field is the time, whatever the file calls it. */
-function columnsByField(
-  fields: readonly ResultColumn[],
-  columns: readonly FileColumn[],
-  options: ImportOptions,
-): Map<ResultColumn, FileColumn> {
-  const matches = columns.map((column, position) => {
+function areTags(columns: readonly FileColumn[], { tags }: TableDescription): boolean {
+  return columns.every((column) => fieldNamed(column.name, tags) !== undefined);
+}
+
+/** A subtable's name looks like any tag, so nothing tells in which column it is. */
+function refuseUnnamedSubtables({ columns, tags }: TableDescription, file: readonly FileColumn[]): void {
+  const first = file.at(0);
+  if (tags.length === 0 || first === undefined || first.field.name !== undefined) return;
+  const startsWithTime = first.holdsDates || (first.holdsNumbers && file.length > columns.length);
+  if (startsWithTime) return;
+  const names = [...tags.map(({ name }) => name), SUBTABLE_COLUMN].join(',');
+  throw new ToolFailure(`the file has no header. If it lists subtables, name its columns, as in --columns ${names}`);
+}
+
+/** For each column of the file, the field that it fills. */
+type Matches = (ResultColumn | undefined)[];
+
+function matchesOf(columns: readonly FileColumn[], fields: readonly ResultColumn[]): Matches {
+  return columns.map((column, position) => {
     return column.field.name === undefined ? fields.at(position) : fieldNamed(column.name, fields);
   });
+}
+
+/** The first field is the time, whatever the file calls it. */
+function matchesWithTime(
+  columns: readonly FileColumn[],
+  fields: readonly ResultColumn[],
+  options: ImportOptions,
+): Matches {
+  const matches = matchesOf(columns, fields);
   if (options.timeColumn !== undefined || !matches.includes(fields[0])) {
     const unmatched = columns.filter((_, position) => matches[position] === undefined);
     const time = timeColumnOf(options.timeColumn === undefined ? unmatched : columns, options);
     matches[columns.indexOf(time)] = fields[0];
   }
+  return matches;
+}
 
+function columnsByField(
+  columns: readonly FileColumn[],
+  matches: Matches,
+  fields: readonly ResultColumn[],
+): Map<ResultColumn, FileColumn> {
   const filled = new Map<ResultColumn, FileColumn>();
   columns.forEach((column, position) => {
     const field = matches[position];

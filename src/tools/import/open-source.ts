@@ -18,10 +18,12 @@ export async function openSource(
   options: ImportOptions,
 ): Promise<Source> {
   const format = options.format ?? formatOfContent(await startOf(path)) ?? formatOfName(path);
+  if (options.columns !== undefined && format !== undefined && format !== 'csv') {
+    throw new ToolFailure('--columns is for CSV: this file names its own columns');
+  }
   if (format === 'parquet') return openParquet(path);
   if (format === 'jsonl') return openJsonLines(path, options);
-  const knownNames = [...(table?.columns ?? []), ...(table?.tags ?? [])].map((field) => field.name);
-  return openCsv(path, knownNames, options);
+  return openCsv(path, table, options);
 }
 
 function formatOfContent(start: Buffer): Format | undefined {

@@ -1,5 +1,6 @@
 import type { Zone } from '../../core/time/zone.js';
 import type { Format } from '../formats.js';
+import type { Quotes } from './csv-dialect.js';
 import type { DateOrder } from './dates.js';
 import type { EpochUnit } from './epochs.js';
 import type { DecimalMark } from './numbers.js';
@@ -17,6 +18,10 @@ export interface ImportOptions {
   readonly encoding?: string;
   readonly delimiter?: string;
   readonly headerLine?: number;
+  readonly columns?: readonly string[];
+  readonly quotes?: Quotes;
+  readonly nullAsText?: boolean;
+  readonly errorsAsNull?: boolean;
   readonly decimal?: DecimalMark;
   readonly dateOrder?: DateOrder;
   readonly epoch?: EpochUnit;

@@ -1,7 +1,14 @@
 import { isGuarded } from '../../core/formula-guard.js';
 import type { Advance } from '../progress.js';
 import { DATE_ORDERS, type DateOrder, type WrittenTime, writtenTimeOf } from './dates.js';
-import { boolOfWord, DECIMAL_MARKS, type DecimalMark, meansNoValue, plainNumberOf } from './numbers.js';
+import {
+  boolOfWord,
+  DECIMAL_MARKS,
+  type DecimalMark,
+  isFailedComputation,
+  meansNoValue,
+  plainNumberOf,
+} from './numbers.js';
 import type { Source } from './source.js';
 
 /** A value and where it stands, for a message. */
@@ -12,7 +19,7 @@ export interface Example {
 
 /** Longer than any number or date that is worth trying. */
 const MAX_VALUE_LENGTH = 400;
-const LEADING_ZERO = /^0\d/;
+const LEADING_ZERO = /^[0０][\d０-９]/;
 
 /** What a column's values are under one decimal mark. */
 class NumberSurvey {
@@ -43,7 +50,7 @@ class NumberSurvey {
 
 /** What all the values of one column could be. No single value can tell 01/02 from 02/01, but a column often can. */
 export class ColumnSurvey {
-  /** Without NULLs and the words for them. */
+  /** Without NULLs, the words for them, and failed computations. */
   valueCount = 0;
   boolCount = 0;
   objectCount = 0;
@@ -70,7 +77,7 @@ export class ColumnSurvey {
     if (cell.length * 3 > this.maxBytes) this.maxBytes = Math.max(this.maxBytes, Buffer.byteLength(cell));
     if (isGuarded(cell)) this.firstGuarded ??= { line, text: cell };
     const text = cell.trim();
-    if (meansNoValue(text)) return;
+    if (meansNoValue(text) || isFailedComputation(text)) return;
     this.valueCount++;
     this.first ??= { line, text };
     if (text.startsWith('{') && text.endsWith('}')) this.objectCount++;

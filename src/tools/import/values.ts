@@ -9,8 +9,9 @@ import { bytesOfString, checkedLength, wellKnownBinary } from '../../sql/insert/
 import { nanosecondsOf, writtenTimeOf } from './dates.js';
 import { nanosecondsOfCount } from './epochs.js';
 import type { FileColumn } from './file-column.js';
+import { narrowed } from './full-width.js';
 import type { Binding } from './mapping.js';
-import { boolOfWord, meansNoValue, plainNumberOf } from './numbers.js';
+import { boolOfWord, isFailedComputation, meansNoValue, plainNumberOf } from './numbers.js';
 import type { ImportOptions } from './options.js';
 
 /** Gives a cell's value, or throws a `SqlError` with the reason alone. Unlike INSERT, it rounds no digit away. */
@@ -22,7 +23,9 @@ export function converterOf({ type, from }: Binding, precision: Precision, optio
   const parse = parserOf(type, from, precision, options);
   return (cell) => {
     const text = cell.trim();
-    return meansNoValue(text) ? null : parse(text);
+    if (!isFailedComputation(text)) return meansNoValue(text) ? null : parse(text);
+    if (options.errorsAsNull) return null;
+    throw badValue('it is what a failed computation leaves. To take such cells for NULL, give --errors-as-null');
   };
 }
 
@@ -47,7 +50,7 @@ function geometryOf(text: string): Uint8Array {
 }
 
 function boolOf(text: string): boolean {
-  const value = /^[01]$/.test(text) ? text === '1' : boolOfWord(text);
+  const value = /^[01０１]$/.test(text) ? narrowed(text) === '1' : boolOfWord(text);
   if (value === undefined) throw badValue('a BOOL is true, false, yes, no, 1 or 0');
   return value;
 }

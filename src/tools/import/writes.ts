@@ -82,6 +82,7 @@ export class Writes {
 
   #rowOf(record: SourceRecord): Value[] {
     const { database, mapping, keepMinutes } = this.#destination;
+    if (mapping.columns.length === 0) return [];
     const row = mapping.columns.map((binding) => this.#valueOf(binding, record));
     const missing = row.indexOf(null);
     if (missing >= 0 && missing < mapping.keyLength) {

@@ -2,12 +2,15 @@ import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Client } from '../../client/client.js';
 import { isQuery } from '../../client/request.js';
-import type { ResultSet } from '../../core/backend.js';
+import type { Outcome, ResultSet } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
 import type { Zone } from '../../core/time/zone.js';
 import { nameOf, tokenize } from '../../sql/syntax/tokens.js';
 import { spellerOf } from '../cell-text.js';
 import { ToolFailure } from '../failure.js';
+import { insertPartsIn, type Redirection, redirectionIn, subtablesFromFileIn } from './file-clauses.js';
+import { createFromFile, insertFromFiles } from './load-file.js';
+import { saveResult } from './save-file.js';
 import { scriptIn } from './script.js';
 import type { Entry } from './splitter.js';
 import { printable, tableRenderer, verticalRenderer } from './table.js';
@@ -21,6 +24,7 @@ export interface ShellOptions {
 const HELP = `A statement ends with ; and may span lines. End it with \\G to see one value a line.
   USE db;        look for bare table names in that database
   SOURCE file;   run the statements of a file
+  … >> file;     write a query's rows to a file, which INSERT INTO table FILE 'file'; reads
   quit           leave, as do exit, q and Ctrl-D
 Tab completes keywords and names. Up and Down go through the history.
 Ctrl-C cancels the running query, or drops what was typed.
@@ -91,7 +95,10 @@ export class ShellSession {
 
   /** Resolves to the summary line. */
   async #run({ text, isVertical }: Entry, signal: AbortSignal | undefined): Promise<string> {
-    const outcome = await this.client.with({ signal }).run(text);
+    const client = this.client.with({ signal });
+    const redirection = redirectionIn(text);
+    if (redirection !== undefined) return this.#save(client, redirection);
+    const outcome = await outcomeOf(client, text);
     if (outcome.kind === 'rows') {
       const isCut = /^\W*(select|with)\b/i.test(text) && !HAS_LIMIT.test(text);
       return this.#show(outcome, isVertical, isCut ? this.rowLimit : Number.POSITIVE_INFINITY, signal);
@@ -100,6 +107,12 @@ export class ShellSession {
     // The REST API keeps no sessions: the server has only checked that the database exists.
     this.client = this.client.with({ database: nameOf(tokenize(text)[1]) });
     return 'Database changed';
+  }
+
+  async #save(client: Client, { query, path }: Redirection): Promise<string> {
+    if (!isQuery(Buffer.from(query))) throw new ToolFailure('>> follows a query, whose rows it writes to the file');
+    const rowCount = await saveResult(await client.query(query), path, this.#options.zone);
+    return `Query OK, ${rowCount} row(s) in set`;
   }
 
   async #show(result: ResultSet, isVertical: boolean, limit: number, signal: AbortSignal | undefined): Promise<string> {
@@ -120,6 +133,16 @@ export class ShellSession {
     if (rowCount === 0) await print(render([]));
     return `Query OK, ${rowCount} row(s) in set`;
   }
+}
+
+/** The files that a statement names are the client's, so they are read here. */
+async function outcomeOf(client: Client, statement: string): Promise<Outcome> {
+  const parts = insertPartsIn(statement);
+  if (parts !== undefined) return { kind: 'affected', rowCount: await insertFromFiles(client, parts) };
+  const creation = subtablesFromFileIn(statement);
+  if (creation === undefined) return client.run(statement);
+  await createFromFile(client, creation);
+  return { kind: 'affected', rowCount: 0 };
 }
 
 async function print(text: string): Promise<void> {
