@@ -196,7 +196,7 @@ export interface Interp {
   readonly isFilled: Column;
   /** To make more, in all partitions together, is an error. */
   readonly maxRows: number;
-  /** The keys of the partitions to answer for when the input has no rows at all. */
+  /** The keys of the partitions to answer for even if the input has no row of theirs. */
   readonly forcedPartitions?: Plan;
 }
 

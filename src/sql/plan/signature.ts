@@ -64,6 +64,10 @@ export interface FunctionSignature {
   readonly countsRows?: boolean;
   /** An aggregate that has no answer, rather than NULL, when all its values are NULL. */
   readonly dropsNullAnswer?: boolean;
+  /** An aggregate whose NULL is an answer, even beside one that `dropsNullAnswer`. */
+  readonly keepsNullAnswer?: boolean;
+  /** An aggregate that takes a subquery's rows in their own order. Each row's place is then its last argument. */
+  readonly followsRowOrder?: boolean;
   /** An aggregate that gives several rows for a group. */
   readonly givesRows?: boolean;
   /** An aggregate of one subtable or normal table only. */
