@@ -24,7 +24,8 @@ export const isNumber = (text: string): boolean => NUMBER.test(text);
 
 export const isString = ({ kind }: Literal): boolean => kind === 'string' || kind === 'hex';
 
-export function readLiteral(cursor: Cursor): Literal {
+/** `mayShift` lets a duration come first, as in `1h + NOW`. */
+export function readLiteral(cursor: Cursor, mayShift = true): Literal {
   const first = cursor.peek();
   const start = cursor.at;
   if (isQuote(first)) {
@@ -53,6 +54,11 @@ export function readLiteral(cursor: Cursor): Literal {
     text = readRun(cursor, start);
   }
   if (isNumber(text)) return { kind: 'number', text, shift: readShift(cursor), start };
+  const shift = isDigit(first) ? parseDuration(text) : undefined;
+  if (shift !== undefined && mayShift && cursor.take(PLUS)) {
+    const time = readLiteral(cursor, false);
+    if (time.shift === undefined) return { ...time, shift, start };
+  }
   cursor.at = start;
   throw cursor.unexpected('a value: a number, a string in quotes, TRUE, FALSE, NULL, NOW or TODAY');
 }
