@@ -1,9 +1,9 @@
 import { notSupported } from '../../core/errors.js';
-import { BIGINT, BOOL, INT, SMALLINT, TIMESTAMP, UBIGINT, UINT, varchar } from '../../core/types.js';
+import { BIGINT, BOOL, INT, SMALLINT, TIMESTAMP, UBIGINT, varchar } from '../../core/types.js';
 import type { ListedTable } from './system-table.js';
 
 // The system tables about things that the embedded store has none of. Tools list them unasked, and expect no rows.
-// Connections and apps are those of TDengine's native protocol.
+// Apps are those of TDengine's native protocol.
 
 function empty(columns: ListedTable['columns']): ListedTable {
   return { columns, rows: () => [] };
@@ -155,18 +155,6 @@ export const INS_COMPACT_DETAILS = empty({
   start_time: TIMESTAMP,
   'progress(%)': INT,
   'remain_time(s)': BIGINT,
-});
-
-export const PERF_CONNECTIONS = empty({
-  conn_id: UINT,
-  user: varchar(24),
-  app: varchar(24),
-  pid: UINT,
-  end_point: varchar(134),
-  login_time: TIMESTAMP,
-  last_access: TIMESTAMP,
-  user_app: varchar(24),
-  user_ip: varchar(22),
 });
 
 export const PERF_APPS = empty({

@@ -78,3 +78,24 @@ export const PERF_QUERIES: ListedTable = {
     });
   },
 };
+
+export const PERF_CONNECTIONS: ListedTable = {
+  columns: {
+    conn_id: UINT,
+    user: varchar(24),
+    app: varchar(24),
+    pid: UINT,
+    end_point: varchar(134),
+    login_time: TIMESTAMP,
+    last_access: TIMESTAMP,
+    user_app: varchar(24),
+    user_ip: varchar(22),
+  },
+  rows: ({ connections, users, permissions }) => {
+    const watched = new Set(users.all().flatMap((user) => (permissions.mayWatch(user) ? [user.name] : [])));
+    const shown = connections.all().filter(({ user }) => watched.has(user));
+    return shown.map(({ id, user, endPoint, loggedInAt, usedAt }) => {
+      return [id, user, 'tidegate', process.pid, endPoint, loggedInAt, usedAt, '', ''];
+    });
+  },
+};

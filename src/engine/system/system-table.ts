@@ -1,4 +1,5 @@
 import type { Value } from '../../core/batch.js';
+import type { Connections } from '../../core/connections.js';
 import type { ColumnSchema, SystemRelation } from '../../core/schema.js';
 import type { DataType } from '../../core/types.js';
 import type { Permissions } from '../access/permissions.js';
@@ -18,6 +19,7 @@ export interface SystemState {
   readonly store: Store;
   readonly users: Users;
   readonly queries: RunningQueries;
+  readonly connections: Connections;
   readonly functions: StoredFunctions;
   readonly options: EngineOptions;
   readonly startedAt: number;
