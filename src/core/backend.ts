@@ -1,4 +1,5 @@
 import type { Batch } from './batch.js';
+import type { Connections } from './connections.js';
 import type { Metric } from './metrics.js';
 import type { Precision } from './time/precision.js';
 import type { Zone } from './time/zone.js';
@@ -8,7 +9,7 @@ import type { DataType } from './types.js';
 export interface Backend {
   /** Resolves when the password is the user's. An unknown user and a wrong password fail alike. */
   authenticate(credentials: Credentials): Promise<void>;
-  /** Runs one statement, given as UTF-8, for a session whose credentials were accepted. */
+  /** Runs one statement, or several CREATEs and ALTERs, given as UTF-8, for a session whose credentials were accepted. */
   run(statement: Buffer, session: Session): Promise<Outcome>;
   /**
    * Runs a statement as `run` does, for a backend that gets its answers as the JSON of TDengine 3's REST API: all pieces
@@ -24,6 +25,8 @@ export interface Backend {
   follow(database: string, listener: WriteListener): () => void;
   /** Whether `run` takes what TDengine 3.3.5.8 does not: OVER, joins on any column, Lua. BigObject's API needs it. */
   readonly hasExtendedSql?: boolean;
+  /** Where the protocols note their clients, if the backend lists them. */
+  readonly connections?: Connections;
   /** What it adds to `/metrics`. */
   metrics?(): Promise<Metric[]>;
   /** Waits for running work, and leaves everything on disk. */

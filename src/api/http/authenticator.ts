@@ -34,6 +34,7 @@ export class Authenticator {
     }
     try {
       await this.#backend.authenticate(accepted.credentials);
+      this.#backend.connections?.noteUse(socket, accepted.credentials.user);
       return accepted.credentials;
     } catch (error) {
       this.#accepted.delete(socket);
@@ -42,12 +43,14 @@ export class Authenticator {
   }
 
   /** Checks credentials that came some other way: in a URL, or in a message. */
-  async check(credentials: Credentials, { remoteAddress: client }: Socket): Promise<void> {
+  async check(credentials: Credentials, socket: Socket): Promise<void> {
+    const client = socket.remoteAddress;
     const key = `${client} ${credentials.user.slice(0, MAX_USER_LENGTH).toLowerCase()}`;
     const giveTurnBack = await this.#throttle.turn(key, credentials.password);
     try {
       await this.#backend.authenticate(credentials);
       giveTurnBack?.();
+      this.#backend.connections?.noteUse(socket, credentials.user);
     } catch (error) {
       if (error instanceof SqlError && error.code === ErrorCode.authenticationFailed) {
         // The user's name is left out: people type their password there by mistake.

@@ -80,6 +80,7 @@ export class Client {
     const session = this.session();
     await this.backend.authenticate(session.credentials);
     session.signal.throwIfAborted();
+    this.backend.connections?.noteUse(this.#socket, session.credentials.user);
     return session;
   }
 

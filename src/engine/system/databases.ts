@@ -48,7 +48,7 @@ const INFORMATION_SCHEMA = {
 
 const PERFORMANCE_SCHEMA = {
   perf_queries: accounts.PERF_QUERIES,
-  perf_connections: absent.PERF_CONNECTIONS,
+  perf_connections: accounts.PERF_CONNECTIONS,
   perf_apps: absent.PERF_APPS,
   perf_consumers: absent.PERF_CONSUMERS,
   perf_trans: absent.PERF_TRANS,
@@ -75,7 +75,7 @@ export const LISTINGS: Readonly<Record<string, ListedTable>> = {
   ARBGROUPS: absent.INS_ARBGROUPS,
   'CLUSTER MACHINES': absent.INS_MACHINES,
   COMPACTS: absent.INS_COMPACTS,
-  CONNECTIONS: absent.PERF_CONNECTIONS,
+  CONNECTIONS: accounts.PERF_CONNECTIONS,
   CONSUMERS: absent.PERF_CONSUMERS,
   ENCRYPTIONS: absent.INS_ENCRYPTIONS,
   FUNCTIONS: FUNCTION_NAMES,
