@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import type { Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
+import { Connections } from '../core/connections.js';
 import { SqlError, withPosition } from '../core/errors.js';
 import { Followers } from '../core/followers.js';
 import { gauge, type Metric } from '../core/metrics.js';
 import { parseStatement } from '../sql/parse/statement.js';
+import { schemaStatementsIn } from '../sql/schema-script.js';
 import { Permissions } from './access/permissions.js';
 import type { User } from './access/user.js';
 import { Users } from './access/users.js';
@@ -17,6 +19,7 @@ import { UserRelations } from './relations.js';
 import { RunningQueries } from './running-queries.js';
 import { shortcutMetric } from './shortcuts/tally.js';
 import type { AdminContext } from './statements/context.js';
+import { runInOrder } from './statements/in-order.js';
 import { runStatement, touchesRows } from './statements/run.js';
 import { openStore } from './storage/open.js';
 import type { Store } from './storage/store.js';
@@ -50,6 +53,7 @@ export async function openEngine(options: EngineOptions): Promise<Backend> {
 
 class Engine implements Backend {
   readonly hasExtendedSql = true;
+  readonly connections = new Connections();
   readonly #followers = new Followers();
   readonly #store: Store;
   readonly #users: Users;
@@ -78,6 +82,8 @@ class Engine implements Backend {
       const message = `a statement has at most ${MAX_STATEMENT_BYTES} bytes, and this one has ${bytes.length}`;
       throw new SqlError('statementTooLong', `${message}; send it in parts`);
     }
+    const statements = schemaStatementsIn(bytes);
+    if (statements !== undefined) return runInOrder(statements, (text) => this.run(Buffer.from(text), session));
     return isScannedStatement(bytes) ? this.#scanAndRun(bytes, user, session) : this.#parseAndRun(bytes, user, session);
   }
 
@@ -136,6 +142,7 @@ class Engine implements Backend {
       users: this.#users,
       functions: this.#functions,
       queries: this.#queries,
+      connections: this.connections,
       options: this.#options,
       startedAt: this.#startedAt,
       systemDatabases: SYSTEM_DATABASES,

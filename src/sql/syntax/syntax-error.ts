@@ -24,7 +24,11 @@ export function syntaxError(
     return new SqlError('incompleteStatement', `the statement ends too early${advice}`, tokens.at(-1)?.end);
   }
   if (tokens[index - 1]?.text === ';') {
-    return new SqlError('syntax', 'a request holds one statement; send the next in a request of its own', token.start);
+    return new SqlError(
+      'syntax',
+      'a request holds one statement, or several that each CREATE or ALTER; send the next in a request of its own',
+      token.start,
+    );
   }
 
   const isReserved = (candidate: Token | undefined): candidate is Token => {
