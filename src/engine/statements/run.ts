@@ -1,13 +1,14 @@
 import type { Outcome } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
 import type { Statement, StatementOf } from '../../sql/parse/statement-tree.js';
-import { runDelete, runExplain, runQuery } from '../query/index.js';
+import { runDelete, runQuery } from '../query/index.js';
 import { alterTable } from './alter-table.js';
 import type { AdminContext } from './context.js';
 import { createTable } from './create-table.js';
 import { alterDatabase, createDatabase, dropDatabase, maintain, use } from './databases.js';
 import { describe } from './describe.js';
 import { dropSupertable, dropTables } from './drop-table.js';
+import { explain } from './explain.js';
 import { createFunction, dropFunction } from './functions.js';
 import { createIndex, dropIndex } from './indexes.js';
 import { showCreateDatabase, showCreateTable } from './show-create.js';
@@ -25,7 +26,7 @@ type Runner<Kind extends Statement['kind']> = (
 
 const RUNNERS: { readonly [Kind in Statement['kind']]: Runner<Kind> } = {
   query: ({ query }, context) => runQuery(query, context.text, context),
-  explain: ({ query, analyze }, context) => runExplain(query, context.text, { analyze }, context),
+  explain,
   delete: async ({ table, where }, context) => {
     return { kind: 'affected', rowCount: await runDelete(table, where, context.text, context) } as const;
   },

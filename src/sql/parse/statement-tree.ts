@@ -12,7 +12,7 @@ export interface Name {
 
 export type Statement =
   | { readonly kind: 'query'; readonly query: Query }
-  | { readonly kind: 'explain'; readonly query: Query; readonly analyze: boolean }
+  | { readonly kind: 'explain'; readonly query: Query; readonly analyze: boolean; readonly into?: InsertInto }
   | { readonly kind: 'delete'; readonly table: TableName; readonly where: Expression | undefined }
   | { readonly kind: 'killQuery'; readonly id: string }
   | { readonly kind: 'resetQueryCache' }
@@ -151,3 +151,9 @@ export type ShowStatement =
     }
   /** Its words in capitals, such as `USER PRIVILEGES`. */
   | { readonly kind: 'showListing'; readonly listing: string };
+
+/** Where the INSERT … SELECT of an EXPLAIN would put its rows. */
+export interface InsertInto {
+  readonly table: TableName;
+  readonly columns: readonly Name[] | undefined;
+}

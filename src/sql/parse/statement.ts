@@ -10,9 +10,9 @@ import { readQuery } from './query.js';
 import type { Query } from './query-tree.js';
 import { RESERVED_WORDS } from './reserved-words.js';
 import { readShow } from './show.js';
-import type { Statement } from './statement-tree.js';
+import type { InsertInto, Statement } from './statement-tree.js';
 import { TABLE_READERS } from './tables.js';
-import { readString, readTableName } from './terms.js';
+import { readName, readString, readTableName } from './terms.js';
 import { USER_READERS } from './users.js';
 import { takeLeadingColumns } from './wide-tables.js';
 
@@ -49,6 +49,11 @@ export function parseQuery(text: string): Query {
   return readQuery(tdengine().parse(text, 'query'));
 }
 
+function readInsertInto(node: Node): InsertInto {
+  const columns = node.all('name').map((name) => ({ name: readName(name), span: name.span }));
+  return { table: readTableName(node.child('tableName')), columns: columns.length > 0 ? columns : undefined };
+}
+
 const FEATURES: Readonly<Record<string, string>> = {
   streams: 'stream processing (STREAM)',
   topics: 'data subscription (TOPIC)',
@@ -68,7 +73,11 @@ const FEATURES: Readonly<Record<string, string>> = {
 /** By the rule that they read. */
 const READERS: Readonly<Record<string, (node: Node) => Statement>> = {
   query: (node) => ({ kind: 'query', query: readQuery(node) }),
-  explain: (node) => ({ kind: 'explain', query: readQuery(node.child('query')), analyze: node.has('ANALYZE') }),
+  explain: (node) => {
+    const into = node.optional('insertInto');
+    const query = readQuery(node.child('query'));
+    return { kind: 'explain', query, analyze: node.has('ANALYZE'), into: into && readInsertInto(into) };
+  },
   delete: (node) => {
     const where = node.optional('where')?.child('expression');
     return { kind: 'delete', table: readTableName(node.child('tableName')), where: where && readExpression(where) };

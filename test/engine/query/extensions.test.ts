@@ -167,6 +167,13 @@ describe('DECIMAL and BLOB', () => {
   ]);
 });
 
+test('EXPLAIN of an INSERT … SELECT gives the plan of its query, and stores nothing even with ANALYZE', async () => {
+  await db.run('CREATE TABLE explained (ts TIMESTAMP, v INT)');
+  const plan = await db.rows('EXPLAIN ANALYZE INSERT INTO explained (ts, v) SELECT ts, v FROM pumps WHERE v > 25');
+  expect(plan).toContainEqual(['Rows: 3']);
+  expect(await db.rows('SELECT * FROM explained')).toEqual([]);
+});
+
 test('EXPLAIN names the table, and EXPLAIN ANALYZE counts the rows', async () => {
   expect((await db.rows('EXPLAIN SELECT max(v) FROM pumps INTERVAL(1s)')).join()).toContain('pumps');
   expect(await db.rows('EXPLAIN ANALYZE SELECT * FROM pumps WHERE v > 25')).toContainEqual(['Rows: 3']);
