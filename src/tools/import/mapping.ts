@@ -26,7 +26,7 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   const fields = [...table.columns, ...table.tags];
   const subtableNames = table.tags.length > 0 ? file.find(namesSubtables) : undefined;
   const others = file.filter((column) => column !== subtableNames);
-  const listsSubtables = subtableNames !== undefined && areTags(others, table) && options.timeColumn === undefined;
+  const listsSubtables = subtableNames !== undefined && !hasRows(others, table) && options.timeColumn === undefined;
   if (subtableNames === undefined) refuseUnnamedSubtables(table, file);
   const matches = listsSubtables ? matchesOf(others, table.tags) : matchesWithTime(others, fields, options);
   const filled = columnsByField(others, matches, fields);
@@ -47,8 +47,9 @@ export function mappingOnto(table: TableDescription, file: readonly FileColumn[]
   return mapping;
 }
 
-function areTags(columns: readonly FileColumn[], { tags }: TableDescription): boolean {
-  return columns.every((column) => fieldNamed(column.name, tags) !== undefined);
+function hasRows(file: readonly FileColumn[], { columns, tags }: TableDescription): boolean {
+  const others = file.filter((column) => fieldNamed(column.name, tags) === undefined);
+  return others.some(({ name, holdsPlainDates }) => fieldNamed(name, columns) || holdsPlainDates || isNameOfTime(name));
 }
 
 /** A subtable's name looks like any tag, so nothing tells in which column it is. */

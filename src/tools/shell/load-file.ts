@@ -1,5 +1,6 @@
 import type { Client } from '../../client/client.js';
 import { SqlError } from '../../core/errors.js';
+import { descriptionIn } from '../../core/table-description.js';
 import { quoteName, quoteString } from '../../sql/names.js';
 import { lowerAscii } from '../../sql/syntax/tokens.js';
 import { encodingOf } from '../encoding.js';
@@ -51,8 +52,10 @@ export async function insertFromFiles(client: Client, parts: readonly InsertPart
 export async function createFromFile(client: Client, creation: SubtablesFromFile): Promise<void> {
   const { ifNotExists, database, supertable, fields: names, path } = creation;
   const nameAt = names.indexOf(SUBTABLE_COLUMN);
-  if (nameAt < 0 || names.length < 2) throw new ToolFailure(`the list before FILE needs ${SUBTABLE_COLUMN} and a tag`);
-  const using = `USING ${database}${supertable} (${names.toSpliced(nameAt, 1).map(quoteName).join(',')})`;
+  if (nameAt < 0) throw new ToolFailure(`the list before FILE needs ${SUBTABLE_COLUMN}`);
+  // TAGS cannot be empty, so a file of names alone sets the first tag to NULL.
+  const tags = names.length > 1 ? names.toSpliced(nameAt, 1) : [await firstTagOf(client, database + supertable)];
+  const using = `USING ${database}${supertable} (${tags.map(quoteName).join(',')})`;
 
   const clauseOf = ({ line, fields }: QuotedRecord): string | undefined => {
     const isComment = fields[0].quotes === 'none' && fields[0].text.startsWith('#');
@@ -61,9 +64,15 @@ export async function createFromFile(client: Client, creation: SubtablesFromFile
       throw new ToolFailure(`line ${line} has ${counted(fields.length, 'field')}, and the list names ${names.length}`);
     }
     const table = database + subtableNameOf(fields[nameAt].text);
-    return `${ifNotExists ? 'IF NOT EXISTS ' : ''}${table} ${using} TAGS ${tupleOf(fields.toSpliced(nameAt, 1))}`;
+    return `${ifNotExists ? 'IF NOT EXISTS ' : ''}${table} ${using} TAGS ${names.length > 1 ? tupleOf(fields.toSpliced(nameAt, 1)) : '(NULL)'}`;
   };
   await sendFile(path, 'CREATE TABLE', clauseOf, (statement) => client.execute(statement));
+}
+
+async function firstTagOf(client: Client, supertable: string): Promise<string> {
+  const tag = descriptionIn(await client.rows(`DESCRIBE ${supertable}`)).tags.at(0);
+  if (tag === undefined) throw new ToolFailure(`${supertable} is not a supertable`);
+  return tag.name;
 }
 
 /** As in a statement, only backticks keep capitals. */
