@@ -7,7 +7,7 @@ import { casesFilesIn, describeMiss, readCases, replay } from './cases.mjs';
 import exceptions from './exceptions.json';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
-const MIN_EXACT_SHARE = 0.98;
+const MIN_EXACT_SHARE = 0.995;
 /** The `column_meta` of the first is only a suggestion, and the second has 500 where Tidegate answers 400. */
 const RIGHT_ONLY_FOLDERS = ['beyond', 'schemaless'];
 
@@ -39,7 +39,7 @@ describe.each(folders.map(({ name }) => name))('%s', (folder) => {
 
   if (RIGHT_ONLY_FOLDERS.includes(folder)) return;
 
-  test(`${folder} is ${MIN_EXACT_SHARE * 100}% exact`, async () => {
+  test(`${folder} is ${(MIN_EXACT_SHARE * 100).toFixed(1)}% exact`, async () => {
     const results = [];
     for (const file of files) results.push(...(await resultsOf(file)));
     const cases = results.filter((result) => !result.isSetUp && !exceptionFor(result));

@@ -39,17 +39,22 @@ export function rowsContextOf(
   compiler: Compiler,
 ): Omit<RowsContext, 'type'> {
   const time = timeline ? nameOf(timeline.time) : sql`NULL::BIGINT`;
+  const neighbours = neighboursOf(namesOf(keys), timeline, layers);
   return {
     ...compiler.environment,
     time,
     timeOrder: (direction) => timeOrderOf(timeline, direction === 'newest first'),
     timeKey: timeline && timeKeyOf(timeline),
-    timeline: neighboursOf(namesOf(keys), timeline, layers),
+    timeline: neighbours,
     hasOuterKey(side) {
       if (timeline?.compositeKey === undefined) return undefined;
       const [key, subtable] = namesOf([timeline.compositeKey.key, timeline.compositeKey.subtableId]);
       const outermost = side === 'least' ? sql`min` : sql`max`;
       return layers.add(sql`${key} = ${outermost}(${key}) OVER (PARTITION BY ${subtable}, ${time})`);
+    },
+    isFirstOfTime() {
+      if (timeline?.compositeKey === undefined) return undefined;
+      return layers.add(sql`row_number() ${neighbours.splitBy([time])} = 1`);
     },
     refusingRepeats(value, among, isCounted = sql`true`) {
       if (timeline?.isUnique && timeline.compositeKey === undefined) return value;

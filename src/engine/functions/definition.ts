@@ -56,6 +56,8 @@ export interface RowsContext extends CallContext {
   readonly timeline: Neighbours;
   /** Under a composite key: whether the row has the least or the greatest key of its subtable and timestamp. */
   hasOuterKey(side: 'least' | 'greatest'): Sql | undefined;
+  /** Under a composite key: whether the row is the first of its timestamp in the whole partition. */
+  isFirstOfTime(): Sql | undefined;
   /** The value, but a failure of the statement where another of the rows with `isCounted` has the same timestamp. */
   refusingRepeats(value: Sql, among: Neighbours, isCounted?: Sql): Sql;
 }

@@ -36,6 +36,7 @@ export class Analysis {
   #queryCount = 0;
   #subqueryDepth = 0;
   readonly #timestamps = new Set<Column>();
+  readonly #rowKeys = new Set<Column>();
 
   constructor(
     readonly surroundings: Surroundings,
@@ -77,6 +78,16 @@ export class Analysis {
   asRowTimestamp(column: Column): Column {
     this.#timestamps.add(column);
     return column;
+  }
+
+  /** Marks a table's PRIMARY KEY column, which orders the rows of one timestamp. */
+  asRowKey(column: Column): Column {
+    this.#rowKeys.add(column);
+    return column;
+  }
+
+  isRowKey(column: Column): boolean {
+    return this.#rowKeys.has(column);
   }
 
   /** Whether a query that selects this value gives its rows a timeline. */

@@ -24,7 +24,7 @@ export function ordered(
   // The rows' own order settles ties, so that no answer depends on where the rows lie.
   const isFirstOfColumn = (key: SortKey, i: number, all: readonly SortKey[]): boolean =>
     all.findIndex(({ column }) => column === key.column) === i;
-  const order = [...asked, ...answer.order].filter(isFirstOfColumn);
+  const order = [...asked, ...keysOfTime(asked, answer, analysis), ...answer.order].filter(isFirstOfColumn);
   const timeOrder = asked.length > 0 ? timeOrderOf(asked, analysis) : answer.timeOrder;
 
   let plan: Plan = answer.plan;
@@ -36,6 +36,12 @@ export function ordered(
     if (slice) plan = { kind: 'sort', input: plan, order, slice };
   }
   return { plan, fields, order, timeOrder, uniqueWithin };
+}
+
+/** Sorted by the timestamp alone, its rows follow their PRIMARY KEY in the same direction. */
+function keysOfTime(asked: readonly SortKey[], { order }: Answer, analysis: Analysis): SortKey[] {
+  if (asked.length !== 1 || !analysis.isRowTimestamp(asked[0].column)) return [];
+  return order.filter(({ column }) => analysis.isRowKey(column)).map(({ column }) => ({ ...asked[0], column }));
 }
 
 function timeOrderOf(order: readonly SortKey[], analysis: Analysis): Answer['timeOrder'] {

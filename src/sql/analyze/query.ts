@@ -7,6 +7,7 @@ import { rowScope } from './expressions/scope.js';
 import { ordered } from './ordering.js';
 import { bindPositional } from './select/clauses.js';
 import { analyzeSelect } from './select/select.js';
+import { nameOfText } from './select/select-list.js';
 import { answerRows } from './sources/from.js';
 import { analyzeUnion } from './union.js';
 
@@ -48,8 +49,8 @@ function bindOuterOrder({ orderBy }: Query, answer: Answer, context: QueryContex
   const scope = rowScope(answerRows(answer, undefined, context.analysis), 'ORDER BY', context);
   const items = answer.fields.map(({ name, column }) => ({ name, value: column }));
   return orderBy.map(({ expression }) => {
-    const text = context.text.slice(expression.span.start, expression.span.end).toLowerCase();
-    const byText = expression.kind === 'integer' ? undefined : items.find((item) => item.name === text);
+    const name = nameOfText(context.text.slice(expression.span.start, expression.span.end));
+    const byText = expression.kind === 'integer' ? undefined : items.find((item) => item.name === name);
     try {
       return byText?.value ?? bindPositional(expression, items, scope);
     } catch (error) {

@@ -8,7 +8,7 @@ import { addMonths, fromLocal, toLocal } from '../../functions/local-time.js';
 import { like, match } from '../../functions/patterns.js';
 import type { Compiler } from '../compiler.js';
 import { arithmetic } from './arithmetic.js';
-import { compareJson, jsonAs, jsonContains, jsonKey } from './json.js';
+import { compareJson, jsonAs, jsonContains, jsonKey, withoutJsonNull } from './json.js';
 import { withOperands } from './operands.js';
 import { compileCondition, compileValue } from './values.js';
 
@@ -41,7 +41,7 @@ export function compileTest({ operator, args }: Operation, compiler: Compiler): 
     const [a, b] = operands;
     switch (operator) {
       case 'isNull':
-        return sql`${a.sql} IS NULL`;
+        return sql`${withoutJsonNull(a)} IS NULL`;
       case 'in':
         return isIn(a, operands.slice(1));
       case 'like':
@@ -89,7 +89,7 @@ export function compileOperation(expr: Operation, compiler: Compiler): Sql {
       case 'cast':
         return convert(a, type, environment);
       case 'coalesce':
-        return sql`coalesce(${list})`;
+        return sql`coalesce(${join(operands.map(withoutJsonNull))})`;
       case 'least':
         return sql`least(${list})`;
       case 'greatest':

@@ -6,7 +6,7 @@ import { type Compiler, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileValue } from '../expressions/values.js';
 import { firstWindowAt, lastWindowAt, windowEdge } from '../interval.js';
 import { Layers } from '../layers.js';
-import { interpolated, type KnownRow, knownRow, orForcedPartitions, sourceList } from './gaps.js';
+import { interpolated, type KnownRow, knownRow, sourceList, withForcedPartitions } from './gaps.js';
 
 export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql {
   const { keys } = fill;
@@ -24,7 +24,7 @@ export function compileFill(fill: Fill, needed: Needed, compiler: Compiler): Sql
     const value = values.find((candidate) => candidate.column === column);
     return value && valueIn(number, value, fill, known, compiler);
   });
-  const source = layers.over(orForcedPartitions(rows, fill.forcedPartitions, keys, compiler));
+  const source = layers.over(withForcedPartitions(rows, fill, compiler));
   return sql`SELECT ${list} FROM (SELECT *, unnest(${numbers}) AS ${number} FROM (${source}))`;
 }
 

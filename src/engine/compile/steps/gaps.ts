@@ -1,11 +1,11 @@
 import { type DataType, DOUBLE } from '../../../core/types.js';
 import type { Column } from '../../../sql/plan/expr.js';
-import type { Fill, Filled, Interp, Plan, Timeline } from '../../../sql/plan/plan.js';
+import type { Fill, Filled, Interp, Timeline } from '../../../sql/plan/plan.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { convert } from '../../functions/conversion/convert.js';
 import type { Point } from '../../functions/rows/curves.js';
-import { type Compiler, nameOf, namesOf } from '../compiler.js';
+import { type Compiler, clause, nameOf, namesOf } from '../compiler.js';
 import { compileValue } from '../expressions/values.js';
 import type { Layers } from '../layers.js';
 import { neighboursOf } from '../neighbours.js';
@@ -45,16 +45,14 @@ export function sourceList(kept: Iterable<Column>, values: readonly Filled[], co
   return join([...namesOf(kept), ...sources]);
 }
 
-/** The rows; or, when there are none, a row of NULLs for each of the forced partitions. */
-export function orForcedPartitions(
-  rows: Sql,
-  forced: Plan | undefined,
-  keys: readonly Column[],
-  compiler: Compiler,
-): Sql {
+/** The rows, and a row of NULLs for each forced partition: in INTERP if it has no rows, and in FILL if none has. */
+export function withForcedPartitions(rows: Sql, step: Fill | Interp, compiler: Compiler): Sql {
+  const { forcedPartitions: forced, keys } = step;
   if (forced === undefined) return rows;
   const known = compiler.newName();
-  const standIns = sql`FROM (${compiler.select(forced, keys)}) WHERE NOT EXISTS (FROM ${known})`;
+  const sameKeys = namesOf(keys).map((key) => sql`${known}.${key} IS NOT DISTINCT FROM forced.${key}`);
+  const rivals = sql`FROM ${known}${clause(sql`WHERE`, step.kind === 'interp' ? sameKeys : [], sql` AND `)}`;
+  const standIns = sql`FROM (${compiler.select(forced, keys)}) forced WHERE NOT EXISTS (${rivals})`;
   return sql`WITH ${known} AS MATERIALIZED (${rows}) FROM ${known} UNION ALL BY NAME ${standIns}`;
 }
 

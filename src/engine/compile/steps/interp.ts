@@ -6,10 +6,9 @@ import { type Compiler, type Needed, nameOf, selectList } from '../compiler.js';
 import { compileValue } from '../expressions/values.js';
 import { Layers } from '../layers.js';
 import { rowsContextOf, timelineColumns } from '../neighbours.js';
-import { interpolated, type KnownRow, knownRow, orForcedPartitions, sourceList } from './gaps.js';
+import { interpolated, type KnownRow, knownRow, sourceList, withForcedPartitions } from './gaps.js';
 
 export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler): Sql {
-  const { keys } = interp;
   const values = interp.values.filter(({ column }) => needed.has(column));
   const layers = new Layers(compiler);
   const known = knownRow(interp, interp.timeline, layers);
@@ -23,18 +22,18 @@ export function compileInterp(interp: Interp, needed: Needed, compiler: Compiler
   });
   const points = pointsOfGap(interp, known, compiler);
   const condition = canBeFilled(interp, known);
-  const rows = orForcedPartitions(knownRows(interp, values, compiler), interp.forcedPartitions, keys, compiler);
+  const rows = withForcedPartitions(knownRows(interp, values, compiler), interp, compiler);
   return sql`SELECT ${list} FROM (SELECT *, ${points} AS ${point} FROM (${layers.over(rows)})) WHERE ${condition}`;
 }
 
 /** The rows to interpolate between. Under a composite key, they are the first of each timestamp. */
 function knownRows({ input, keys, timeline }: Interp, values: readonly Filled[], compiler: Compiler): Sql {
   const layers = new Layers(compiler);
-  const hasLeastKey = rowsContextOf(keys, timeline, layers, compiler).hasOuterKey('least') ?? sql`true`;
+  const isFirstOfTime = rowsContextOf(keys, timeline, layers, compiler).isFirstOfTime() ?? sql`true`;
   const kept = new Set([...keys, timeline.time, ...timeline.ties]);
   const read = [...kept, ...timelineColumns(timeline), ...columnsIn(values.map(({ source }) => source))];
   return sql`SELECT ${sourceList(kept, values, compiler)} FROM (${layers.over(compiler.select(input, read))})
-    WHERE ${nameOf(timeline.time)} IS NOT NULL AND ${hasLeastKey}`;
+    WHERE ${nameOf(timeline.time)} IS NOT NULL AND ${isFirstOfTime}`;
 }
 
 function pointsOfGap({ range, step }: Interp, known: KnownRow, compiler: Compiler): Sql {

@@ -46,6 +46,13 @@ export function decimalDigits(value: Sql, { digits, scale }: DataType): Sql {
   return digits === scale ? sql`replace(${value}::VARCHAR, '.', '0.')` : sql`${value}::VARCHAR`;
 }
 
+/** A DOUBLE as C prints it with so many decimals. DuckDB's `printf` gets the later digits of a huge one wrong. */
+export function withDecimals(value: Sql, decimals: number): Sql {
+  const whole = sql`${value}::BIGNUM::VARCHAR || ${text(`.${'0'.repeat(decimals)}`)}`;
+  const isHuge = sql`isfinite(${value}) AND abs(${value}) >= ${Number.MAX_SAFE_INTEGER}`;
+  return sql`if(${isHuge}, ${whole}, printf(${text(`%.${decimals}f`)}, ${value}))`;
+}
+
 const SPACES = '^[[:space:]]*';
 const INTEGER_PREFIX = text(`${SPACES}([+-]?[0-9]+)`);
 const DECIMAL_PREFIX = text(`${SPACES}([+-]?(?:[0-9]+\\.?[0-9]*|\\.[0-9]+)(?:[eE][+-]?[0-9]+)?)`);

@@ -4,6 +4,7 @@ import { BIGINT, DOUBLE, isNumeric, varchar } from '../../../core/types.js';
 import type { Expr } from '../../../sql/plan/expr.js';
 import { raise } from '../../duckdb/raised-errors.js';
 import { join, literal, physicalType, SO_FAR, type Sql, sql } from '../../duckdb/sql.js';
+import { withDecimals } from '../conversion/numbers.js';
 import { type AggregateFunction, aggregate, type FoldContext, type Operand, type Row } from '../definition.js';
 import { ANY, always, fixed, many, NUMBER, parameter, TEXT, typeClass } from '../parameters.js';
 import { asDouble, asTerm, fitted, sumOf, sumType } from './numbers.js';
@@ -14,6 +15,7 @@ const NUMBER_OR_TIME = typeClass('a number or a timestamp', (type) => isNumeric(
 const EXTRA_SCALE = 4;
 /** The share by which a variance of FLOATs may be off. */
 const MAX_BLUR = 1e-3;
+const MAX_COEFFICIENT_LENGTH = 24;
 
 function deviation(
   name: Sql,
@@ -41,6 +43,12 @@ function variance(value: Operand, { fold }: FoldContext): Sql {
   const meanSquare = fold(sql`avg`, sql`(${value.sql} * ${value.sql})::DOUBLE`);
   const blurred = sql`(${meanSquare} - pow(${fold(sql`avg`, asDouble(value))}, 2))`;
   return sql`if(abs(${blurred} - ${exact}) <= ${exact} * ${MAX_BLUR}, ${blurred}, ${exact})`;
+}
+
+/** LEASTSQUARES writes a long number with an exponent. */
+function coefficient(value: Sql): Sql {
+  const plain = withDecimals(value, 6);
+  return sql`if(length(${plain}) > ${MAX_COEFFICIENT_LENGTH}, printf('%.16e', ${value}), ${plain})`;
 }
 
 function total(value: Operand, { fold }: FoldContext): Sql {
@@ -149,13 +157,14 @@ export const AGGREGATES = {
     summary: 'The best straight line through the values, as text, where x begins at `start` and grows by `step`.',
     takes: [VALUE, fixed('start', NUMBER), fixed('step', NUMBER)],
     returns: always(varchar(126)),
-    needs: 'timestamps',
-    sql: ([value, start, step], { fold, group }) => {
-      const place = group.precomputed(sql`count(${value.sql}) ${group.inOrder(SO_FAR)}`);
+    followsRowOrder: true,
+    sql: ([value, start, step, rowPlace], { fold, group }) => {
+      const soFar = group.splitBy([], rowPlace ? [rowPlace.sql] : [], SO_FAR);
+      const place = group.precomputed(sql`count(${value.sql}) ${soFar}`);
       const point = sql`${asDouble(value)}, ${asDouble(start)} + ${asDouble(step)} * (${place} - 1)`;
       const [slope, intercept] = [fold(sql`regr_slope`, point), fold(sql`regr_intercept`, point)];
       // "slop" is TDengine's spelling, which applications parse.
-      return sql`printf('{slop:%.6f, intercept:%.6f}', ${slope}, ${intercept})`;
+      return sql`'{slop:' || ${coefficient(slope)} || ', intercept:' || ${coefficient(intercept)} || '}'`;
     },
   }),
 };

@@ -17,7 +17,7 @@ interface Curve {
 
 /** The points of a curve: the rows with a value, and under a composite key only the first of each timestamp. */
 export function curveOf(operand: Operand, value: Sql, rows: RowsContext, among: Neighbours): Curve {
-  const isPoint = allOf(isKnown(operand), rows.hasOuterKey('least'));
+  const isPoint = allOf(isKnown(operand), rows.isFirstOfTime());
   const neighbour = (direction: Sql): Point => {
     const inNeighbour = (part: Sql): Sql => {
       return among.precomputed(sql`${direction}(if(${isPoint}, ${part}, NULL) IGNORE NULLS) ${among.inOrder()}`);

@@ -2,6 +2,7 @@ import { SqlError } from '../../../core/errors.js';
 import { DOUBLE, varchar } from '../../../core/types.js';
 import type { Constant } from '../../../sql/plan/expr.js';
 import { join, literal, type Sql, sql } from '../../duckdb/sql.js';
+import { withDecimals } from '../conversion/numbers.js';
 import { aggregate, type FoldContext, type Operand } from '../definition.js';
 import { fixed, INTEGER, many, NUMBER, numberWithin, oneOf, optional, parameter, TEXT } from '../parameters.js';
 import { BIN_TYPES, type Bins, readBins } from './bins.js';
@@ -38,7 +39,7 @@ export const DISTRIBUTIONS = {
     sql: ([value, ...percents], rows) => {
       const values = percents.map((percent) => quantile(value, percent, rows));
       if (values.length === 1) return values[0];
-      const printed = values.map((one) => sql`printf('%.6f', ${one})`);
+      const printed = values.map((one) => withDecimals(one, 6));
       return sql`'[' || ${join(printed, sql` || ', ' || `)} || ']'`;
     },
   }),

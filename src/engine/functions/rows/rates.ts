@@ -80,6 +80,7 @@ export const RATES = {
     takes: [parameter('value', NUMBER)],
     returns: always(DOUBLE),
     needs: 'order',
+    keepsNullAnswer: true,
     sql: ([value], rows) => timeWeightedMean(value, rows),
   }),
   irate: aggregate({

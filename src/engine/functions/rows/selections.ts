@@ -29,8 +29,7 @@ function extreme(name: Sql, direction: Sql, summary: string): Row<AggregateFunct
     allowsDistinct: true,
     sql: ([value], { fold }) => fold(name, value.sql),
     choice: ([value], { timeOrder }) => ({
-      order: [sql`${value.sql} ${direction}`, ...timeOrder('oldest first')],
-      condition: isKnown(value),
+      order: [sql`${value.sql} ${direction} NULLS LAST`, ...timeOrder('oldest first')],
     }),
   });
 }
@@ -53,15 +52,18 @@ function atEnd(end: 'oldest first' | 'newest first', skipsNulls: boolean, summar
     keepsTimeline: true,
     spreadsColumns: true,
     dropsNullAnswer: skipsNulls,
+    keepsNullAnswer: !skipsNulls,
     allowsOver: true,
     choice,
     sql: (args, rows) => rows.valueIn(choice(args, rows), args[0].sql),
   });
 }
 
-function commonest([value]: readonly Operand[], { group, timeOrder }: AggregateContext): RowChoice {
+function commonest([value]: readonly Operand[], { group, time, timeOrder }: AggregateContext): RowChoice {
   const count = group.precomputed(sql`count(*) ${group.splitBy([value.sql], [], ALL_ROWS)}`);
-  return { order: [sql`${count} DESC`, ...timeOrder('newest first'), value.sql], condition: isKnown(value) };
+  // Where there are only NULLs, the oldest row is chosen.
+  const nullsLast = [sql`${value.sql} IS NULL`, sql`if(${isKnown(value)}, NULL, ${time})`];
+  return { order: [...nullsLast, sql`${count} DESC`, ...timeOrder('newest first'), value.sql] };
 }
 
 /** The aggregates whose value is that of one row. */

@@ -85,7 +85,7 @@ function difference(operand: Operand, mode: number, rows: RowsContext): SeriesVa
   const shown = mayOverflow ? lowBits(change, BIGINT) : change;
   const value = hidesFalls ? sql`if(${change} >= 0, ${shown}, NULL)` : shown;
 
-  const isCounted = rows.hasOuterKey('least');
+  const isCounted = rows.isFirstOfTime();
   const countedTime = sql`if(${isCounted ?? sql`true`}, ${time}, NULL)`;
   const isAfterFirst = timeline.precomputed(sql`lag(${countedTime} IGNORE NULLS) ${timeline.inOrder()} IS NOT NULL`);
   const keeps = allOf(isCounted, dropsNulls ? sql`${value} IS NOT NULL` : isAfterFirst);

@@ -14,11 +14,13 @@ const WIDTHS: Readonly<Partial<Record<Field, number>>> = {
 
 const RANGES: Readonly<Partial<Record<Field, readonly [number, number]>>> = {
   DD: [1, 31],
+  DDD: [0, 366],
   D: [0, 7],
   HH24: [0, 23],
   MI: [0, 59],
   SS: [0, 60],
 };
+const MONTH_FIELDS: readonly Field[] = ['MM', 'MON', 'MONTH'];
 /** Nine digits, as in NS. */
 const MAX_OTHER_VALUE = 999_999_999;
 
@@ -49,6 +51,7 @@ function fullYear(year: number): number {
 class Reading {
   #at = 0;
   readonly #parts = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, MS: 0, US: 0, NS: 0 };
+  readonly #fieldsRead = new Set<Field>();
   #isAfternoon: boolean | undefined;
   #secondsEast: number | undefined;
 
@@ -62,6 +65,10 @@ class Reading {
       if (this.#at >= this.text.length) break;
       if (token.field === undefined) this.#skip(token.character, token.isQuoted);
       else this.#readField(token.field, startsWithDigit(tokens[i + 1]));
+    }
+    const hasDate = this.#fieldsRead.has('DD') && MONTH_FIELDS.some((field) => this.#fieldsRead.has(field));
+    if (this.#fieldsRead.has('DDD') && !hasDate) {
+      throw new SqlError('timeFormatUnsupported', 'TO_TIMESTAMP makes no date of DDD: use MM and DD');
     }
     return this;
   }
@@ -82,7 +89,7 @@ class Reading {
 
   #hourOfDay(): number {
     const { hour } = this.#parts;
-    if (this.#isAfternoon === undefined || hour < 1 || hour > 12) return hour;
+    if (this.#isAfternoon === undefined || hour > 12) return hour;
     return (hour % 12) + (this.#isAfternoon ? 12 : 0);
   }
 
@@ -94,6 +101,7 @@ class Reading {
   }
 
   #readField(field: Field, isRunOn: boolean): void {
+    this.#fieldsRead.add(field);
     this.#take(SPACES);
     switch (field) {
       case 'A.M.':
@@ -128,15 +136,13 @@ class Reading {
     if (value < least || value > most) this.#refuseTime();
 
     if (field.startsWith('Y')) this.#parts.year = field === 'YYYY' ? value : fullYear(value);
-    else if (field.startsWith('HH')) this.#parts.hour = value;
+    else if (field.startsWith('HH')) this.#parts.hour = field === 'HH24' ? value : value % 12;
     else if (field === 'MM') this.#parts.month = value;
     else if (field === 'DD') this.#parts.day = value;
     else if (field === 'MI') this.#parts.minute = value;
     else if (field === 'SS') this.#parts.second = value;
     else if (field === 'MS' || field === 'US' || field === 'NS') {
       this.#parts[field] = Number(digits.padEnd(WIDTHS[field] ?? 0, '0'));
-    } else if (field === 'DDD') {
-      throw new SqlError('timeFormatUnsupported', 'TO_TIMESTAMP does not read DDD: use MM and DD');
     }
   }
 

@@ -34,6 +34,8 @@ export function asDecimal(type: DataType): { readonly digits: number; readonly s
 function merge(a: DataType, b: DataType): DataType {
   if (isSameType(a, b)) return a;
   if (a.name === b.name && types.hasDeclaredLength(a)) return { ...a, length: Math.max(a.length, b.length) };
+  const names = [a.name, b.name];
+  if (names.includes('VARCHAR') && names.includes('VARBINARY')) return types.varbinary(Math.max(a.length, b.length));
   if ([a, b].some((type) => types.isBinary(type) || type.name === 'JSON')) {
     const message = `a ${spellType(a)} and a ${spellType(b)} have no common type: CAST one of them`;
     throw new SqlError('cannotConvert', message);

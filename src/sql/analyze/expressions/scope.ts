@@ -2,8 +2,10 @@ import { SqlError } from '../../../core/errors.js';
 import { didYouMean } from '../../../core/suggest.js';
 import type { OverClause, PseudoColumn } from '../../parse/query-tree.js';
 import type { Column, Expr } from '../../plan/expr.js';
+import type { TimeRange } from '../../plan/plan.js';
 import type { Field, QueryContext } from '../analysis.js';
 import type { Rows, SourceTable } from '../sources/rows.js';
+import { isRangeColumn, rangeValueInRow } from './query-range.js';
 
 /** The pseudo-columns that a SELECT's own clauses define. */
 export type ClauseColumn = Exclude<PseudoColumn, 'tbname' | '_rowts' | '_c0'>;
@@ -26,6 +28,8 @@ export interface Scope {
   /** Whether an alias wins over a column of the same name. */
   readonly prefersAliases?: boolean;
   readonly clauseColumn?: (name: ClauseColumn) => Expr | undefined;
+  /** The times that WHERE leaves, in a clause of single rows that comes after it. */
+  readonly range?: TimeRange;
   readonly namedWindows?: ReadonlyMap<string, OverClause>;
 }
 
@@ -67,6 +71,10 @@ export function resolvePseudoColumn(table: string | undefined, name: PseudoColum
   // The SELECT's own window comes first, and then a subquery's column of that name.
   const found = scope.clauseColumn?.(name) ?? findColumn(table, name, scope);
   if (found) return found;
+  if (isRangeColumn(name)) {
+    if (scope.range) return rangeValueInRow(name, scope.range);
+    throw new SqlError('functionNotAllowed', `${name} cannot stand in ${scope.clause}`);
+  }
   if (name === '_irowts' || name === '_irowts_origin' || name === '_isfilled') {
     throw new SqlError('unknownColumn', `${name} needs INTERP and RANGE, and stands in the select list`);
   }
@@ -96,7 +104,8 @@ function subtableName(table: string | undefined, scope: Scope): Expr {
   const tables = tablesNamed(table, scope);
   const stored = tables.flatMap((candidate) => candidate.stored ?? []);
   if (stored.length > 1) throw new SqlError('ambiguousColumn', 'in a join, name the table of tbname, as in a.tbname');
-  const found = stored[0]?.subtableName ?? findColumn(table, 'tbname', scope);
+  const ofSystemTable = tables.length === 1 ? tables[0].systemName : undefined;
+  const found = stored[0]?.subtableName ?? findColumn(table, 'tbname', scope) ?? ofSystemTable;
   if (found) return found;
   throw new SqlError('noTableName', 'tbname needs a table in FROM, or a subquery that selects tbname');
 }

@@ -3,11 +3,12 @@ import { BIGINT } from '../../../core/types.js';
 import { allOf, anyOf, conjunctsOf, isNull, not } from '../../plan/conditions.js';
 import type { Call, Column, Expr } from '../../plan/expr.js';
 import type { Computed, Plan } from '../../plan/plan.js';
-import { columnsIn, fingerprint, isRowless } from '../../plan/traverse.js';
+import { subtableColumns } from '../../plan/scans.js';
+import { columnsIn, fingerprint, isRowless, readsOnly } from '../../plan/traverse.js';
 import { ascending } from '../analysis.js';
 import { companionOf, isGroupCall } from '../expressions/calls.js';
 import { type Rows, soleTable, timelineOf } from '../sources/rows.js';
-import { type BoundSelect, type Results, rewriteResults, type Step } from './bound-select.js';
+import { allResults, type BoundSelect, type Results, rewriteResults, type Step } from './bound-select.js';
 import { fillOf, withFill } from './fill.js';
 import { type Keys, keysOf } from './keys.js';
 import { groupingOf, type Windows, windowsOf } from './windows.js';
@@ -32,7 +33,7 @@ export function aggregationStep(bound: BoundSelect, calls: readonly Call[]): Ste
     uniform: uniform.filter((column) => !keys.columns.includes(column)),
     emptyGroups: !windows && showsEmptySubtables(bound, calls) ? keys.ofSubtables : undefined,
   };
-  const plan = withoutVoidRows(groups, aggregates, bound, keys.columns.length === 0);
+  const plan = withoutVoidRows(groups, aggregates, bound, namesItsGroups(results, aggregates, bound));
 
   const inTime = windows ? [ascending(bound.clauseColumns.windowStart)] : [];
   const ties = windows && windows.windowing.kind !== 'interval' ? [ascending(windows.windowing.number)] : [];
@@ -99,8 +100,7 @@ function splitAggregates(
     aggregates.set(fingerprint(value), entry);
     return entry.column;
   };
-  const [first] = calls;
-  const selector = calls.length === 1 && first.signature.selectsRow && !first.isCompanion ? first : undefined;
+  const selector = soleSelector(calls);
   const replace = (part: Expr): Expr | undefined => {
     if (isGroupCall(part)) return columnOf(part);
     const value = settled(part);
@@ -112,6 +112,14 @@ function splitAggregates(
   return { aggregates: [...aggregates.values()], results };
 }
 
+/** The call whose row the other columns come from. One LAST_ROW of several columns selects one row for them all. */
+function soleSelector(calls: readonly Call[]): Call | undefined {
+  const first = calls.at(0);
+  if (!first?.signature.selectsRow || first.isCompanion) return undefined;
+  const isOneLastRow = first.signature.keepsNullAnswer && calls.every(({ offset }) => offset === first.offset);
+  return calls.length === 1 || isOneLastRow ? first : undefined;
+}
+
 function notGrouped(column: Column, { select, rows }: BoundSelect): SqlError {
   const field = rows.tables.flatMap((table) => table.fields).find((candidate) => candidate.column === column);
   const name = `\`${field?.name ?? column.name}\``;
@@ -120,23 +128,35 @@ function notGrouped(column: Column, { select, rows }: BoundSelect): SqlError {
     const message = `${name} has several values in a window: ${advice}, or add it to PARTITION BY`;
     return new SqlError('invalidExpression', message);
   }
+  if (rows.joinWindow) return new SqlError('invalidExpression', `${name} has several values in a window: ${advice}`);
   const reason = select.groupBy.length > 0 ? 'notGrouped' : 'notSingleGroup';
   return new SqlError(reason, `${name} has several values in a group: ${advice}, or add it to GROUP BY`);
 }
 
+/** Whether a group's row holds more than aggregates and edges: a key that is read, or one that is not of tags. */
+function namesItsGroups(results: Results, aggregates: readonly Computed<Call>[], bound: BoundSelect): boolean {
+  const { rows, keys, clauseColumns } = bound;
+  const table = soleTable(rows);
+  const isOfTags = (key: Expr): boolean => table !== undefined && readsOnly(key, subtableColumns(table));
+  const nameless = [clauseColumns.windowStart, clauseColumns.windowEnd, ...aggregates.map(({ column }) => column)];
+  return !keys.every(isOfTags) || columnsIn(allResults(results)).some((column) => !nameless.includes(column));
+}
+
 /**
  * TDengine gives no row at all, rather than a row of NULLs, in two cases: WHERE is false whatever the rows hold, or the
- * SELECT has a FIRST or LAST and every aggregate is NULL.
+ * SELECT has a FIRST or LAST, every aggregate is NULL, and nothing else names the group.
  */
 function withoutVoidRows(
   input: Plan,
   aggregates: readonly Computed<Call>[],
   { where }: BoundSelect,
-  isOneTimeline: boolean,
+  isNamed: boolean,
 ): Plan {
   const conditions = conjunctsOf(where).filter(isRowless);
   const own = aggregates.filter(({ value }) => !value.isCompanion);
-  if (isOneTimeline && own.some(({ value }) => value.signature.dropsNullAnswer)) {
+  const signatures = own.map(({ value }) => value.signature);
+  const isKept = isNamed || signatures.some((signature) => signature.keepsNullAnswer);
+  if (!isKept && signatures.some((signature) => signature.dropsNullAnswer)) {
     conditions.push(anyOf(own.map(({ column }) => not(isNull(column)))));
   }
   return conditions.length > 0 ? { kind: 'filter', input, condition: allOf(conditions) } : input;

@@ -1,8 +1,9 @@
 import { BIGINT, BOOL, TIMESTAMP } from '../../../core/types.js';
 import type { Select } from '../../parse/query-tree.js';
-import { type Column, constant, type Expr, operation } from '../../plan/expr.js';
+import { type Column, type Expr, operation } from '../../plan/expr.js';
 import type { TimeRange } from '../../plan/plan.js';
 import type { Analysis } from '../analysis.js';
+import { isRangeColumn, rangeValue } from '../expressions/query-range.js';
 import type { ClauseColumn } from '../expressions/scope.js';
 
 /** The columns behind `_wstart`, `_irowts` and their like. The step that they belong to computes them. */
@@ -30,20 +31,11 @@ export function clauseValue(
   name: ClauseColumn,
   select: Select,
   columns: ClauseColumns,
-  { from, to }: TimeRange,
+  range: TimeRange,
 ): Expr | undefined {
-  const unknown = constant(null, TIMESTAMP);
+  if (isRangeColumn(name)) return rangeValue(name, range);
   const { windowStart, windowEnd } = columns;
   switch (name) {
-    case '_qstart':
-      return from ?? unknown;
-    case '_qend':
-      return to ?? unknown;
-    case '_qduration': {
-      // Both ends are inclusive.
-      const between = operation('-', [to ?? unknown, from ?? unknown], BIGINT);
-      return operation('+', [between, constant(1n, BIGINT)], BIGINT);
-    }
     case '_wstart':
       return select.window && windowStart;
     case '_wend':

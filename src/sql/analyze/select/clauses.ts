@@ -23,9 +23,9 @@ export function bindClauses(
   source: Rows,
   context: QueryContext,
 ): BoundSelect {
-  const ofRow = (clause: string): Scope => rowScope(source, clause, context);
-  const where = select.where && bindCondition(select.where, ofRow('WHERE'));
+  const where = select.where && bindCondition(select.where, rowScope(source, 'WHERE', context));
   const range = where ? intersection(timeColumns(source, where).map((time) => timeRangeOf(where, time))) : {};
+  const ofRow = (clause: string): Scope => ({ ...rowScope(source, clause, context), range });
 
   const earlyKeys = select.partitionBy.map(({ expression }) => bindEarlyKey(expression, select, ofRow('PARTITION BY')));
   const keyAliases = select.partitionBy.flatMap(({ alias }, i): Alias[] => {

@@ -1,8 +1,8 @@
 import { SqlError } from '../../../core/errors.js';
-import type { Call } from '../../plan/expr.js';
+import type { Call, Column } from '../../plan/expr.js';
 import { scanOf } from '../../plan/scans.js';
 import { titleOf } from '../../plan/signature.js';
-import { findParts } from '../../plan/traverse.js';
+import { columnsIn, findParts } from '../../plan/traverse.js';
 import { isGroupCall } from '../expressions/calls.js';
 import { soleTable } from '../sources/rows.js';
 import type { BoundSelect } from './bound-select.js';
@@ -12,6 +12,7 @@ import { fillOf } from './fill.js';
 export function checkCombination(bound: BoundSelect, calls: readonly Call[]): void {
   checkClauses(bound, calls);
   for (const call of calls) {
+    checkNesting(call, bound);
     checkNeighbours(call, calls);
     checkClausesAround(call, bound);
     checkSource(call, bound);
@@ -36,6 +37,15 @@ function checkClauses({ select, rows }: BoundSelect, calls: readonly Call[]): vo
     const message = 'RANGE and EVERY need INTERP in the select list, and FILL needs that or INTERVAL';
     throw new SqlError('invalidInterpClause', message, interpClause.span.start);
   }
+}
+
+/** A window's edges and INTERP's point are results of the rows, as an aggregate is. */
+function checkNesting({ signature, args, offset }: Call, { clauseColumns }: BoundSelect): void {
+  const ofClauses: Column[] = Object.values(clauseColumns);
+  if (!columnsIn(args).some((column) => ofClauses.includes(column))) return;
+  const advice = 'select it under an alias in a subquery';
+  const message = `a pseudo-column of a window or of INTERP cannot stand inside ${titleOf(signature)}: ${advice}`;
+  throw new SqlError('nestedAggregate', message, offset);
 }
 
 function checkNeighbours(call: Call, calls: readonly Call[]): void {
@@ -88,7 +98,7 @@ function checkSource({ signature, offset }: Call, { rows }: BoundSelect): void {
   }
   const table = soleTable(rows);
   const isOneTable = table && (table.relation.subtableId !== undefined || scanOf(rows.plan)?.names?.length === 1);
-  if (signature.needsOneTable && !isOneTable) {
+  if (signature.needsOneTable && !isOneTable && rows.tables.length > 0) {
     const message = `${title} takes one subtable or normal table: on other rows use APERCENTILE, which is exact here`;
     throw new SqlError('singleTableOnly', message, offset);
   }

@@ -43,7 +43,7 @@ export function withFill(fill: Fill, step: Step, { windowing, keys, aggregates }
   const sources = step.results.items.filter(holdsAggregate);
   const fallbacks = fillValues(fill, sources, fill.mode === 'value' || fill.mode === 'value_f', bound);
   const values = sources.map(
-    (source, i): Filled => ({ column: analysis.column(source.type), source, fallback: fallbacks[i] }),
+    (source, i): Filled => ({ column: analysis.columnFor(source), source, fallback: fallbacks[i] }),
   );
   const remaining = [...values];
   const items = step.results.items.map((item) => (holdsAggregate(item) ? (remaining.shift() as Filled).column : item));

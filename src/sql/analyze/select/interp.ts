@@ -15,7 +15,7 @@ import { timelineOf } from '../sources/rows.js';
 import { allResults, type BoundSelect, rewriteResults, type Step } from './bound-select.js';
 import { checkRowCount, fillValues, methodOf } from './fill.js';
 import { fixedTicks } from './interval.js';
-import { keysOf } from './keys.js';
+import { type Keys, keysOf } from './keys.js';
 
 const USAGE = 'INTERP needs RANGE(from, to) EVERY(step) FILL(mode), or RANGE(point) FILL(mode)';
 
@@ -47,9 +47,10 @@ export function interpStep(bound: BoundSelect): Step {
     const message = `\`${part.name ?? 'a column'}\` has no value at a point of INTERP: ${advice}`;
     throw new SqlError('notSingleGroup', message);
   };
+  const input = withoutSkippedRows(keys.plan, calls);
   const plan: Plan = {
     kind: 'interp',
-    input: withoutSkippedRows(keys.plan, calls),
+    input,
     keys: keys.columns,
     timeline: timelineOf(rows, keys.columns) as Timeline,
     ...points,
@@ -58,7 +59,7 @@ export function interpStep(bound: BoundSelect): Step {
     point,
     origin,
     isFilled,
-    forcedPartitions: method === 'value' && keys.columns.length === 0 ? { kind: 'oneRow' } : undefined,
+    forcedPartitions: method === 'value' ? forcedPartitions(keys, input) : undefined,
   };
   return {
     plan: keys.withTags(plan),
@@ -68,6 +69,12 @@ export function interpStep(bound: BoundSelect): Step {
     timeOrder: keys.columns.length > 0 ? 'none' : 'ascending',
     uniqueWithin: keys.columns,
   };
+}
+
+/** A partition whose rows are all skipped is filled like any other. */
+function forcedPartitions({ plan, columns }: Keys, known: Plan): Plan | undefined {
+  if (columns.length === 0) return { kind: 'oneRow' };
+  return known === plan ? undefined : { kind: 'distinct', input: plan, keys: columns };
 }
 
 /** Two equal calls may have different fill values, so a selected one keeps its own. */

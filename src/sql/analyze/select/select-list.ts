@@ -79,7 +79,12 @@ function nameOf(expression: Expression, { context }: Scope): string {
   if (expression.kind === 'column') return expression.name;
   const text = context.text.slice(expression.span.start, expression.span.end);
   if (expression.kind === 'pseudoColumn' && !text.startsWith('(')) return expression.name;
-  return cut(text.replace(QUOTED_OR_PLAIN, (part, quoted) => quoted ?? part.toLowerCase()));
+  return nameOfText(text);
+}
+
+/** TDengine takes a backtick off either end, whether or not the two belong together. */
+export function nameOfText(text: string): string {
+  return cut(text.replace(QUOTED_OR_PLAIN, (part, quoted) => quoted ?? part.toLowerCase()).replace(/^`|`$/g, ''));
 }
 
 function cut(name: string): string {

@@ -13,13 +13,14 @@ import { allResults, type BoundSelect, type Step } from './bound-select.js';
 import { bindClauses } from './clauses.js';
 import { checkCombination } from './combinations.js';
 import { interpStep } from './interp.js';
+import { withRowOrder } from './row-order.js';
 import { pickStep, plainStep, seriesStep } from './row-steps.js';
 import { overSubtablesIfDue } from './tags-only.js';
 
 export function analyzeSelect(select: Select, query: Query, context: QueryContext): Answer {
   const { analysis } = context;
   const rows = analyzeFrom(select, context);
-  const bound = overSubtablesIfDue(bindClauses(select, query.orderBy, rows, context));
+  const bound = withRowOrder(overSubtablesIfDue(bindClauses(select, query.orderBy, rows, context)));
   const allCalls = findParts(allResults(bound.results), isGroupCall);
   const calls = [...new Map(allCalls.map((call) => [fingerprint(call), call])).values()];
   checkCombination(bound, [...new Set(allCalls)]);

@@ -12,7 +12,7 @@ import type { BoundSelect } from './bound-select.js';
 import { fixedTicks, intervalOf } from './interval.js';
 import type { Keys } from './keys.js';
 
-const MAX_WINDOW_ROWS = 2n ** 31n - 2n;
+const MAX_WINDOW_ROWS = 2n ** 31n - 1n;
 
 /** A SELECT's window clause. */
 export interface Windows {
@@ -77,7 +77,7 @@ export function groupingOf(rows: Rows, keys: Keys, windows: Windows | undefined)
 
 function rowWindowing(
   window: TimeWindow & { kind: 'session' | 'event' | 'count' },
-  { rows, context }: BoundSelect,
+  { rows, range, context }: BoundSelect,
 ): RowWindowing {
   switch (window.kind) {
     case 'session': {
@@ -95,7 +95,7 @@ function rowWindowing(
       return { kind: 'session', gap };
     }
     case 'event': {
-      const scope = rowScope(rows, 'EVENT_WINDOW', context);
+      const scope = { ...rowScope(rows, 'EVENT_WINDOW', context), range };
       return { kind: 'event', opens: bindCondition(window.start, scope), closes: bindCondition(window.end, scope) };
     }
     case 'count': {
@@ -109,8 +109,8 @@ function rowWindowing(
   }
 }
 
-function stateOf(expression: Expression, { rows, context }: BoundSelect): Expr {
-  const value = bind(expression, rowScope(rows, 'STATE_WINDOW', context));
+function stateOf(expression: Expression, { rows, range, context }: BoundSelect): Expr {
+  const value = bind(expression, { ...rowScope(rows, 'STATE_WINDOW', context), range });
   const { start } = expression.span;
   if (!isInteger(value.type) && !isText(value.type) && value.type.name !== 'BOOL') {
     const message = `a state is an integer, a BOOL or text, not a ${spellType(value.type)}: make one with CASE or CAST`;

@@ -3,7 +3,8 @@ import { BOOL, TIMESTAMP } from '../../../core/types.js';
 import type { Source } from '../../parse/query-tree.js';
 import { conjunctsOf } from '../../plan/conditions.js';
 import { type Column, constant, type Expr, isOperation, operation } from '../../plan/expr.js';
-import type { Join, SortKey } from '../../plan/plan.js';
+import type { Join, NearbyJoin, SortKey } from '../../plan/plan.js';
+import { subtableColumns } from '../../plan/scans.js';
 import { readsOuter } from '../../plan/traverse.js';
 import { ascending, type QueryContext } from '../analysis.js';
 import { extended } from '../computed.js';
@@ -11,7 +12,7 @@ import { bindCondition } from '../expressions/bind.js';
 import { rowScope } from '../expressions/scope.js';
 import { withSubqueriesInSides } from './join-subqueries.js';
 import { nearbyJoin } from './nearby-joins.js';
-import type { Rows } from './rows.js';
+import { type Rows, soleTable } from './rows.js';
 
 export type JoinSource = Source & { readonly kind: 'join' };
 
@@ -47,7 +48,11 @@ export function joinRows(
 
   if (source.variant === 'asof' || source.variant === 'window') {
     const plan = nearbyJoin(source, driving, driven, condition, context);
-    const joinWindow = { row: plan.leftRow, columns: driving.columns, time: driven.time as Column };
+    const joinWindow = {
+      row: plan.leftRow,
+      columns: [...driving.columns, ...settledBy(plan, driven)],
+      time: driven.time as Column,
+    };
     return source.variant === 'window' ? { ...joined, plan, joinWindow } : { ...joined, plan };
   }
 
@@ -66,6 +71,13 @@ export function joinRows(
     time,
     order: [ascending(time), { ...ascending(left.time), nullsFirst: false }, ...joined.order],
   };
+}
+
+/** The columns that all the matches of one row share: those that ON equates, and the tags of a single subtable. */
+function settledBy({ keys }: NearbyJoin, driven: Rows): Column[] {
+  const table = soleTable(driven);
+  const tags = table?.relation.subtableId === undefined ? [] : subtableColumns(table);
+  return [...keys.map(([, key]) => key).filter((key) => key.kind === 'column'), ...tags];
 }
 
 /** The rows' timestamp, and those that an inner join or WHERE holds equal to it. */

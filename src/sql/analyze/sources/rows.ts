@@ -1,4 +1,4 @@
-import type { Column } from '../../plan/expr.js';
+import type { Column, Constant } from '../../plan/expr.js';
 import type { Plan, StoredColumns, Timeline } from '../../plan/plan.js';
 import type { Field, Sequence } from '../analysis.js';
 
@@ -12,6 +12,8 @@ export interface SourceTable {
   readonly hiddenFields: readonly Field[];
   readonly time?: Column;
   readonly stored?: StoredColumns;
+  /** What `tbname` is in a system table. */
+  readonly systemName?: Constant;
 }
 
 /** What a FROM clause gives. */
@@ -22,7 +24,7 @@ export interface Rows extends Sequence {
   readonly columns: readonly Column[];
   readonly time?: Column;
   readonly compositeKey?: Timeline['compositeKey'];
-  /** After a window join, aggregates are computed for each row of the driving side, which has these columns. */
+  /** After a window join, aggregates are computed for each row of the driving side, which settles these columns. */
   readonly joinWindow?: { readonly row: Column; readonly columns: readonly Column[]; readonly time: Column };
 }
 
@@ -37,6 +39,7 @@ export function timelineOf(rows: Rows, keys: readonly Column[]): Timeline | unde
   if (time === undefined) return undefined;
   const isUnique = rows.uniqueWithin?.every((column) => keys.includes(column)) ?? false;
   const others = rows.order.map((key) => key.column).filter((column) => column !== time && !keys.includes(column));
-  const ties = isUnique ? others.filter((column) => column === compositeKey?.key) : others;
+  const ownKey = others.filter((column) => column === compositeKey?.key);
+  const ties = isUnique ? ownKey : [...new Set([...ownKey, ...others])];
   return { time, ties, isUnique, isDescending: rows.timeOrder === 'descending', compositeKey };
 }

@@ -26,7 +26,7 @@ export function storedRows(relation: StoredRelation, name: string, analysis: Ana
   const scan: Plan = { kind: 'withTags', table, input: { kind: 'scan', table } };
   const { plan, fields } = inStatementPrecision(scan, [...table.columns, ...table.tags], relation, analysis);
   const time = analysis.asRowTimestamp(fields[0].column);
-  const key = relation.table.hasCompositeKey ? fields[1].column : undefined;
+  const key = relation.table.hasCompositeKey ? analysis.asRowKey(fields[1].column) : undefined;
   const isSupertable = relation.subtableId === undefined;
   const subtable = isSupertable ? [table.subtableId] : [];
   const shownCount = isSupertable ? fields.length : table.columns.length;
@@ -49,7 +49,7 @@ export function systemRows(relation: SystemRelation, name: string, analysis: Ana
   const { plan, fields } = inStatementPrecision({ kind: 'system', relation, columns }, columns, relation, analysis);
   return {
     plan,
-    tables: [{ name, fields, hiddenFields: [] }],
+    tables: [{ name, fields, hiddenFields: [], systemName: constant(relation.name, TABLE_NAME_TYPE) }],
     columns: fields.map((field) => field.column),
     order: [],
     timeOrder: 'none',
