@@ -94,6 +94,7 @@ const STATEMENTS = [
   ['DROP VIEW spare', WRITE_ALL, 'CREATE OR REPLACE VIEW spare AS SELECT v FROM p1'],
   ['FLUSH DATABASE plant', WRITE_ALL],
   ['INSERT INTO p1 SELECT ts, v FROM payroll', ['owner', 'global']],
+  ['EXPLAIN INSERT INTO p1 SELECT ts, v FROM payroll', ['owner', 'global']],
   ['DELETE FROM p1 WHERE v IN (SELECT v FROM payroll)', ['owner', 'global']],
   ['CREATE OR REPLACE VIEW spare AS SELECT v FROM payroll', ['owner', 'global']],
 
@@ -194,7 +195,7 @@ test("KILL QUERY stops another's query for root alone", async () => {
 test('every kind of statement that the grammar has is tried here', async () => {
   const kindsOf = async (texts) => new Set((await Promise.all(texts.map(kindIfParsed))).flat());
   const generator = new StatementGenerator(1, { name: ['a'], integer: ['1'], string: ["'lua'"], query: ['SELECT 1'] });
-  const generated = ['statement', 'show'].flatMap((rule) =>
+  const generated = ['statement', 'show', 'createTable'].flatMap((rule) =>
     Array.from({ length: 300 }, () => generator.generate(rule)),
   );
   const tried = await kindsOf([...STATEMENTS.map(([text]) => text), "KILL QUERY '1'"]);

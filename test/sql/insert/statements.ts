@@ -37,7 +37,8 @@ export class Statements extends Texts {
 
   literal() {
     const kinds = [this.number, this.number, this.date, () => this.pick([...WORDS, ...STRINGS, ...LONG_STRINGS])];
-    return this.pick(kinds).call(this) + (this.below(12) === 0 ? this.pick([' + 1s', '-2H', '+ 3n']) : '');
+    const lead = this.below(24) === 0 ? this.pick(['1s + ', '2H+', '3d - ']) : '';
+    return lead + this.pick(kinds).call(this) + (this.below(12) === 0 ? this.pick([' + 1s', '-2H', '+ 3n']) : '');
   }
 
   /** `names` has the choices for `tables`, `supertables`, `columns` and `tags`. */
