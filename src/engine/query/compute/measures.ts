@@ -32,7 +32,7 @@ export function merging(measure: Measure): Measure {
   }
   const order = measure.order.map((key) => ({ ...key, id: measure.columns.get(key.id) as number }));
   const columns = new Map(Array.from(measure.columns.values(), (id) => [id, id]));
-  return { kind: 'choice', order, given: order[0]?.id, columns };
+  return { kind: 'choice', order, given: measure.given === undefined ? undefined : order[0].id, columns };
 }
 
 /** One measure of every group. */

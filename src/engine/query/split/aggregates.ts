@@ -77,7 +77,7 @@ export class Measuring {
   private extreme(descending: boolean, value: Expr, shown: Expr): Formula | undefined {
     const ties = this.timeline ? this.timeOrder(false) : [];
     const id = this.idOf(value);
-    return ties && this.chosen([{ id, descending, nullsFirst: false }, ...ties], id, shown);
+    return ties && this.chosen([{ id, descending, nullsFirst: false }, ...ties], undefined, shown);
   }
 
   private timeOrder(descending: boolean): OrderKey[] | undefined {
