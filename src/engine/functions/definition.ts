@@ -65,6 +65,7 @@ export interface RowsContext extends CallContext {
 export interface GroupContext extends RowsContext {
   /** The rows of the same group and window. */
   readonly group: Neighbours;
+  readonly isInWindows: boolean;
   /** Under INTERVAL, the first tick of the row's window, and the tick after its last. */
   readonly interval?: { readonly start: Sql; readonly end: Sql };
 }

@@ -30,6 +30,7 @@ const SHRINKING_STEPS: ReadonlySet<Plan['kind']> = new Set([
   'distinct',
   'groupLimit',
   'series',
+  'pick',
 ]);
 
 export type FlowOf = (plan: Plan, needed: Needed) => Flow | undefined;
@@ -115,6 +116,8 @@ export class Remainder {
       let feed: Feed;
       this.preparations.push(async () => {
         feed = await feedOf(flow);
+        // An estimate does for the choice of how to fetch the answer: a wrong one costs memory for a moment.
+        this.suppliedRows += feed.expectedRows;
       });
       rows = this.reader.ofScan(
         named.length > 0 ? named : [{ ...flow.table.subtableId, name: PLACEHOLDER.name }],

@@ -104,6 +104,7 @@ function groupedRows(grouping: Grouping, compiler: Compiler): GroupedRows {
   const context = {
     ...rowsContextOf(keys, timeline, beforeWindows, compiler),
     group: neighboursOf(namesOf(identity), timeline, afterWindows),
+    isInWindows: windowing !== undefined,
     interval:
       windowing?.kind === 'interval' ? { start: edge('start', windowing), end: edge('end', windowing) } : undefined,
   };

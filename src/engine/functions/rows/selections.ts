@@ -5,7 +5,6 @@ import {
   type AggregateFunction,
   ALL_ROWS,
   aggregate,
-  type FoldContext,
   type Operand,
   type Row,
   type RowChoice,
@@ -35,13 +34,15 @@ function extreme(name: Sql, direction: Sql, summary: string): Row<AggregateFunct
 }
 
 function atEnd(end: 'oldest first' | 'newest first', skipsNulls: boolean, summary: string): Row<AggregateFunction> {
-  const choice = ([value]: readonly Operand[], rows: FoldContext): RowChoice => {
-    // Under a composite key only one row of each timestamp counts, even where it holds NULL.
-    const condition = skipsNulls
-      ? allOf(isKnown(value), rows.hasOuterKey(end === 'oldest first' ? 'least' : 'greatest'))
-      : undefined;
+  const choice = ([value]: readonly Operand[], rows: AggregateContext): RowChoice => {
+    const order = rows.timeOrder(end);
     const key = rows.timeKey && { value: rows.timeKey, isDescending: end === 'newest first' };
-    return { order: rows.timeOrder(end), key, condition };
+    if (!skipsNulls) return { order, key };
+    // Under a composite key only one row of each timestamp counts, even where it holds NULL. Outside windows, the
+    // others count if none of those has a value: the alternative is to answer that there is none.
+    const isOuter = rows.hasOuterKey(end === 'oldest first' ? 'least' : 'greatest');
+    if (isOuter && !rows.isInWindows) return { order: [sql`${isOuter} DESC`, ...order], condition: isKnown(value) };
+    return { order, key, condition: allOf(isKnown(value), isOuter) };
   };
   return aggregate({
     summary,

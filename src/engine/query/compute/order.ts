@@ -60,9 +60,9 @@ export function sorted(frame: Frame, order: readonly OrderKey[], count = Infinit
 }
 
 /** In rows that are sorted by the keys: where each partition starts, and then their end. */
-export function partitionStarts(frame: Frame, keys: readonly number[]): number[] {
-  const columns = keys.map((id) => frame.cells(id));
-  const order = keys.map((id) => ({ id, descending: false, nullsFirst: true }));
+export function partitionStarts(frame: Frame, keys: readonly { readonly id: number }[]): number[] {
+  const columns = keys.map(({ id }) => frame.cells(id));
+  const order = keys.map(({ id }) => ({ id, descending: false, nullsFirst: true }));
   const [only] = columns;
   const isPlain = columns.length === 1 && !only.rests;
   const starts = [0];

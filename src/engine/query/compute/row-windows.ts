@@ -13,7 +13,7 @@ export type RowWindows =
 
 /** Rows that are sorted by the keys, and then by time. */
 export interface Timelines {
-  readonly keys: readonly number[];
+  readonly keys: readonly { readonly id: number }[];
   readonly time: number;
 }
 

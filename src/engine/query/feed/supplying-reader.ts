@@ -31,7 +31,7 @@ export interface Feed {
 
 /** Supplies the rows of one DuckDB statement from a snapshot. It must be released once that has ended. */
 export class SupplyingReader implements Reader {
-  /** Whether some of the rows come from a scan or from the catalog as DuckDB asks, and so may be any number. */
+  /** Whether `rows` or `subtables` was asked, which may give any number. */
   isUnbounded = false;
   /** DuckDB passes on only the words of a failure to give it rows. */
   failure: unknown;
@@ -54,6 +54,7 @@ export class SupplyingReader implements Reader {
     };
     const named = columns.map((column) => ({ id: column.id, type: column.type, name: names.storedName(column) }));
     const feed = { task, expectedRows: view.estimateRows(source) };
+    this.isUnbounded = true;
     return this.ofScan([{ id: SUBTABLE_ID, type: UINT, name: names.SUBTABLE_ID }, ...named], () => feed);
   }
 
@@ -88,7 +89,6 @@ export class SupplyingReader implements Reader {
 
   /** `feed` is called only once the statement runs. */
   ofScan(columns: readonly NamedColumn[], feed: () => Feed): Sql {
-    this.isUnbounded = true;
     const open = (places: readonly number[]): Iterator<Batch> => {
       const { task } = feed();
       const wanted = places.map((place) => columns[place]);

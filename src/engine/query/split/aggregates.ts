@@ -7,7 +7,7 @@ import type { Choice, Measure, Total } from '../compute/measures.js';
 import type { OrderKey } from '../compute/order.js';
 import type { Step } from '../compute/steps.js';
 import { isPlain, type Splitter } from './flow.js';
-import { calculated, comparison, onlyIf } from './formulas.js';
+import { calculated, comparison, notNull, onlyIf } from './formulas.js';
 
 /** Turns the aggregates of one group step into measures, each kept once, and a formula of those for each. */
 export class Measuring {
@@ -21,6 +21,7 @@ export class Measuring {
 
   constructor(
     private readonly timeline: Timeline | undefined,
+    private readonly isInWindows: boolean,
     private readonly splitter: Splitter,
   ) {}
 
@@ -62,11 +63,16 @@ export class Measuring {
   atEnd(isNewest: boolean, shown: Expr, given?: Expr): Formula | undefined {
     const order = this.timeOrder(isNewest);
     if (order === undefined) return undefined;
-    let givenId = given && this.idOf(given);
+    const givenId = given && this.idOf(given);
     const composite = this.timeline?.compositeKey;
-    // Under a composite key only one row of each timestamp counts, even where it holds NULL.
-    if (composite && givenId !== undefined) givenId = this.inOuterKey(givenId, isNewest ? 1 : -1, composite.subtableId);
-    return this.chosen(order, givenId, shown);
+    if (composite === undefined || givenId === undefined) return this.chosen(order, givenId, shown);
+
+    // Only one row of each timestamp counts. Outside windows, the others do if none of those has a value.
+    const counted = this.inOuterKey(givenId, isNewest ? 1 : -1, composite.subtableId);
+    const outer = this.chosen(order, counted, shown);
+    if (this.isInWindows) return outer;
+    const isFound = notNull(this.chosen(order, counted, (this.timeline as Timeline).time));
+    return { kind: 'case', args: [isFound, outer, this.chosen(order, givenId, shown)] };
   }
 
   /** Of a column that has one value throughout a group. */

@@ -41,10 +41,7 @@ export function fillFlow(fill: Fill, needed: ReadonlySet<Column>, splitter: Spli
 
   return frameFlow(async () => {
     const known = inOrder(await input.compute(), [...keys, number].map(ascending));
-    const starts = partitionStarts(
-      known,
-      keys.map(({ id }) => id),
-    );
+    const starts = partitionStarts(known, keys);
     const first = windowNumberAt(from, grids.ends) + 1;
     const width = windowNumberAt(to, grids.starts) - first + 1;
     const isTooMany = width * Math.max(1, starts.length - 1) > Math.min(fill.maxRows, maxRowsOf([...needed]));

@@ -2,6 +2,7 @@ import type { Column, Expr } from '../../../sql/plan/expr.js';
 import type { Plan, StoredColumns } from '../../../sql/plan/plan.js';
 import type { Environment } from '../../../sql/plan/signature.js';
 import type { TimeRange } from '../../storage/files/stretch.js';
+import type { Source } from '../../storage/scan/source.js';
 import type { Formula } from '../compute/formula.js';
 import type { Frame } from '../compute/frame.js';
 import type { ScanTask } from '../compute/scanning.js';
@@ -27,6 +28,8 @@ export interface ScanFlow {
 export interface OpenScan {
   readonly task: Omit<ScanTask, 'steps' | 'bounds' | 'maxReadRows'>;
   readonly expectedRows: number;
+  /** Of the task's source with a narrower range. */
+  estimateRows(source: Source): number;
 }
 
 /** Rows that are few enough for the event loop. */

@@ -22,7 +22,7 @@ export function groupFlow(group: Group, needed: ReadonlySet<Column>, splitter: S
   const { keys, timeline, windowing } = group;
   const aggregates = group.aggregates.filter(({ column }) => needed.has(column));
   const uniform = group.uniform.filter((column) => needed.has(column));
-  const measuring = new Measuring(timeline, splitter);
+  const measuring = new Measuring(timeline, windowing !== undefined, splitter);
   const results = new Map<number, Formula | undefined>([
     ...aggregates.map(({ column, value }) => [column.id, measuring.formulaOf(value)] as const),
     ...uniform.map((column) => [column.id, measuring.uniform(column)] as const),
@@ -83,7 +83,7 @@ function inWindows(flow: Flow, { keys, timeline, windowing }: Grouping, splitter
   const output = windowing.number.id;
   if (windowing.kind !== 'interval') {
     const windows = rowWindowsOf(windowing, splitter);
-    const timelines = { keys: keys.map(({ id }) => id), time: timeline.time.id };
+    const timelines = { keys, time: timeline.time.id };
     return windows && followedBy(flow, { kind: 'windows', timelines, windows, output });
   }
   const grids = gridsOf(windowing.interval, splitter.environment);

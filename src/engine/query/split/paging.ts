@@ -1,18 +1,16 @@
+import { earlier, later } from '../../../core/time/precision.js';
 import type { Column } from '../../../sql/plan/expr.js';
 import type { Group, Plan, Sort } from '../../../sql/plan/plan.js';
 import { scanOf } from '../../../sql/plan/scans.js';
 import { hasOver } from '../../../sql/plan/traverse.js';
-import { Scan } from '../../storage/scan/scan.js';
-import { reading, type Source } from '../../storage/scan/source.js';
 import type { Frame } from '../compute/frame.js';
 import { windowNumberAt, windowStart } from '../compute/window-grid.js';
 import type { FrameFlow, ScanFlow, Splitter } from './flow.js';
 import { gridsOf } from './grids.js';
+import { outermostTimes } from './outermost.js';
 
 /** Fewer rows than this are read sooner than their ends are found. */
 const MIN_ROWS_WORTH_PAGING = 50_000;
-/** The ends are looked for on the event loop, among this many subtables. A wrong guess only costs another try. */
-const MAX_SAMPLED_SUBTABLES = 64;
 const WIDENING = 8;
 
 /**
@@ -37,9 +35,12 @@ export async function firstWindows(
 
   const { task, expectedRows } = await flow.open();
   if (expectedRows < MIN_ROWS_WORTH_PAGING) return undefined;
-  const [oldest, newest] = [outermostTime(task.source, 1), outermostTime(task.source, -1)];
-  if (oldest === undefined || newest === undefined) return undefined;
-  const [first, last] = [oldest, newest].map((time) => windowNumberAt(time, grids.starts));
+  // These are of the first subtables only, and a wrong guess costs no more than another try.
+  const [oldest, newest] = [outermostTimes(task.source, 1), outermostTimes(task.source, -1)];
+  if (oldest.length === 0) return undefined;
+  const [first, last] = [oldest.reduce(earlier), newest.reduce(later)].map((time) =>
+    windowNumberAt(time, grids.starts),
+  );
   for (let windows = Math.max(1, count); 2 * windows < last - first; windows *= WIDENING) {
     const range = key.descending
       ? { from: windowStart(last + 1 - windows, grids.starts) }
@@ -57,17 +58,4 @@ function windowsStartingAt(column: Column, plan: Plan, number?: Column): Group |
   if (plan.kind !== 'extend' || plan.values.some(({ value }) => hasOver(value))) return undefined;
   const value = plan.values.find((one) => one.column === column)?.value;
   return windowsStartingAt(column, plan.input, value?.kind === 'windowEdge' ? (value.args[0] as Column) : number);
-}
-
-function outermostTime(source: Source, direction: 1 | -1): bigint | undefined {
-  return reading(source.table, () => {
-    const scan = new Scan(source, direction);
-    let outermost: bigint | undefined;
-    for (let piece = scan.next(), seen = 0; piece && seen < MAX_SAMPLED_SUBTABLES; piece = scan.next(), seen++) {
-      const time = piece.stretch.start + BigInt(direction === 1 ? piece.from : piece.to);
-      if (outermost === undefined || time < outermost === (direction === 1)) outermost = time;
-      scan.skipSubtable();
-    }
-    return outermost;
-  });
 }

@@ -7,7 +7,9 @@ import { OUTCOMES } from '../compute/comparisons.js';
 import { Declined } from '../compute/declined.js';
 import type { Formula } from '../compute/formula.js';
 import { type Frame, frameOf, type Rows, RowsBuilder } from '../compute/frame.js';
+import type { OrderKey } from '../compute/order.js';
 import type { Bounds, ScanTask } from '../compute/scanning.js';
+import { readsTimelines } from '../compute/steps.js';
 import type { Feed } from '../feed/supplying-reader.js';
 import type { Flow, ScanFlow } from './flow.js';
 import { partsOf, resultsOf } from './parts.js';
@@ -37,6 +39,22 @@ export async function feedOf(flow: ScanFlow): Promise<Feed> {
 
 export function maxRowsOf(columns: readonly Column[]): number {
   return MAX_FRAME_BATCHES * batchRowsFor(columns.map(({ type }) => type));
+}
+
+/** What has a scan keep only the first `count` rows in an order, if those are few. */
+export function topOf(
+  flow: Flow,
+  order: readonly OrderKey[],
+  count: number,
+  columns: readonly Column[],
+): Top | undefined {
+  if (flow.kind === 'frame' || count === 0 || order.length === 0 || count > maxRowsOf(columns) / MAX_FRAME_BATCHES)
+    return undefined;
+  return {
+    order,
+    count,
+    isByTime: order[0].id === flow.table.columns[0].column.id && !flow.steps.some(readsTimelines),
+  };
 }
 
 /** All the flow's rows, which for a scan are in its order. It is declined if they are many. */

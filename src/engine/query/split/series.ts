@@ -36,7 +36,7 @@ export function seriesFlow(series: Series, needed: ReadonlySet<Column>, splitter
   const passed = [...needed].filter((column) => !calls.some((call) => call.column === column));
   const read = [...passed, ...keys, ...timelineColumns(timeline), ...columnsIn(calls.map(({ value }) => value))];
   const rows = inTimelines(splitter.flowOf(series.input, read), series, read, splitter.signal);
-  const timelines = { keys: keys.map(({ id }) => id), time: timeline.time.id };
+  const timelines = { keys, time: timeline.time.id };
   const keeps: Formula = { kind: 'or', args: results.map((result) => result.keeps) };
   const values = new Map(calls.map(({ column }, at) => [column.id, results[at].value]));
   return (

@@ -1,10 +1,9 @@
 import type { Column } from '../../../sql/plan/expr.js';
 import type { GroupLimit, Slice, Sort, SortKey } from '../../../sql/plan/plan.js';
 import { type OrderKey, partitionStarts } from '../compute/order.js';
-import { readsTimelines } from '../compute/steps.js';
 import { type Flow, frameFlow, isPlain, type Splitter } from './flow.js';
 import { firstWindows } from './paging.js';
-import { collected, maxRowsOf } from './running.js';
+import { collected, topOf } from './running.js';
 import { inOrder } from './timelines.js';
 
 export const orderKeysOf = (order: readonly SortKey[]): OrderKey[] =>
@@ -21,9 +20,7 @@ export function sortFlow(sort: Sort, needed: ReadonlySet<Column>, splitter: Spli
   const [order, start, end] = [orderKeysOf(sort.order), startOf(sort.slice), endOf(sort.slice)];
 
   return frameFlow(async () => {
-    const keepsFew = input.kind === 'scan' && end > 0 && order.length > 0 && 8 * end <= maxRowsOf(columns);
-    const isByTime = keepsFew && keys[0] === input.table.columns[0].column && !input.steps.some(readsTimelines);
-    const top = keepsFew ? { order, count: end, isByTime } : undefined;
+    const top = topOf(input, order, end, columns);
     const rows =
       (await firstWindows(sort, columns, end, splitter)) ?? (await collected(input, columns, splitter.signal, top));
     return inOrder(rows, order, end).slice(start, end);
@@ -40,10 +37,7 @@ export function groupLimitFlow(limit: GroupLimit, needed: ReadonlySet<Column>, s
 
   return frameFlow(async () => {
     const frame = inOrder(await collected(input, columns, splitter.signal), orderKeysOf(order));
-    const starts = partitionStarts(
-      frame,
-      keys.map(({ id }) => id),
-    );
+    const starts = partitionStarts(frame, keys);
     const kept: number[] = [];
     for (let group = startOf(groups); group < Math.min(endOf(groups), starts.length - 1); group++) {
       const end = Math.min(starts[group + 1], starts[group] + endOf(rows));

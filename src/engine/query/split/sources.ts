@@ -44,6 +44,7 @@ export function scanFlow(scan: Scan, needed: ReadonlySet<Column>, splitter: Spli
         batchRows: batchRowsFor(stored.map(({ column }) => column.type)),
       },
       expectedRows: view.estimateRows(source),
+      estimateRows: (narrower) => view.estimateRows(narrower),
     };
   };
   return { kind: 'scan', table, columns: [...stored.map(({ column }) => column), ...tags], steps: [], open };

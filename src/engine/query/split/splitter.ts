@@ -5,10 +5,13 @@ import { columnsIn } from '../../../sql/plan/traverse.js';
 import type { TimeRange } from '../../storage/files/stretch.js';
 import { Declined } from '../compute/declined.js';
 import type { Frame } from '../compute/frame.js';
+import { joinFlow, unionFlow } from './combining.js';
 import { fillFlow } from './fill.js';
 import { type Flow, type FrameFlow, frameFlow, type Splitter, type Statement } from './flow.js';
 import { formulaOf } from './formulas.js';
 import { distinctFlow, groupFlow, ONE_ROW } from './grouping.js';
+import { interpFlow } from './interp.js';
+import { pickFlow } from './picks.js';
 import { seriesFlow } from './series.js';
 import { groupLimitFlow, sortFlow } from './sorting.js';
 import { scanFlow, subtablesFlow, withTagsFlow } from './sources.js';
@@ -88,6 +91,14 @@ function flowOfStep(plan: Plan, needed: ReadonlySet<Column>, splitter: Splitter)
       return seriesFlow(plan, needed, splitter);
     case 'fill':
       return fillFlow(plan, needed, splitter);
+    case 'pick':
+      return pickFlow(plan, needed, splitter);
+    case 'interp':
+      return interpFlow(plan, needed, splitter);
+    case 'join':
+      return joinFlow(plan, needed, splitter);
+    case 'union':
+      return unionFlow(plan, needed, splitter);
     case 'sort':
       return sortFlow(plan, needed, splitter);
     case 'groupLimit':
