@@ -1,8 +1,17 @@
-/** x and y. */
+/** x and y, and z if it was given as binary with one. */
 export type Position = readonly number[];
 
-/** A geometry in the plane, laid out as in GeoJSON. An empty one has no coordinates. */
-export type Shape =
+/** A geometry laid out as in GeoJSON. An empty one has no coordinates. */
+export type Shape = Outline & Extension;
+
+/** What well-known binary may say besides x and y. It is kept, and nothing computes with it. */
+export interface Extension {
+  readonly srid?: number;
+  /** How the type's code says that there is a z: by PostGIS's flag, or by ISO's adding 1000. */
+  readonly zMark?: 'flag' | 'iso';
+}
+
+export type Outline =
   | { readonly type: 'Point'; readonly coordinates: Position }
   | { readonly type: 'LineString'; readonly coordinates: readonly Position[] }
   | { readonly type: 'Polygon'; readonly coordinates: readonly (readonly Position[])[] }

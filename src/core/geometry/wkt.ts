@@ -110,7 +110,7 @@ class WktReader {
 
 /** Well-known text as TDengine writes it, with six decimals. */
 export function formatWkt(shape: Shape): string {
-  return `${shape.type.toUpperCase()} ${bodyText(shape)}`;
+  return `${shape.type.toUpperCase()} ${shape.zMark === undefined ? '' : 'Z '}${bodyText(shape)}`;
 }
 
 function bodyText(shape: Shape): string {
