@@ -8,7 +8,7 @@ export function numberText(value: number): string {
 
 /** Well-known text with every digit, where ST_AsText keeps six. */
 export function exactWkt(shape: Shape): string {
-  const name = shape.type.toUpperCase();
+  const name = (shape.srid === undefined ? '' : `SRID=${shape.srid};`) + shape.type.toUpperCase();
   if (shape.type === 'GeometryCollection') return `${name} ${listText(shape.geometries.map(exactWkt))}`;
   const isOnePoint = shape.type === 'Point' && shape.coordinates.length > 0;
   return `${name} ${coordinatesText(isOnePoint ? [shape.coordinates] : shape.coordinates)}`;
