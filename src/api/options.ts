@@ -25,6 +25,7 @@ export interface ApiOptions {
 
   readonly httpMaxConnections: number;
   readonly httpMaxRequests: number;
+  readonly maxQueries: number;
   readonly maxSQLLength: number;
 
   readonly smlAutoCreateDB: boolean;
