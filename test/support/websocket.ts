@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { parseAnswer } from './client.js';
-import { decodeBlock, u16, u32, u64 } from './wire.js';
+import { decodeBlock, encodeStatement, u16, u64 } from './wire.js';
 
 /** A client of `/ws`, written from the protocol's description. A refusal is an answer, not an exception. */
 class SocketClient {
@@ -43,7 +43,11 @@ class SocketClient {
   }
 
   query(sql) {
-    return this.askBinary(6, 0, u16(1), u32(Buffer.byteLength(sql)), Buffer.from(sql));
+    return this.askBinary(6, 0, encodeStatement(sql));
+  }
+
+  validate(sql) {
+    return this.askBinary(10, 0, encodeStatement(sql));
   }
 
   fetch(id) {

@@ -47,6 +47,17 @@ function fixedBytes(type, values) {
   return bytesOf(ARRAYS[type].from(values.map((value) => convert(value ?? 0))));
 }
 
+export const encodeStatement = (sql) => Buffer.concat([u16(1), u32(Buffer.byteLength(sql)), Buffer.from(sql)]);
+
+/** The body of a `write_raw_block` or, with the columns' names, of a `write_raw_block_with_fields`. */
+export function encodeBlockWrite(table, columns, names = []) {
+  const fields = names.map((name, index) =>
+    Buffer.alloc(72).fill(name, 0, name.length).fill(columns[index][0], 65, 66),
+  );
+  const head = [u32(columns[0][1].length), u16(Buffer.byteLength(table)), Buffer.from(table)];
+  return Buffer.concat([...head, encodeBlock(columns), ...fields]);
+}
+
 /** A raw block of `[type, values]` columns. */
 export function encodeBlock(columns) {
   const rowCount = columns[0][1].length;
@@ -124,7 +135,7 @@ export function encodeBind(tables) {
   const names = tables.map((table) => Buffer.from(`${table.name}\0`));
   const sections = [
     name !== undefined && Buffer.concat([u16(...names.map(({ length }) => length)), ...names]),
-    tags.length > 0 && recordSection(tables.map((table) => table.tags.map(([type, value]) => [type, [value]]))),
+    tags.length > 0 && recordSection(tables.map((table) => table.tags.map(([type, ...values]) => [type, values]))),
     columns.length > 0 && recordSection(tables.map((table) => table.columns)),
   ];
   let length = 28;

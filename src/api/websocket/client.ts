@@ -1,17 +1,28 @@
 import type { Socket } from 'node:net';
-import type { Backend, Credentials, ResultColumn, ResultSet, RowsAffected, Session } from '../../core/backend.js';
+import type {
+  Backend,
+  Credentials,
+  Outcome,
+  ResultColumn,
+  ResultSet,
+  RowsAffected,
+  Session,
+} from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
 import type { Precision } from '../../core/time/precision.js';
 import type { Zone } from '../../core/time/zone.js';
+import { scannedKindOf } from '../../sql/insert/clauses.js';
 import { quoteName } from '../../sql/names.js';
 import { parseStatement } from '../../sql/parse/statement.js';
 import type { Gateway } from '../gateway.js';
 import { type BodyLimit, statementLimit } from '../http/body.js';
 import { isSlow, loggableStatement, logSlowStatement } from '../http/request-log.js';
 import type { ApiOptions } from '../options.js';
+import { runInBiMode } from './bi/mode.js';
 import { Cursor } from './cursor.js';
 import { Handles } from './handles.js';
 import type { Statement } from './prepared/statement.js';
+import type { SocketShares } from './shares.js';
 import { malformed } from './wire/byte-reader.js';
 
 /** A query whose rows have not been fetched. */
@@ -20,6 +31,13 @@ export interface Query {
   readonly columns: readonly ResultColumn[];
   readonly precision: Precision;
   readonly cursor: Cursor;
+}
+
+export interface Login {
+  readonly credentials: Credentials;
+  readonly database: string | undefined;
+  readonly zone: Zone;
+  readonly isBiTool: boolean;
 }
 
 const STARTS_WITH_USE = /^(?:\s|--[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*use\b/i;
@@ -36,16 +54,19 @@ export class Client {
   zone: Zone;
   readonly #gateway: Gateway;
   readonly #socket: Socket;
+  readonly #shares: SocketShares;
   readonly #statementLimit: BodyLimit;
   readonly #gone = new AbortController();
   /** The statements that the backend has not answered yet. */
   readonly #starting = new Set<AbortController>();
   #credentials: Credentials | undefined;
+  #isBiTool = false;
 
-  constructor(gateway: Gateway, socket: Socket) {
+  constructor(gateway: Gateway, socket: Socket, shares: SocketShares) {
     const { backend, options } = gateway;
     this.#gateway = gateway;
     this.#socket = socket;
+    this.#shares = shares;
     this.#statementLimit = statementLimit(options.maxSQLLength);
     this.backend = backend;
     this.options = options;
@@ -58,14 +79,17 @@ export class Client {
     return this.#credentials?.user;
   }
 
-  async logIn(credentials: Credentials, database: string | undefined, zone: Zone): Promise<void> {
+  async logIn({ credentials, database, zone, isBiTool }: Login): Promise<void> {
     if (this.#credentials !== undefined) throw malformed('duplicate connections');
     await this.#gateway.authenticator.check(credentials, this.#socket);
     if (database !== undefined) {
       await this.backend.run(Buffer.from(`USE ${quoteName(database)}`), this.#sessionOf(credentials));
     }
     if (this.#credentials !== undefined) throw malformed('duplicate connections');
+    this.#gone.signal.throwIfAborted();
+    this.#gone.signal.addEventListener('abort', this.#shares.sockets.take(credentials.user));
     this.#credentials = credentials;
+    this.#isBiTool = isBiTool;
     this.database = database;
     this.zone = zone;
   }
@@ -92,14 +116,23 @@ export class Client {
     this.#log(statement, requestId);
     const started = performance.now();
     const query = new AbortController();
+    // As in the store, a flood of queries must not shut writes out.
+    const isWrite = scannedKindOf(statement) !== undefined;
+    const giveBack = isWrite ? undefined : this.#shares.takeQuery(this, this.session().credentials.user);
+    let cursor: Cursor | undefined;
     this.#starting.add(query);
     try {
-      const outcome = await this.backend.run(statement, { ...(await this.checkedSession()), signal: query.signal });
-      if (outcome.kind === 'rows') return await this.#open(outcome, query);
-      await this.#followUse(statement);
-      return outcome;
+      const outcome = await this.#start(statement, { ...(await this.checkedSession()), signal: query.signal });
+      if (outcome.kind === 'affected') {
+        await this.#followUse(statement);
+        return outcome;
+      }
+      cursor = await this.#open(outcome, query);
+      return { kind: 'rows', columns: outcome.columns, precision: outcome.precision, cursor };
     } finally {
       this.#starting.delete(query);
+      if (cursor === undefined) giveBack?.();
+      else void cursor.ended.then(giveBack);
       const ms = Math.round(performance.now() - started);
       if (isSlow(ms, this.options)) logSlowStatement(statement, { ...this.#details(requestId), ms }, this.options);
     }
@@ -123,11 +156,15 @@ export class Client {
     await Promise.allSettled(held.map((item) => item.close()));
   }
 
-  async #open(result: ResultSet, query: AbortController): Promise<Query> {
+  #start(statement: Buffer, session: Session): Promise<Outcome> {
+    return this.#isBiTool ? runInBiMode(statement, this.backend, session) : this.backend.run(statement, session);
+  }
+
+  async #open(result: ResultSet, query: AbortController): Promise<Cursor> {
     const cursor = await Cursor.open(result, query);
     if (this.#gone.signal.aborted) await cursor.close();
     this.#gone.signal.throwIfAborted();
-    return { kind: 'rows', columns: result.columns, precision: result.precision, cursor };
+    return cursor;
   }
 
   #sessionOf(credentials: Credentials): Session {

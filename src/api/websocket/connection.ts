@@ -1,11 +1,13 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { SqlError } from '../../core/errors.js';
+import { Slots } from '../../core/slots.js';
 import type { Gateway } from '../gateway.js';
 import type { Load } from '../http/load.js';
 import type { Traffic } from '../metrics/traffic.js';
 import { isAction, perform } from './actions/index.js';
 import { Client } from './client.js';
+import { type GiveBack, partOf, type SocketShares, takeBoth } from './shares.js';
 import { encodeAnswer, encodeFailure } from './wire/answer.js';
 import { parseBinaryRequest, parseTextRequest, type Request } from './wire/request.js';
 
@@ -13,9 +15,12 @@ import { parseBinaryRequest, parseTextRequest, type Request } from './wire/reque
 const MAX_PENDING = 64;
 /** What a stranger may send before logging in, so that one cannot fill the memory. */
 const MAX_BYTES_BEFORE_LOGIN = 64 * 1024;
+/** How long a stranger may keep one of the server's connections. */
+const LOGIN_DEADLINE_MS = 60_000;
 /** These only free what is held, so they are never turned away. */
 const FREEING: ReadonlySet<string> = new Set(['free_result', 'close', 'stmt2_close']);
 const GOING_AWAY = 1001;
+const POLICY_VIOLATION = 1008;
 
 /** Answers the messages of one socket, several at a time, and frees all that it held when it closes. */
 export class Connection {
@@ -26,20 +31,29 @@ export class Connection {
   readonly #load: Load;
   readonly #traffic: Traffic;
   readonly #client: Client;
+  readonly #shares: SocketShares;
+  /** One read may bring thousands of messages. They wait here, and not among the server's running requests. */
+  readonly #turns: Slots;
   readonly #pending = new Set<Promise<void>>();
 
-  constructor(webSocket: WebSocket, socket: Socket, gateway: Gateway, load: Load) {
+  constructor(webSocket: WebSocket, socket: Socket, gateway: Gateway, load: Load, shares: SocketShares) {
     this.#webSocket = webSocket;
     this.#socket = socket;
     this.#load = load;
     this.#traffic = gateway.traffic;
-    this.#client = new Client(gateway, socket);
+    this.#client = new Client(gateway, socket, shares);
+    this.#shares = shares;
+    this.#turns = new Slots(Math.min(MAX_PENDING, partOf('httpMaxRequests', 'socket', gateway.options)));
 
     const limitStranger = (): void => {
       if (this.#client.user !== undefined) socket.off('data', limitStranger);
       else if (socket.bytesRead > MAX_BYTES_BEFORE_LOGIN) webSocket.terminate();
     };
     socket.on('data', limitStranger);
+    const deadline = setTimeout(() => {
+      if (this.#client.user === undefined) webSocket.close(POLICY_VIOLATION, 'no conn succeeded in time');
+    }, LOGIN_DEADLINE_MS).unref();
+    webSocket.once('close', () => clearTimeout(deadline));
     webSocket.on('message', (message: Buffer, isBinary) => this.#receive(message, isBinary));
     webSocket.on('error', (error) => this.#logBrokenFrame(error));
     this.finished = new Promise((resolve) => webSocket.once('close', () => resolve(this.#free())));
@@ -58,10 +72,12 @@ export class Connection {
   }
 
   #receive(message: Buffer, isBinary: boolean): void {
-    const served = this.#serve(message, isBinary).then(() => {
-      this.#pending.delete(served);
-      if (this.#pending.size < MAX_PENDING && this.#webSocket.isPaused) this.#webSocket.resume();
-    });
+    const served = this.#turns
+      .run(() => this.#serve(message, isBinary))
+      .then(() => {
+        this.#pending.delete(served);
+        if (this.#pending.size < MAX_PENDING && this.#webSocket.isPaused) this.#webSocket.resume();
+      });
     this.#pending.add(served);
     if (this.#pending.size >= MAX_PENDING) this.#webSocket.pause();
   }
@@ -70,12 +86,12 @@ export class Connection {
     const started = performance.now();
     const nanoseconds = (): number => Math.round((performance.now() - started) * 1e6);
     let request: Request | undefined;
-    let release: (() => void) | undefined;
+    let release: GiveBack | undefined;
     let answer: Buffer | string | undefined;
     let code = 0;
     try {
       request = isBinary ? parseBinaryRequest(message) : parseTextRequest(message.toString());
-      if (!FREEING.has(request.action)) release = this.#load.admitMessage(this.#socket);
+      if (!FREEING.has(request.action)) release = this.#admit();
       answer = encodeAnswer(request, await perform(request, this.#client), nanoseconds());
     } catch (error) {
       const failure = error instanceof SqlError ? error : this.#fault(error, request);
@@ -90,6 +106,15 @@ export class Connection {
     const { log, logDetail } = this.#client.options;
     if (logDetail === 'problems') return;
     log.debug({ ...this.#details(request), code, ms: Math.round(ms) }, 'Request answered');
+  }
+
+  #admit(): GiveBack {
+    // Strangers are told apart by their addresses. No user's name has a colon.
+    const user = this.#client.user ?? `from: ${this.#socket.remoteAddress}`;
+    return takeBoth(
+      () => this.#load.admitMessage(this.#socket),
+      () => this.#shares.requests.take(user),
+    );
   }
 
   async #free(): Promise<void> {

@@ -11,17 +11,23 @@ const BATCHES_READ_AT_ONCE = 2;
 export class Cursor {
   /** The block that `next` gave last. */
   current: RawBlock | undefined;
+  /** Resolves when the backend runs no query for it any more. */
+  readonly ended: Promise<void>;
   readonly #types: readonly DataType[];
   readonly #batches: AsyncIterator<Batch>;
   readonly #query: AbortController;
   readonly #readAhead: Batch[] = [];
   #blocks: Iterator<RawBlock> | undefined;
   #isExhausted = false;
+  #end = (): void => undefined;
 
   private constructor(result: ResultSet, query: AbortController) {
     this.#types = result.columns.map(({ type }) => type);
     this.#batches = result.batches[Symbol.asyncIterator]();
     this.#query = query;
+    this.ended = new Promise((resolve) => {
+      this.#end = resolve;
+    });
   }
 
   /** Fails if the query does before its first rows. Aborting `query` must cancel it. */
@@ -33,6 +39,10 @@ export class Cursor {
       cursor.#readAhead.push(batch);
     }
     return cursor;
+  }
+
+  get columnCount(): number {
+    return this.#types.length;
   }
 
   async next(): Promise<RawBlock | undefined> {
@@ -49,6 +59,7 @@ export class Cursor {
   async close(): Promise<void> {
     if (this.#isExhausted) return;
     this.#query.abort(new SqlError('queryKilled', 'the result was closed'));
+    this.#end();
     await this.#batches.return?.();
   }
 
@@ -56,6 +67,7 @@ export class Cursor {
     if (this.#isExhausted) return undefined;
     const { done, value } = await this.#batches.next();
     this.#isExhausted = done === true;
+    if (done) this.#end();
     return done ? undefined : value;
   }
 }

@@ -36,6 +36,15 @@ export class Handles<T> {
     return result;
   }
 
+  /** Removes an item after the work that was asked of it before. There may be no such item. */
+  async removeInTurn(id: number): Promise<T | undefined> {
+    const entry = this.#entries.get(id);
+    if (entry === undefined) return undefined;
+    const removed = entry.turn.then(() => this.remove(id));
+    entry.turn = removed;
+    return removed;
+  }
+
   remove(id: number): T | undefined {
     const entry = this.#entries.get(id);
     this.#entries.delete(id);

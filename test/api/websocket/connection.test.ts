@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SqlError } from '../../../src/core/errors.js';
 import { decimal, INT, NULL_TYPE, nchar, varchar } from '../../../src/core/types.js';
 import { exchange } from '../../support/raw-http.js';
@@ -40,7 +40,7 @@ describe('the envelope', () => {
   it('tells the version before login, and refuses all else', async () => {
     const socket = await openSocket(await serveWaiting());
     socket.socket.send('{"action":"version"}');
-    expect(await socket.answerTo(0)).toMatchObject({ code: 0, message: '', action: 'version', version: '3.3.6.0' });
+    expect(await socket.answerTo(0)).toMatchObject({ code: 0, message: '', action: 'version', version: '3.3.7.0' });
     expect(await socket.query('x')).toMatchObject({ code: 0xffff, message: 'server not connected' });
   });
 
@@ -66,6 +66,25 @@ describe('the envelope', () => {
     await socket.ask('version');
     await socket.ask('version');
     expect(socket.strays).toEqual([]);
+  });
+
+  it('closes a statement twice, or one that was never opened', async () => {
+    const socket = await connect(await serveWaiting());
+    const { stmt_id } = await socket.ask('stmt2_init');
+    const answers = await Promise.all([stmt_id, stmt_id, 0].map((id) => socket.ask('stmt2_close', { stmt_id: id })));
+    expect(answers.map(({ code }) => code)).toEqual([0, 0, 0]);
+    socket.tell('close', { stmt_id });
+    await socket.ask('version');
+    await socket.ask('version');
+    expect(socket.strays).toEqual([]);
+  });
+
+  it('tells a stranger that the server is up, and a user what it is', async () => {
+    const socket = await openSocket(await serveWaiting());
+    expect(await socket.ask('check_server_status', { fqdn: null, port: 0 })).toMatchObject({ code: 0, status: 2 });
+    expect((await socket.ask('get_server_info')).code).toBe(0xffff);
+    succeeded(await socket.ask('conn', ROOT));
+    expect((await socket.ask('get_server_info')).info).toMatch(/^ver:3\.3\.5\.8\nbuild:/);
   });
 
   it('answers pings, and quick requests while a slow one runs', async () => {
@@ -208,10 +227,41 @@ describe('limits', () => {
     expect(await socket.closed).toBe(1006);
   });
 
+  it('close a socket that does not log in within a minute, and no other', async () => {
+    const server = await serveWaiting();
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const [stranger, user] = [await openSocket(server), await connect(server)];
+    vi.advanceTimersByTime(60_000);
+    vi.useRealTimers();
+    expect(await stranger.closed).toBe(1008);
+    succeeded(await user.query('x'));
+  });
+
   it('count sockets among httpMaxConnections', async () => {
     const server = await serveWaiting({ httpMaxConnections: 1 });
     await connect(server);
     await expect(openSocket(server)).rejects.toThrow('503');
+  });
+
+  it('run a burst of requests a few at a time, and leave room for other sockets', async () => {
+    const server = await serveWaiting({ httpMaxRequests: 8 });
+    const [greedy, other] = [await connect(server), await connect(server)];
+    const answers = Array.from({ length: 20 }, () => greedy.query('wait'));
+    await vi.waitFor(() => expect(server.waiting).toHaveLength(2));
+    succeeded(await other.query('x'));
+    for (const [index, answer] of answers.entries()) {
+      await vi.waitFor(() => server.waiting[index].release(), { interval: 1 });
+      succeeded(await answer);
+    }
+  });
+
+  it("leave some of httpMaxRequests to others, however many sockets one user's requests come on", async () => {
+    const server = await serveWaiting({ httpMaxRequests: 4 });
+    for (let count = 0; count < 3; count++) (await connect(server)).query('wait');
+    await vi.waitFor(() => expect(server.waiting).toHaveLength(3));
+    expect((await (await connect(server)).query('wait')).message).toContain("a user's part of httpMaxRequests");
+    expect(await server.rows('x')).toEqual([[0]]);
   });
 
   it('answer all of a long burst of requests', async () => {

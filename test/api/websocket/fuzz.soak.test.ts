@@ -3,8 +3,8 @@ import { seededRandom } from '../../support/random.js';
 import { useServer } from '../../support/server.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
 import { connect, succeeded } from '../../support/websocket.js';
-import { encodeBind, encodeBlock, u32 } from '../../support/wire.js';
-import { BOUND, CONSTANTS, definitions, PLACEHOLDERS, TAGS } from './every-type.js';
+import { encodeBind, encodeBlock, encodeBlockWrite, encodeStatement, Type, u32 } from '../../support/wire.js';
+import { BOUND, CONSTANTS, definitions, PLACEHOLDERS, T0, TAGS } from './every-type.js';
 
 const ROUNDS = rounds(400, 100_000);
 const INTERNAL = 0x110;
@@ -69,10 +69,62 @@ it('survives mutated stmt2 payloads', options, async () => {
   expect((await socket.rows('SELECT * FROM a')).length).toBeGreaterThan(2);
 });
 
+it.each([
+  [4, undefined],
+  [5, ['ts', ...TAGS.map((_, index) => `c${index}`)]],
+])('survives mutated raw block writes of action %i', options, async (action, names) => {
+  await db.run(`CREATE TABLE w${action} (ts TIMESTAMP, ${definitions('c')})`);
+  const socket = await connect(db);
+  await fuzz(
+    encodeBlockWrite(`w${action}`, BOUND, names),
+    async (body) => (await socket.askBinary(action, 0, body)).code,
+  );
+});
+
+it('survives mutated geometries', options, async () => {
+  await db.run('CREATE TABLE shapes (ts TIMESTAMP, g GEOMETRY(200))');
+  const { socket, stmt_id, execute } = await prepared('INSERT INTO shapes VALUES (?, ?)');
+  const seed = Buffer.from(
+    `01070000a0e61000000100000001ec0300000100000001e9030000${'000000000000f03f'.repeat(3)}`,
+    'hex',
+  );
+  let time = T0;
+  await fuzz(seed, async (wkb) => {
+    const block = encodeBlock([
+      [Type.TIMESTAMP, [time++]],
+      [Type.GEOMETRY, [wkb]],
+    ]);
+    return execute(await socket.askBinary(2, stmt_id, block));
+  });
+  expect((await socket.rows('SELECT ST_AsText(g) FROM shapes')).length).toBeGreaterThan(2);
+});
+
+it.each([
+  'SELECT c1 FROM st WHERE t1 > 1',
+  "INSERT INTO v USING st (t1) TAGS (1) (ts, c12) VALUES (now, 'a') (now + 1s, NULL)",
+])('survives a mutated validation of %s', options, async (sql) => {
+  const socket = await connect(db);
+  await fuzz(encodeStatement(sql), async (body) => {
+    const { code, result_code } = await socket.askBinary(10, 0, body);
+    return code || result_code;
+  });
+});
+
+it('survives mutated queries in BI mode', options, async () => {
+  const socket = await connect(db, { mode: 0 });
+  const seed = 'SELECT last(*) FROM st a WHERE `tbname` IN (SELECT t12 FROM (SELECT b.* FROM st b))';
+  await fuzz(Buffer.from(seed), async (sql) => {
+    const { code, id } = await socket.query(sql);
+    socket.tell('free_result', { id });
+    return code;
+  });
+});
+
 it('survives mutated prepared statements', options, async () => {
   const { socket, stmt_id } = await prepared(INSERT);
-  const seed = `INSERT INTO fuzz.\`c\` USING st TAGS (${CONSTANTS}) TTL 9 (ts, c3) VALUES (?, -1);`;
-  const payload = encodeBind([{ columns: [BOUND[0]] }]);
+  const seed = `INSERT INTO fuzz.\`c\` USING st TAGS (${CONSTANTS}) TTL 9 (ts, c3) VALUES (?, -1)
+    fuzz.? USING st (t11) TAGS (today()) (ts, c11) VALUES (?, now - 1h);`;
+  const payload = encodeBind([{ name: 'e', columns: [BOUND[0], BOUND[0]] }]);
   await fuzz(Buffer.from(seed), async (sql) => {
     const { code } = await socket.ask('stmt2_prepare', { stmt_id, sql: sql.toString(), get_fields: true });
     return code || (await socket.askBinary(9, stmt_id, payload)).code;
@@ -81,6 +133,9 @@ it('survives mutated prepared statements', options, async () => {
 
 it.each([
   ['set_tags', { stmt_id: 1, tags: [-1.5e3, 'é', { k: [null] }] }],
+  ['bind', { stmt_id: 1, columns: [[1700000000000, '2023-11-14T22:13:21Z']] }],
+  ['stmt_get_param', { stmt_id: 1, index: 0 }],
+  ['check_server_status', { fqdn: null, port: 0 }],
   ['options_connection', { options: [{ option: 1, value: 'UTC-8' }, { option: 3 }] }],
 ])('survives a mutated %s message', options, async (action, args) => {
   const { socket } = await prepared('INSERT INTO d USING st (t10, t13, t12) TAGS (?, ?, ?) (ts) VALUES (?)');

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { startServer, useServer } from '../../support/server.js';
 import { connect, succeeded } from '../../support/websocket.js';
-import { encodeBind, encodeBlock, Type } from '../../support/wire.js';
+import { encodeBind, encodeBlock, encodeBlockWrite, Type } from '../../support/wire.js';
 import { BOUND, CONSTANTS, definitions, PLACEHOLDERS, ROWS, T0, TAGS } from './every-type.js';
 
 const server = useServer();
@@ -75,6 +75,39 @@ describe('stmt', () => {
     expect((await ask('exec')).affected).toBe(2);
     expect([await db.value('SELECT x FROM a'), await db.value('SELECT y FROM b')]).toEqual([1, 2]);
     expect((await ask('set_table_name', { name: 'absent' })).code).toBe(0x2603);
+  });
+
+  it('binds rows as JSON with all their digits, and tells the parameters', async () => {
+    await db.run('CREATE TABLE texts (ts TIMESTAMP, n BIGINT, s VARCHAR(8))');
+    const { socket, ask, prepared } = await prepare('', 'INSERT INTO texts VALUES (?, ?, ?)');
+    const { stmt_id } = prepared;
+    expect((await ask('stmt_num_params')).num_params).toBe(3);
+    expect(await ask('stmt_get_param', { index: 2 })).toMatchObject({ stmt_id, index: 2, data_type: 8, length: 10 });
+    expect((await ask('stmt_get_param', { index: 3 })).message).toContain('from 0 to 2');
+    expect((await ask('bind', { columns: [[1, 2], [1], ['a']] })).message).toContain('1 rows are bound to `n`');
+    const columns = `[[${T0},"2023-11-14T22:13:21Z"],[9007199254740993,null],[null,"é"]]`;
+    socket.socket.send(`{"action":"bind","args":{"req_id":900,"stmt_id":${stmt_id},"columns":${columns}}}`);
+    succeeded(await socket.answerTo(900));
+    expect((await ask('exec')).affected).toBe(2);
+    expect(await socket.rows('SELECT * FROM texts')).toEqual([
+      [T0, 9007199254740993n, null],
+      [T0 + 1000n, null, 'é'],
+    ]);
+  });
+
+  it("binds a query's values as JSON", async () => {
+    const { socket, ask } = await prepare('', 'SELECT ?, ?, ?, ?');
+    expect((await ask('stmt_num_params')).num_params).toBe(4);
+    succeeded(await ask('bind', { columns: [[7], [0.5], ["7'"], [true]] }));
+    succeeded(await ask('exec'));
+    expect(await socket.fetchAll((await ask('use_result')).result_id)).toEqual([[7n, 0.5, "7'", true]]);
+  });
+
+  it('prepares a text that cannot be bound, and refuses it when it is used', async () => {
+    const { ask, prepared, bindBlock } = await prepare('', 'INSERT INTO ?.? USING ?.? TAGS (?) VALUES (now, ?)');
+    expect(prepared).toMatchObject({ code: 0, is_insert: true });
+    const answers = [await ask('set_table_name', { name: 'a' }), await bindBlock(readings(1)), await ask('exec')];
+    for (const { message } of answers) expect(message).toContain("a supertable's name, which cannot be bound");
   });
 
   it('runs a query again with other values', async () => {
@@ -155,6 +188,95 @@ describe('stmt2', () => {
     expect(await db.rows('SELECT v FROM repeated')).toEqual([[4], [5]]);
   });
 
+  it.each([
+    ['wsp.?', 'in_one', 'in_one'],
+    ['wsp.?', 'wsp.in_two', 'in_two'],
+    ['?.?', 'wsp.in_three', 'in_three'],
+  ])('binds to %s the name %s, with no database in use', async (target, name, table) => {
+    await db.run(`CREATE TABLE ${table} (ts TIMESTAMP, v INT)`);
+    const { ask, bind } = await prepare('stmt2_', `INSERT INTO ${target} VALUES (?, ?)`, server);
+    expect((await bind({ name: 'elsewhere.t', columns: readings(0) })).code).not.toBe(0);
+    succeeded(await bind({ name, columns: readings(1) }));
+    succeeded(await ask('exec'));
+    expect(await db.rows(`SELECT v FROM ${table}`)).toEqual([[1]]);
+  });
+
+  it('reads NOW and TODAY at each bind, and refuses rows that would overwrite each other', async () => {
+    await db.run('CREATE TABLE clocked (ts TIMESTAMP, v INT, due TIMESTAMP)');
+    const { socket, ask, bind } = await prepare('stmt2_', 'INSERT INTO clocked VALUES (now() - 1h, ?, today + 1d)');
+    expect((await bind({ columns: [[Type.INT, [1, 2]]] })).message).toContain('overwrite each other');
+    const anHourAgo = () => BigInt(Date.now() - 3_600_000);
+    const earliest = anHourAgo();
+    succeeded(await bind({ columns: [[Type.INT, [3]]] }));
+    succeeded(await ask('exec'));
+    const [[ts, v, due]] = await socket.rows('SELECT * FROM clocked');
+    expect([ts >= earliest - 1n, ts <= anHourAgo() + 1n, v, due % 86_400_000n, due > ts]).toEqual([
+      true,
+      true,
+      3,
+      0n,
+      true,
+    ]);
+  });
+
+  it('gives each of several tables the values of its own placeholders', async () => {
+    const using = 'USING meters (site) TAGS (?) (ts, v) VALUES (?, ?)';
+    const { prepared, ask, bind } = await prepare('stmt2_', `INSERT INTO pair_a ${using} ? ${using}`);
+    expect(prepared.fields.map(({ name }) => name)).toEqual(['site', 'ts', 'v', 'tbname', 'site', 'ts', 'v']);
+    const tags = ['left', 'right'].map((site) => [Type.NCHAR, site]);
+    expect((await bind({ name: 'pair_b', tags, columns: readings(1) })).message).toContain('to 4 placeholders');
+    succeeded(await bind({ name: 'pair_b', tags, columns: [...readings(1), ...readings(2, 3)] }));
+    expect((await ask('exec')).affected).toBe(3);
+    expect(await db.rows("SELECT tbname, site, v FROM meters WHERE tbname LIKE 'pair%' ORDER BY v")).toEqual([
+      ['pair_a', 'left', 1],
+      ['pair_b', 'right', 2],
+      ['pair_b', 'right', 3],
+    ]);
+  });
+
+  it('takes the first value of a tag that is bound for each row', async () => {
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO ? USING meters TAGS (?, ?) (ts, v) VALUES (?, ?)');
+    const tags = [
+      [Type.NCHAR, '北', 'other'],
+      [Type.TINYINT, 4, 5],
+    ];
+    succeeded(await bind({ name: 'each_row', tags, columns: readings(1, 2) }));
+    expect((await ask('exec')).affected).toBe(2);
+    expect(await db.rows('SELECT DISTINCT site, floor FROM each_row')).toEqual([['北', 4]]);
+  });
+
+  it('binds the values of an INSERT … SELECT as constants', async () => {
+    await db.run('CREATE TABLE copied (ts TIMESTAMP, v INT)', `INSERT INTO copied VALUES (${T0}, 1) (${T0 + 1n}, 2)`);
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO copied SELECT ts, v * 10 FROM copied WHERE v > ?');
+    succeeded(await bind({ columns: [[Type.INT, [1]]] }));
+    expect((await ask('exec')).affected).toBe(1);
+    expect(await db.rows('SELECT v FROM copied')).toEqual([[1], [20]]);
+  });
+
+  const [ONE, TWO, THREE] = ['000000000000f03f', '0000000000000040', '0000000000000840'];
+  it.each([
+    ['an SRID', `0101000020e6100000${ONE}${TWO}`, 'POINT (1.000000 2.000000)'],
+    ['a Z', `0101000080${ONE}${TWO}${THREE}`, 'POINT Z (1.000000 2.000000 3.000000)'],
+    ["ISO's Z", `01e9030000${ONE}${TWO}${THREE}`, 'POINT Z (1.000000 2.000000 3.000000)'],
+    ['both', `01040000a0e6100000010000000101000080${ONE}${TWO}${THREE}`, 'MULTIPOINT Z (1.000000 2.000000 3.000000)'],
+  ])('keeps a geometry that has %s', async (_, hex, text) => {
+    await db.run('CREATE TABLE IF NOT EXISTS shapes (ts TIMESTAMP, g GEOMETRY(60))');
+    const columns = [readings(1)[0], [Type.GEOMETRY, [Buffer.from(hex, 'hex')]]];
+    const { socket, ask, bind } = await prepare('stmt2_', 'INSERT INTO shapes VALUES (?, ?)');
+    succeeded(await bind({ columns }));
+    succeeded(await ask('exec'));
+    const query = "SELECT g, ST_AsText(g), ST_Intersects(g, ST_GeomFromText('POINT (1 2)')) FROM shapes";
+    expect(await socket.rows(query)).toEqual([[Buffer.from(hex, 'hex'), text, true]]);
+  });
+
+  it('refuses an SRID that a gateway could not pass on', async () => {
+    await db.run('CREATE TABLE relayed_shapes (ts TIMESTAMP, g GEOMETRY(60))');
+    const gateway = await startServer({ upstream: server.url });
+    const { ask, bind } = await prepare('stmt2_', 'INSERT INTO wsp.relayed_shapes VALUES (?, ?)', gateway);
+    await bind({ columns: [readings(1)[0], [Type.GEOMETRY, [Buffer.from(`0101000020e6100000${ONE}${TWO}`, 'hex')]]] });
+    expect((await ask('exec')).message).toContain('SRID');
+  });
+
   it('stores batches that are larger and smaller than the one before', async () => {
     await db.run('CREATE TABLE sized (ts TIMESTAMP, v INT, small SMALLINT) TAGS (k INT)');
     const { ask, bind } = await prepare('stmt2_', 'INSERT INTO sized (tbname, ts, v, small) VALUES (?, ?, ?, ?)');
@@ -233,7 +355,8 @@ describe('stmt2', () => {
     ['INSERT INTO ? USING meters TAGS (?) VALUES (?, ?, ?)', '1 values for 2 tags'],
     ['INSERT INTO meters (tbname, ts, w) VALUES (?, ?, ?)', 'no column `w`'],
     ['INSERT INTO meters (tbname, ts, ts) VALUES (?, ?, ?)', 'named twice'],
-    ['INSERT INTO t VALUES (now, ?)', 'column 23'],
+    ['INSERT INTO t VALUES (abs(1), ?)', 'column 23'],
+    ['INSERT INTO ? USING ?.? TAGS (?) VALUES (?, ?)', 'cannot be bound'],
     ['INSERT INTO t VALUES (?) (?, ?)', 'one row'],
     ['INSERT INTO t VALUES (?, 1) (?, 2)', 'one row'],
   ])('refuses %s', async (sql, reason) => {
@@ -260,5 +383,28 @@ describe('stmt2', () => {
     expect((await bind(table)).message).toContain('wsMaxMessageSize');
     expect((await ask('exec')).affected).toBe(130);
     succeeded(await bind(table));
+  });
+});
+
+describe('a raw block', () => {
+  it('is written to all of the columns of a table', async () => {
+    await db.run(`CREATE TABLE \`Raw\` (ts TIMESTAMP, ${definitions('c')})`);
+    const socket = await connect(db);
+    const answer = await socket.askBinary(4, 0, encodeBlockWrite('Raw', BOUND));
+    expect(answer).toMatchObject({ code: 0, action: 'write_raw_block' });
+    expect(await socket.rows('SELECT * FROM `Raw`')).toEqual(ROWS);
+    expect((await socket.askBinary(4, 0, encodeBlockWrite('Raw', readings(1)))).message).toContain('17 columns');
+  });
+
+  it('is written to the columns that its fields name', async () => {
+    await db.run('CREATE TABLE raw_named (ts TIMESTAMP, other INT, v INT)');
+    const socket = await connect(db);
+    const write = (...names) => socket.askBinary(5, 0, encodeBlockWrite('raw_named', readings(1, 2).reverse(), names));
+    expect((await write('absent', 'ts')).code).toBe(0x2602);
+    expect(await write('v', 'ts')).toMatchObject({ code: 0, action: 'write_raw_block_with_fields' });
+    expect(await db.rows('SELECT other, v FROM raw_named')).toEqual([
+      [null, 1],
+      [null, 2],
+    ]);
   });
 });

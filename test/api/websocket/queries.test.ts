@@ -32,6 +32,7 @@ it('describes and sends every type, with NULLs', async () => {
 it('sends the same rows through the text actions', async () => {
   const socket = await connect(db);
   const { id } = await socket.ask('query', { sql: 'SELECT * FROM typed' });
+  expect((await socket.ask('num_fields', { result_id: id })).num_fields).toBe(17);
   expect(await socket.ask('fetch', { id })).toMatchObject({ id, completed: false, rows: 2 });
   expect(decodeBlock((await socket.ask('fetch_block', { id })).block)).toEqual(ROWS.slice(0, 2));
   expect(await socket.ask('fetch', { id })).toMatchObject({ completed: true, rows: 0 });
@@ -55,6 +56,7 @@ it('keeps the database of the last USE that succeeded, for that socket alone', a
   const [socket, other] = [await connect(server, { db: 'information_schema' }), await connect(server)];
   succeeded(await socket.query('/* first */ Use `wsq`;'));
   expect((await socket.query('USE nowhere')).code).toBe(0x388);
+  expect((await socket.ask('get_current_db')).db).toBe('wsq');
   expect(await socket.rows('SELECT count(*) FROM typed')).toEqual([[2n]]);
   expect((await other.query('SELECT count(*) FROM typed')).code).toBe(0x2616);
 });
@@ -92,6 +94,30 @@ it('takes schemaless data in all three protocols, and names a bad line', async (
   for (const bad of [{ protocol: 4 }, { precision: 'd' }, { ttl: -1 }]) {
     expect((await insert(1, 'air,id=a3 heat=1', bad)).code).not.toBe(0);
   }
+});
+
+it.each(['/rest/ws', '/rest/stmt', '/rest/schemaless?token=x'])('serves older drivers at %s', async (path) => {
+  const socket = await openSocket(server, {}, path);
+  succeeded(await socket.ask('conn', { user: 'root', password: 'taosdata' }));
+  succeeded(await socket.ask('insert', { db: 'wsq', protocol: 1, data: `old,path=${path.slice(6, 8)} v=1` }));
+  expect(await socket.rows(`SELECT v FROM wsq.old WHERE path = '${path.slice(6, 8)}'`)).toEqual([[1]]);
+});
+
+it.each([
+  ['SELECT c1 FROM typed', 0],
+  ['SELECT absent FROM typed', 0x2602],
+  ['SELECT 1 FROM absent', 0x2603],
+  ['DROP TABLE typed', 0],
+  ['DROP typed now', 0x2600],
+  ['INSERT INTO typed (ts, c3) VALUES (now, 1) (now + 1s, 2)', 0],
+  ['INSERT INTO typed (ts, c3) VALUES (now)', 0x216],
+  ['INSERT INTO absent VALUES (now, 1)', 0x2603],
+  ['INSERT INTO typed SELECT absent FROM typed', 0x2602],
+  ['CREATE TABLE t USING absent TAGS (1)', 0x2603],
+])('validates %s without running it', async (sql, code) => {
+  const answer = await (await connect(db)).validate(sql);
+  expect(answer).toMatchObject({ code: 0, action: 'validate_sql', result_code: code });
+  expect(await db.value('SELECT count(*) FROM typed')).toBe(2);
 });
 
 it('shuts out a user whose password changes while connected', async () => {

@@ -1,27 +1,37 @@
 import { parseZone } from '../../../core/time/parse-zone.js';
 import type { Zone } from '../../../core/time/zone.js';
+import { TDENGINE_VERSION } from '../../../core/version.js';
 import type { Client } from '../client.js';
 import { json } from '../wire/answer.js';
 import { malformed } from '../wire/byte-reader.js';
 import type { Arguments } from '../wire/request.js';
 import type { Actions } from './action.js';
 
-/** The lowest that every official client accepts. Later ones make clients use parts that this protocol lacks. */
-const PROTOCOL_VERSION = '3.3.6.0';
+/** The lowest at which JDBC binds BLOBs. Later ones make clients use parts that this protocol lacks. */
+const PROTOCOL_VERSION = '3.3.7.0';
+const SERVICE_OK = 2;
 const BI_MODE = 0;
 const Option = { clear: -1, charset: 0, timeZone: 1, address: 2, application: 3 } as const;
 
 export const connectingActions: Actions = {
   text: {
     version: () => json({ version: PROTOCOL_VERSION }),
+    get_server_info: () => json({ info: `ver:${TDENGINE_VERSION}\nbuild:Tidegate\ngitinfo:` }),
+    get_current_db: (_, client) => json({ db: client.database ?? '' }),
+    // It speaks of this server, whichever the request names: a stranger must not make it dial another.
+    check_server_status: () => json({ status: SERVICE_OK, details: '' }),
 
     async conn({ args }, client) {
-      if (args.integer('mode') !== undefined) {
-        throw malformed(args.integer('mode') === BI_MODE ? 'BI mode is not supported' : 'unexpected mode');
-      }
+      const mode = args.integer('mode');
+      if (mode !== undefined && mode !== BI_MODE) throw malformed(`the only mode is ${BI_MODE}, for BI tools`);
       const credentials = { user: args.text('user'), password: args.text('password') };
       const database = args.text('db').replace(/^`(.*)`$/, '$1') || undefined;
-      await client.logIn(credentials, database, zoneNamed(args.text('tz'), client));
+      await client.logIn({
+        credentials,
+        database,
+        zone: zoneNamed(args.text('tz'), client),
+        isBiTool: mode === BI_MODE,
+      });
       return json({ version: PROTOCOL_VERSION });
     },
 

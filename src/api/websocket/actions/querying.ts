@@ -1,7 +1,11 @@
+import { SqlError } from '../../../core/errors.js';
+import { isTemporary } from '../../../core/failure-kinds.js';
 import type { Client } from '../client.js';
+import { validate } from '../validation.js';
 import { type Answer, descriptionOf, json, NO_ANSWER } from '../wire/answer.js';
 import type { RawBlock } from '../wire/block-writer.js';
 import { malformed } from '../wire/byte-reader.js';
+import type { BinaryRequest } from '../wire/request.js';
 import { type Actions, checkVersion } from './action.js';
 
 export const queryingActions: Actions = {
@@ -21,6 +25,10 @@ export const queryingActions: Actions = {
       return { kind: 'block', resultId, block: block.bytes };
     },
 
+    async num_fields({ args }, client) {
+      return json({ num_fields: await client.results.use(args.id('result_id'), (cursor) => cursor.columnCount) });
+    },
+
     async free_result({ args }, client) {
       await client.results.remove(args.id('id'))?.close();
       return NO_ANSWER;
@@ -28,9 +36,19 @@ export const queryingActions: Actions = {
   },
 
   binary: {
-    binary_query(request, client) {
-      checkVersion(request);
-      return query(request.body.bytes(request.body.u32()), request.requestId, client);
+    binary_query: (request, client) => query(statementIn(request), request.requestId, client),
+
+    async validate_sql(request, client) {
+      const statement = statementIn(request);
+      client.checkLength(statement.length);
+      const session = await client.checkedSession();
+      try {
+        await validate(statement, client.backend, session);
+        return json({ result_code: 0 });
+      } catch (error) {
+        if (!(error instanceof SqlError) || isTemporary(error)) throw error;
+        return json({ result_code: error.code });
+      }
     },
 
     async fetch_raw_block(request, client) {
@@ -39,6 +57,11 @@ export const queryingActions: Actions = {
     },
   },
 };
+
+function statementIn(request: BinaryRequest): Buffer {
+  checkVersion(request);
+  return request.body.bytes(request.body.u32());
+}
 
 async function query(statement: Buffer, requestId: bigint, client: Client): Promise<Answer> {
   const outcome = await client.run(statement, requestId);

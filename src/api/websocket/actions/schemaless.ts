@@ -12,10 +12,12 @@ export const schemalessActions: Actions = {
   text: {
     async insert({ args }, client) {
       const session = await client.checkedSession();
-      if (session.database === undefined) {
+      // Older drivers name the database in each message.
+      const database = args.text('db') || session.database;
+      if (database === undefined) {
         throw new SqlError('databaseNotSpecified', 'no database is in use; name one when connecting, or run USE');
       }
-      const rowCount = await writeSchemaless(client.backend, session, writeOf(args, session.database));
+      const rowCount = await writeSchemaless(client.backend, session, writeOf(args, database));
       return json({ affected_rows: rowCount, total_rows: rowCount });
     },
   },

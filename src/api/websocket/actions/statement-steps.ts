@@ -1,6 +1,5 @@
 import { SqlError } from '../../../core/errors.js';
 import type { Client } from '../client.js';
-import type { InsertLayout } from '../prepared/insert-layout.js';
 import { Statement } from '../prepared/statement.js';
 import { type Answer, descriptionOf, json } from '../wire/answer.js';
 import type { Binding } from '../wire/bind-reader.js';
@@ -25,9 +24,11 @@ export function init(_: Request, client: Client): Answer {
   return json({ stmt_id: client.statements.add(new Statement(client)) });
 }
 
+/** Some drivers close a statement twice, or one that they never opened. */
 export async function close(request: Request, client: Client): Promise<Answer> {
   const id = statementIdOf(request);
-  await client.statements.use(id, () => client.statements.remove(id)?.close());
+  const statement = await client.statements.removeInTurn(id);
+  await statement?.close();
   return json({ stmt_id: id });
 }
 
@@ -53,8 +54,4 @@ export async function execute(statement: Statement): Promise<Fields> {
 export async function takeResult(statement: Statement, client: Client, idField: string): Promise<Fields> {
   const query = statement.takeResult();
   return { [idField]: await client.keep(query), ...descriptionOf(query.columns, query.precision) };
-}
-
-export function layoutOf(statement: Statement, client: Client): Promise<InsertLayout> {
-  return statement.insert.layout(statement.tableName, client.session());
 }

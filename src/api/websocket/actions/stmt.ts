@@ -1,38 +1,58 @@
-import { LosslessNumber, parse, stringify } from 'lossless-json';
+import type { Client } from '../client.js';
 import { columnOfTexts } from '../prepared/conversion.js';
+import { checkValueCount } from '../prepared/filled.js';
+import type { Placeholder } from '../prepared/insert-layout.js';
+import type { Statement } from '../prepared/statement.js';
 import { NO_ANSWER } from '../wire/answer.js';
 import { readRawBlock } from '../wire/block-reader.js';
+import type { BoundColumn } from '../wire/bound-column.js';
 import { malformed } from '../wire/byte-reader.js';
+import { columnsIn, type JsonValue, tagsIn } from '../wire/json-values.js';
 import type { Actions } from './action.js';
-import { describeFields, isBound } from './bound-fields.js';
-import { bind, close, execute, init, layoutOf, onStatement, takeResult } from './statement-steps.js';
+import { describeField } from './bound-fields.js';
+import { bind, close, execute, init, onStatement, takeResult } from './statement-steps.js';
 
 /** The first protocol of prepared statements, in which a table's name, its tags and its rows each take a message. */
 export const stmtActions: Actions = {
   text: {
     init,
+    // Older JDBC drivers prepare every text with a ?, also one that they go on to fill in themselves. So, as in
+    // TDengine, a text that cannot be bound is refused only when it is used.
     prepare: onStatement(async (statement, { args }) => {
       await statement.prepare(args.text('sql'));
-      return { is_insert: statement.prepared.kind === 'insert' };
+      return { is_insert: statement.takesRows };
     }),
-    set_table_name: onStatement(async (statement, { args }, client) => {
+    set_table_name: onStatement(async (statement, { args }) => {
       statement.tableName = args.text('name');
       statement.tags = [];
-      await layoutOf(statement, client);
+      await statement.placeholders('fields');
     }),
-    set_tags: onStatement(async (statement, { text }, client) => {
-      const { tags, clock } = await layoutOf(statement, client);
-      const fields = tags.filter(isBound);
-      const values = tagsIn(text);
-      if (values.length !== fields.length) throw malformed(`${values.length} tags are bound, not ${fields.length}`);
-      statement.tags = fields.map((field, index) => columnOfTexts([values[index]], field, clock));
+    set_tags: onStatement(async (statement, { text }) => {
+      const columns = tagsIn(text).map((tag) => [tag]);
+      statement.tags = converted(columns, await statement.placeholders('tags'));
     }),
-    get_tag_fields: onStatement(async (statement, _, client) => ({
-      fields: describeFields(await layoutOf(statement, client), 'tags'),
+    bind: onStatement(async (statement, { text }, client) => {
+      const values = columnsIn(text);
+      const columns =
+        statement.prepared.kind === 'insert'
+          ? converted(values, await statement.placeholders('columns'))
+          : values.map((column) => asWritten(column, client));
+      await bind(statement, [statement.bindingOf(columns)], text.length, client);
+    }),
+    get_tag_fields: onStatement(async (statement) => ({
+      fields: (await statement.placeholders('tags')).map(describeField),
     })),
-    get_col_fields: onStatement(async (statement, _, client) => ({
-      fields: describeFields(await layoutOf(statement, client), 'columns'),
+    get_col_fields: onStatement(async (statement) => ({
+      fields: (await statement.placeholders('columns')).map(describeField),
     })),
+    stmt_num_params: onStatement(async (statement) => ({ num_params: await parameterCount(statement) })),
+    stmt_get_param: onStatement(async (statement, { args }) => {
+      const index = args.integer('index') ?? 0;
+      const parameters = await statement.placeholders('columns');
+      if (!(index in parameters)) throw malformed(`index must be from 0 to ${parameters.length - 1}, not ${index}`);
+      const { field_type, bytes } = describeField(parameters[index]);
+      return { index, data_type: field_type, length: bytes };
+    }),
     // Rows join the batch as they are bound.
     add_batch: onStatement(() => undefined),
     exec: onStatement(execute),
@@ -48,23 +68,27 @@ export const stmtActions: Actions = {
     }),
     bind: onStatement((statement, { body }, client) => {
       const bytes = body.remaining;
-      const { tableName, tags } = statement;
-      return bind(statement, [{ tableName, tags, columns: readRawBlock(body) }], bytes, client);
+      return bind(statement, [statement.bindingOf(readRawBlock(body))], bytes, client);
     }),
   },
 };
 
-/** The tags of a `set_tags` message as text, with every digit of their numbers. */
-function tagsIn(message: string): (string | null)[] {
-  let tags: unknown;
-  try {
-    tags = (parse(message) as { args?: { tags?: unknown } }).args?.tags;
-  } catch {
-    throw malformed('the tags cannot be read: they repeat a key or are nested too deeply');
-  }
-  if (!Array.isArray(tags)) throw malformed('tags must be a list');
-  return tags.map((tag: unknown) => {
-    if (tag === null || typeof tag === 'string') return tag;
-    return tag instanceof LosslessNumber ? tag.value : (stringify(tag) ?? null);
-  });
+async function parameterCount(statement: Statement): Promise<number> {
+  const { prepared } = statement;
+  return prepared.kind === 'text' ? prepared.placeholderCount : (await statement.placeholders('columns')).length;
+}
+
+function converted(columns: readonly JsonValue[][], fields: readonly Placeholder[]): BoundColumn[] {
+  checkValueCount(columns.length, fields.length);
+  return fields.map((field, index) => columnOfTexts(textsOf(columns[index]), field, field.clock));
+}
+
+/** A query's placeholders have no types, so their values keep those of JSON. */
+function asWritten(column: readonly JsonValue[], { zone }: Client): BoundColumn {
+  const type = { name: column.at(0)?.type ?? 'VARCHAR', length: 0 };
+  return columnOfTexts(textsOf(column), { name: '?', type }, { precision: 'ms', zone });
+}
+
+function textsOf(column: readonly JsonValue[]): (string | null)[] {
+  return column.map(({ text }) => text);
 }

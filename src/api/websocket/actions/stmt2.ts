@@ -1,8 +1,8 @@
 import { readBindings } from '../wire/bind-reader.js';
 import { malformed } from '../wire/byte-reader.js';
 import { type Actions, checkVersion } from './action.js';
-import { describeFields } from './bound-fields.js';
-import { bind, close, execute, init, layoutOf, onStatement, takeResult } from './statement-steps.js';
+import { describeField } from './bound-fields.js';
+import { bind, close, execute, init, onStatement, takeResult } from './statement-steps.js';
 
 const ALL_COLUMNS = -1;
 
@@ -10,12 +10,12 @@ const ALL_COLUMNS = -1;
 export const stmt2Actions: Actions = {
   text: {
     stmt2_init: init,
-    stmt2_prepare: onStatement(async (statement, { args }, client) => {
+    stmt2_prepare: onStatement(async (statement, { args }) => {
       await statement.prepare(args.text('sql'));
       const { prepared } = statement;
       if (prepared.kind === 'text') return { is_insert: false, fields: null, fields_count: prepared.placeholderCount };
       const areKnown = args.isTrue('get_fields') && !prepared.dependsOnBoundName;
-      const fields = areKnown ? describeFields(await layoutOf(statement, client), 'fields') : null;
+      const fields = areKnown ? (await statement.placeholders('fields')).map(describeField) : null;
       return { is_insert: true, fields, fields_count: fields?.length ?? 0 };
     }),
     stmt2_exec: onStatement(execute),

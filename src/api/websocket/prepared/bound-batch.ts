@@ -43,8 +43,8 @@ export class BoundBatch {
     };
   }
 
-  writes(ttlDays: number | undefined): TableWrite[] {
-    return this.#runs.map((run) => run.write(ttlDays));
+  writes(): TableWrite[] {
+    return this.#runs.map((run) => run.write());
   }
 }
 
@@ -97,8 +97,8 @@ class Run {
     };
   }
 
-  write(ttlDays: number | undefined): TableWrite {
-    const { database, table, columns, tags } = this.#layout;
+  write(): TableWrite {
+    const { database, table, columns, tags, ttlDays } = this.#layout;
     const rows = batchOf(columns, this.#columns, this.rowCount);
     if (this.#table !== undefined) return { database, table: this.#table, rows };
     const names = [...this.#subtables.keys()];

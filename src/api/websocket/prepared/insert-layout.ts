@@ -4,7 +4,7 @@ import type { TableDescription } from '../../../core/table-description.js';
 import { varchar } from '../../../core/types.js';
 import { quoteName } from '../../../sql/names.js';
 import type { Clock } from './conversion.js';
-import { type Assignments, type InsertTemplate, PLACEHOLDER, type Slot } from './insert-template.js';
+import { type Assignments, type InsertTemplate, isMoment, PLACEHOLDER, type Slot } from './insert-template.js';
 
 export type Role = 'column' | 'tag' | 'tableName';
 
@@ -13,12 +13,21 @@ export interface Field extends ResultColumn {
   readonly slot: Slot;
 }
 
-/** A prepared INSERT, held against the table that it names. */
+export interface Placeholder extends Field {
+  readonly clock: Clock;
+}
+
+export type FieldList = 'fields' | 'tags' | 'columns';
+
+/** One table's part of a prepared INSERT, held against that table. */
 export interface InsertLayout {
   readonly database: string;
   /** The supertable, if the statement names one. */
   readonly table: string;
   readonly isSupertable: boolean;
+  /** Whether NOW or TODAY is all of a row's key. */
+  readonly isKeyedByClock: boolean;
+  readonly ttlDays: number | undefined;
   readonly clock: Clock;
   /** In the order of the statement. */
   readonly fields: readonly Field[];
@@ -34,13 +43,25 @@ type Candidate = Omit<Field, 'slot'>;
 export function fieldsOf({ table, using, values }: InsertTemplate, description: TableDescription): Field[] {
   const columns = description.columns.map((column): Candidate => ({ ...column, role: 'column' }));
   const tags = description.tags.map((tag): Candidate => ({ ...tag, role: 'tag' }));
-  const boundName: Field[] = table === PLACEHOLDER ? [{ ...TABLE_NAME, slot: PLACEHOLDER }] : [];
+  const boundName: Field[] = table.name === PLACEHOLDER ? [{ ...TABLE_NAME, slot: PLACEHOLDER }] : [];
   if (using !== undefined) {
     return [...boundName, ...assign(using.tags, tags, 'tag'), ...assign(values, columns, 'column')];
   }
 
-  const namesSubtables = table !== PLACEHOLDER && values.names?.includes(TABLE_NAME.name) === true;
+  const namesSubtables = table.name !== PLACEHOLDER && values.names?.includes(TABLE_NAME.name) === true;
   return [...boundName, ...assign(values, namesSubtables ? [TABLE_NAME, ...columns, ...tags] : columns, 'column')];
+}
+
+export function isBound({ slot }: Field): boolean {
+  return slot === PLACEHOLDER;
+}
+
+export function placeholdersOf(layouts: readonly InsertLayout[], list: FieldList): Placeholder[] {
+  return layouts.flatMap((layout) => layout[list].filter(isBound).map((field) => ({ ...field, clock: layout.clock })));
+}
+
+export function isKeyedByClock(fields: readonly Field[], { columns, keyLength }: TableDescription): boolean {
+  return keyLength === 1 && isMoment(fields.find(({ name }) => name === columns[0].name)?.slot);
 }
 
 function assign({ names, slots }: Assignments, candidates: readonly Candidate[], noun: 'column' | 'tag'): Field[] {

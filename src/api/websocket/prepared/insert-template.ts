@@ -1,11 +1,22 @@
 import { SqlError } from '../../../core/errors.js';
+import { type Duration, parseDuration } from '../../../core/time/duration.js';
 import { nameOf, type Token, unquoteString } from '../../../sql/syntax/tokens.js';
 import type { TableName } from './table-name.js';
 
 export const PLACEHOLDER = Symbol('?');
 
-/** A placeholder, or the text of a constant. */
-export type Slot = typeof PLACEHOLDER | string | null;
+/** As in `NOW - 1h`. It is read anew at each bind. */
+export interface Moment {
+  readonly start: 'now' | 'today';
+  readonly shift: Duration | undefined;
+}
+
+/** A placeholder, a moment, or the text of a constant. */
+export type Slot = typeof PLACEHOLDER | Moment | string | null;
+
+export function isMoment(slot: Slot | undefined): slot is Moment {
+  return typeof slot === 'object' && slot !== null;
+}
 
 /** Values and the names that they go to, or no names for all in order. */
 export interface Assignments {
@@ -19,14 +30,15 @@ export interface UsingClause {
   readonly ttlDays: number | undefined;
 }
 
-/** `INSERT INTO table [USING supertable [(tags)] TAGS (…) [TTL n]] [(columns)] VALUES (…)` */
+/** `table [USING supertable [(tags)] TAGS (…) [TTL n]] [(columns)] VALUES (…)` */
 export interface InsertTemplate {
-  readonly table: TableName | typeof PLACEHOLDER;
+  readonly table: { readonly database: string | undefined; readonly name: string | typeof PLACEHOLDER };
   readonly using: UsingClause | undefined;
   readonly values: Assignments;
 }
 
-export function parseInsertTemplate(tokens: readonly Token[]): InsertTemplate {
+/** One for each table of the INSERT. */
+export function parseInsertTemplates(tokens: readonly Token[]): InsertTemplate[] {
   return new TemplateParser(tokens).insert();
 }
 
@@ -38,18 +50,23 @@ class TemplateParser {
     this.#tokens = tokens;
   }
 
-  insert(): InsertTemplate {
+  insert(): InsertTemplate[] {
     this.#expect('insert');
     this.#expect('into');
-    const table = this.#accept('?') ? PLACEHOLDER : this.#tableName();
+    const templates = [this.#template()];
+    while (!this.#accept(';') && !this.#isAtEnd()) templates.push(this.#template());
+    if (!this.#isAtEnd()) throw this.#expected('the end');
+    return templates;
+  }
+
+  #template(): InsertTemplate {
+    const table = this.#target();
     const earlyNames = this.#names();
     const using = this.#accept('using') ? this.#using() : undefined;
     const names = earlyNames ?? this.#names();
     this.#expect('values');
     const slots = this.#list(() => this.#slot());
     this.#skipRepeatedRows(slots);
-    this.#accept(';');
-    if (this.#position < this.#tokens.length) throw this.#expected('the end');
     return { table, using, values: { names, slots } };
   }
 
@@ -60,12 +77,14 @@ class TemplateParser {
       const row = this.#list(() => this.#slot());
       if (row.length === first.length && [...first, ...row].every((slot) => slot === PLACEHOLDER)) continue;
       this.#position = start;
-      throw this.#expected('the end: a prepared INSERT has one row of values, and binds any number of rows to it');
+      throw this.#expected(
+        'the end or another table: a prepared INSERT has one row of values, and binds any number of rows to it',
+      );
     }
   }
 
   #using(): UsingClause {
-    const supertable = this.#tableName();
+    const supertable = this.#supertable();
     const names = this.#names();
     this.#expect('tags');
     const slots = this.#list(() => this.#slot());
@@ -73,9 +92,21 @@ class TemplateParser {
     return { supertable, tags: { names, slots }, ttlDays };
   }
 
-  #tableName(): TableName {
+  /** One name is bound to `?.?`, as to `?`: it may name its database. */
+  #target(): InsertTemplate['table'] {
+    if (this.#accept('?')) {
+      if (this.#accept('.')) this.#expect('?');
+      return { database: undefined, name: PLACEHOLDER };
+    }
     const first = this.#name();
-    return this.#accept('.') ? { database: first, name: this.#name() } : { database: undefined, name: first };
+    if (!this.#accept('.')) return { database: undefined, name: first };
+    return { database: first, name: this.#accept('?') ? PLACEHOLDER : this.#name() };
+  }
+
+  #supertable(): TableName {
+    const part = (): string => nameOf(this.#take(['word', 'quotedName'], "a supertable's name, which cannot be bound"));
+    const first = part();
+    return this.#accept('.') ? { database: first, name: part() } : { database: undefined, name: first };
   }
 
   #names(): string[] | undefined {
@@ -91,9 +122,19 @@ class TemplateParser {
     if (this.#accept('null')) return null;
     if (this.#accept('true')) return 'true';
     if (this.#accept('false')) return 'false';
+    if (this.#accept('now')) return this.#moment('now');
+    if (this.#accept('today')) return this.#moment('today');
     if (this.#accept('-')) return `-${this.#take(['integer', 'real'], 'a number').text}`;
     const token = this.#take(['integer', 'real', 'string'], '? or a constant; bind the value of anything else');
     return token.kind === 'string' ? unquoteString(token.text) : token.text;
+  }
+
+  #moment(start: Moment['start']): Moment {
+    if (this.#accept('(')) this.#expect(')');
+    const isEarlier = this.#accept('-');
+    if (!isEarlier && !this.#accept('+')) return { start, shift: undefined };
+    const { count, unit } = parseDuration(this.#take(['duration'], 'a duration such as 5s').text) as Duration;
+    return { start, shift: { count: isEarlier ? -count : count, unit } };
   }
 
   #list<T>(item: () => T): T[] {
@@ -109,6 +150,10 @@ class TemplateParser {
     if (token === undefined || !kinds.includes(token.kind)) throw this.#expected(description);
     this.#position++;
     return token;
+  }
+
+  #isAtEnd(): boolean {
+    return this.#position === this.#tokens.length;
   }
 
   #isNext(text: string): boolean {

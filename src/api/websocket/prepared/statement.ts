@@ -3,9 +3,16 @@ import { tokenize } from '../../../sql/syntax/tokens.js';
 import type { Client, Query } from '../client.js';
 import type { Binding } from '../wire/bind-reader.js';
 import type { BoundColumn } from '../wire/bound-column.js';
-import { parseInsertTemplate } from './insert-template.js';
+import { type FieldList, type Placeholder, placeholdersOf } from './insert-layout.js';
+import { parseInsertTemplates } from './insert-template.js';
 import { PreparedInsert } from './prepared-insert.js';
 import { PreparedText } from './prepared-text.js';
+
+/** A text that cannot be bound, and why. */
+interface Unusable {
+  readonly kind: 'unusable';
+  readonly error: unknown;
+}
 
 /** What a `stmt_id` stands for, in either protocol. */
 export class Statement {
@@ -15,7 +22,7 @@ export class Statement {
   /** The size of the messages whose rows wait for `execute`. */
   boundBytes = 0;
   readonly #client: Client;
-  #prepared: PreparedInsert | PreparedText | undefined;
+  #prepared: PreparedInsert | PreparedText | Unusable | undefined;
   #result: Query | undefined;
 
   constructor(client: Client) {
@@ -24,27 +31,35 @@ export class Statement {
 
   get prepared(): PreparedInsert | PreparedText {
     if (this.#prepared === undefined) throw new SqlError('invalidOperation', 'the statement has not been prepared');
+    if (this.#prepared.kind === 'unusable') throw this.#prepared.error;
     return this.#prepared;
   }
 
-  get insert(): PreparedInsert {
-    if (this.prepared.kind === 'insert') return this.prepared;
-    throw new SqlError('invalidOperation', 'only an INSERT with placeholders has a table, tags and columns');
+  get takesRows(): boolean {
+    return this.#prepared?.kind !== 'text';
   }
 
+  /** What is wrong with the text is thrown when `prepared` is read. */
   async prepare(text: string): Promise<void> {
     await this.close();
     this.#client.checkLength(Buffer.byteLength(text));
     try {
-      const tokens = tokenize(text);
-      const placeholders = tokens.filter((token) => token.text === '?');
-      const isInsert = placeholders.length > 0 && tokens[0].text.toLowerCase() === 'insert';
-      this.#prepared = isInsert
-        ? new PreparedInsert(parseInsertTemplate(tokens), this.#client.backend, this.#client.database)
-        : new PreparedText(text, placeholders);
+      this.#prepared = this.#preparedOf(text);
     } catch (error) {
-      throw withPosition(error, text);
+      this.#prepared = { kind: 'unusable', error: withPosition(error, text) };
     }
+  }
+
+  async placeholders(list: FieldList): Promise<Placeholder[]> {
+    const { prepared } = this;
+    if (prepared.kind === 'text') {
+      throw new SqlError('invalidOperation', 'only an INSERT with a ? among its VALUES has a table, tags and columns');
+    }
+    return placeholdersOf(await prepared.layouts(this.tableName, this.#client.session()), list);
+  }
+
+  bindingOf(columns: readonly BoundColumn[]): Binding {
+    return { tableName: this.tableName, tags: this.tags, columns };
   }
 
   async bind(bindings: Iterable<Binding>, messageBytes: number): Promise<void> {
@@ -82,6 +97,15 @@ export class Statement {
     this.tags = [];
     this.boundBytes = 0;
     await this.#closeResult();
+  }
+
+  #preparedOf(text: string): PreparedInsert | PreparedText {
+    const tokens = tokenize(text);
+    const placeholders = tokens.filter((token) => token.text === '?');
+    const words = tokens.map((token) => token.text.toLowerCase());
+    const takesRows = placeholders.length > 0 && words[0] === 'insert' && !words.includes('select');
+    if (!takesRows) return new PreparedText(text, placeholders);
+    return new PreparedInsert(parseInsertTemplates(tokens), this.#client.backend, this.#client.database);
   }
 
   async #closeResult(): Promise<void> {

@@ -44,6 +44,13 @@ export function fixedWidthOf(type: TypeName): number | undefined {
   return FIXED_WIDTHS.get(type);
 }
 
+export function firstRowOf(column: BoundColumn): BoundColumn {
+  const { type, rowCount, source, lengthsAt } = column;
+  if (rowCount <= 1) return column;
+  const dataBytes = lengthsAt === undefined ? (fixedWidthOf(type) ?? 0) : source.readUInt32LE(lengthsAt);
+  return { ...column, rowCount: 1, dataBytes: Math.min(dataBytes, column.dataBytes) };
+}
+
 export function fixedColumn(type: TypeName, nulls: Uint8Array, data: Uint8Array): BoundColumn {
   const rowCount = nulls.length;
   const source = Buffer.concat([nulls, data]);

@@ -29,6 +29,7 @@ const BINARY_ACTIONS: ReadonlyMap<bigint, string> = new Map([
   [6n, 'binary_query'],
   [7n, 'fetch_raw_block'],
   [9n, 'stmt2_bind'],
+  [10n, 'validate_sql'],
 ]);
 
 /** A quote inside a JSON string is escaped, so this matches keys only. */

@@ -1,0 +1,76 @@
+import type { Backend, Outcome, ResultSet, Session } from '../../../core/backend.js';
+import { type Batch, batchOf } from '../../../core/batch.js';
+import { SqlError, withPosition } from '../../../core/errors.js';
+import { scannedKindOf } from '../../../sql/insert/clauses.js';
+import { MAX_NAME_BYTES, quoteString } from '../../../sql/names.js';
+import type { TableName } from '../../../sql/parse/query-tree.js';
+import { parseStatement } from '../../../sql/parse/statement.js';
+import type { Statement } from '../../../sql/parse/statement-tree.js';
+import { tokenize } from '../../../sql/syntax/tokens.js';
+import { rowsOf } from '../../destination/destination.js';
+import { withSubtableNames } from './queries.js';
+
+const QUOTED_TBNAME = '`tbname`';
+/** As long as the quoted name, so that errors keep their positions. */
+const PSEUDO_COLUMN = ' tbname ';
+const TBNAME_DESCRIPTION = ['tbname', 'VARCHAR', MAX_NAME_BYTES.table, 'TAG', 'disabled', 'disabled', 'disabled'];
+
+/**
+ * BI tools know only the columns that a table lists, so in this mode a supertable shows `tbname` as one more tag. The
+ * statement is rewritten, since a cluster's REST API has no such mode.
+ */
+export async function runInBiMode(bytes: Buffer, backend: Backend, session: Session): Promise<Outcome> {
+  if (scannedKindOf(bytes) !== undefined) return backend.run(bytes, session);
+  const text = bytes.toString();
+  const statement = await parsed(text, session);
+  const isSupertable = (table: TableName): Promise<boolean> => namesSupertable(table, backend, session);
+
+  if (statement.kind === 'query' || statement.kind === 'explain') {
+    const unquoted = withBareTbname(text);
+    const tree = unquoted === text ? statement : await parsed(unquoted, session);
+    return backend.run(Buffer.from(await withSubtableNames(unquoted, tree, isSupertable)), session);
+  }
+  if (declaresTbname(statement, text)) {
+    throw new SqlError('unknownColumn', 'in BI mode, no column or tag can be called `tbname`');
+  }
+  const listsTbname = statement.kind === 'describe' && (await isSupertable(statement.table));
+  const outcome = await backend.run(bytes, session);
+  return listsTbname && outcome.kind === 'rows' ? { ...outcome, batches: withTbnameRow(outcome) } : outcome;
+}
+
+async function parsed(text: string, { signal }: Session): Promise<Statement> {
+  try {
+    return await parseStatement(text, signal);
+  } catch (error) {
+    throw withPosition(error, text);
+  }
+}
+
+/** Tools put every name in quotes. An alias must keep them. */
+function withBareTbname(text: string): string {
+  const tokens = tokenize(text);
+  const isAlias = (index: number): boolean => tokens[index - 1]?.text.toLowerCase() === 'as';
+  const quoted = tokens.filter((token, index) => token.text === QUOTED_TBNAME && !isAlias(index));
+  const starts = [0, ...quoted.map(({ end }) => end)];
+  return starts.map((start, index) => text.slice(start, quoted.at(index)?.start)).join(PSEUDO_COLUMN);
+}
+
+function declaresTbname(statement: Statement, text: string): boolean {
+  const declaresColumns =
+    statement.kind === 'createTable' || (statement.kind === 'alterTable' && statement.alteration.kind === 'add');
+  return declaresColumns && tokenize(text).some((token) => token.text === QUOTED_TBNAME);
+}
+
+async function namesSupertable(table: TableName, backend: Backend, session: Session): Promise<boolean> {
+  const database = table.database ?? session.database;
+  if (database === undefined) return false;
+  const condition = `db_name = ${quoteString(database)} AND stable_name = ${quoteString(table.name)}`;
+  const query = `SELECT stable_name FROM information_schema.ins_stables WHERE ${condition}`;
+  return (await rowsOf({ backend, session, database }, query)).length > 0;
+}
+
+async function* withTbnameRow({ columns, batches }: ResultSet): AsyncGenerator<Batch> {
+  yield* batches;
+  const types = columns.map(({ type }) => type);
+  yield batchOf(types, [TBNAME_DESCRIPTION]);
+}
