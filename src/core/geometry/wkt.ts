@@ -108,9 +108,9 @@ class WktReader {
   }
 }
 
-/** Well-known text as TDengine writes it, with six decimals. */
+/** Well-known text as TDengine writes it, with six decimals and no z. */
 export function formatWkt(shape: Shape): string {
-  return `${shape.type.toUpperCase()} ${shape.zMark === undefined ? '' : 'Z '}${bodyText(shape)}`;
+  return `${shape.type.toUpperCase()} ${bodyText(shape)}`;
 }
 
 function bodyText(shape: Shape): string {
@@ -135,7 +135,7 @@ function linesText(lines: readonly (readonly Position[])[]): string {
 }
 
 function lineText(positions: readonly Position[]): string {
-  return listText(positions.map((position) => position.map(coordinateText).join(' ') || 'EMPTY'));
+  return listText(positions.map((position) => position.slice(0, 2).map(coordinateText).join(' ') || 'EMPTY'));
 }
 
 function listText(items: readonly string[]): string {
