@@ -36,7 +36,12 @@ it('lists tags once for each subtable, unless a column is read too', async () =>
     ['b1', 1],
     ['b2', 2],
   ]);
-  expect(await socket.rows('SELECT g, v FROM b')).toHaveLength(2);
+  expect(await socket.rows('SELECT g + 1 FROM b1')).toEqual([[2]]);
+  expect(await socket.rows('SELECT g FROM b WHERE v > 0')).toEqual([[1], [1]]);
+  expect(await socket.rows('SELECT g, v - 10 FROM b')).toEqual([
+    [1, 0],
+    [1, 1],
+  ]);
   expect(await (await connect(db)).rows('SELECT g FROM b')).toEqual([[1], [1]]);
 });
 
@@ -45,6 +50,7 @@ it('describes tbname as a tag of a supertable, and lets no column take its name'
   expect((await socket.rows('DESCRIBE b')).at(-1).slice(0, 4)).toEqual(['tbname', 'VARCHAR', 192, 'TAG']);
   expect(await socket.rows('DESCRIBE b1')).toHaveLength(3);
   expect((await socket.query('CREATE TABLE x (ts TIMESTAMP, `tbname` INT)')).code).toBe(0x2602);
+  expect((await socket.query('CREATE TABLE x (ts TIMESTAMP, v INT) TAGS (`tbname` INT)')).code).toBe(0x260e);
 });
 
 it('works through a gateway', async () => {

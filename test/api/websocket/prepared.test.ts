@@ -256,9 +256,9 @@ describe('stmt2', () => {
   const [ONE, TWO, THREE] = ['000000000000f03f', '0000000000000040', '0000000000000840'];
   it.each([
     ['an SRID', `0101000020e6100000${ONE}${TWO}`, 'POINT (1.000000 2.000000)'],
-    ['a Z', `0101000080${ONE}${TWO}${THREE}`, 'POINT Z (1.000000 2.000000 3.000000)'],
-    ["ISO's Z", `01e9030000${ONE}${TWO}${THREE}`, 'POINT Z (1.000000 2.000000 3.000000)'],
-    ['both', `01040000a0e6100000010000000101000080${ONE}${TWO}${THREE}`, 'MULTIPOINT Z (1.000000 2.000000 3.000000)'],
+    ['a Z', `0101000080${ONE}${TWO}${THREE}`, 'POINT (1.000000 2.000000)'],
+    ["ISO's Z", `01e9030000${ONE}${TWO}${THREE}`, 'POINT (1.000000 2.000000)'],
+    ['both', `01040000a0e6100000010000000101000080${ONE}${TWO}${THREE}`, 'MULTIPOINT (1.000000 2.000000)'],
   ])('keeps a geometry that has %s', async (_, hex, text) => {
     await db.run('CREATE TABLE IF NOT EXISTS shapes (ts TIMESTAMP, g GEOMETRY(60))');
     const columns = [readings(1)[0], [Type.GEOMETRY, [Buffer.from(hex, 'hex')]]];

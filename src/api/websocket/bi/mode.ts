@@ -1,14 +1,14 @@
 import type { Backend, Outcome, ResultSet, Session } from '../../../core/backend.js';
 import { type Batch, batchOf } from '../../../core/batch.js';
-import { SqlError, withPosition } from '../../../core/errors.js';
+import { type ErrorName, SqlError, withPosition } from '../../../core/errors.js';
 import { scannedKindOf } from '../../../sql/insert/clauses.js';
 import { MAX_NAME_BYTES, quoteString } from '../../../sql/names.js';
-import type { TableName } from '../../../sql/parse/query-tree.js';
 import { parseStatement } from '../../../sql/parse/statement.js';
-import type { Statement } from '../../../sql/parse/statement-tree.js';
+import type { ColumnDeclaration, Statement } from '../../../sql/parse/statement-tree.js';
 import { tokenize } from '../../../sql/syntax/tokens.js';
 import { rowsOf } from '../../destination/destination.js';
-import { withSubtableNames } from './queries.js';
+import { storedColumnsOf } from '../../destination/tables.js';
+import { type Tables, withSubtableNames } from './queries.js';
 
 const QUOTED_TBNAME = '`tbname`';
 /** As long as the quoted name, so that errors keep their positions. */
@@ -23,17 +23,18 @@ export async function runInBiMode(bytes: Buffer, backend: Backend, session: Sess
   if (scannedKindOf(bytes) !== undefined) return backend.run(bytes, session);
   const text = bytes.toString();
   const statement = await parsed(text, session);
-  const isSupertable = (table: TableName): Promise<boolean> => namesSupertable(table, backend, session);
+  const tables = tablesOf(backend, session);
 
   if (statement.kind === 'query' || statement.kind === 'explain') {
     const unquoted = withBareTbname(text);
     const tree = unquoted === text ? statement : await parsed(unquoted, session);
-    return backend.run(Buffer.from(await withSubtableNames(unquoted, tree, isSupertable)), session);
+    return backend.run(Buffer.from(await withSubtableNames(unquoted, tree, tables)), session);
   }
-  if (declaresTbname(statement, text)) {
-    throw new SqlError('unknownColumn', 'in BI mode, no column or tag can be called `tbname`');
+  if (statement.kind === 'createTable') {
+    refuseTbname(statement.columns, 'unknownColumn');
+    refuseTbname(statement.tags, 'unknownTag');
   }
-  const listsTbname = statement.kind === 'describe' && (await isSupertable(statement.table));
+  const listsTbname = statement.kind === 'describe' && (await tables.isSupertable(statement.table));
   const outcome = await backend.run(bytes, session);
   return listsTbname && outcome.kind === 'rows' ? { ...outcome, batches: withTbnameRow(outcome) } : outcome;
 }
@@ -55,18 +56,24 @@ function withBareTbname(text: string): string {
   return starts.map((start, index) => text.slice(start, quoted.at(index)?.start)).join(PSEUDO_COLUMN);
 }
 
-function declaresTbname(statement: Statement, text: string): boolean {
-  const declaresColumns =
-    statement.kind === 'createTable' || (statement.kind === 'alterTable' && statement.alteration.kind === 'add');
-  return declaresColumns && tokenize(text).some((token) => token.text === QUOTED_TBNAME);
+function refuseTbname(declared: readonly ColumnDeclaration[], reason: ErrorName): void {
+  if (!declared.some(({ name }) => name === 'tbname')) return;
+  throw new SqlError(reason, 'in BI mode, no column or tag can be called `tbname`');
 }
 
-async function namesSupertable(table: TableName, backend: Backend, session: Session): Promise<boolean> {
-  const database = table.database ?? session.database;
-  if (database === undefined) return false;
-  const condition = `db_name = ${quoteString(database)} AND stable_name = ${quoteString(table.name)}`;
-  const query = `SELECT stable_name FROM information_schema.ins_stables WHERE ${condition}`;
-  return (await rowsOf({ backend, session, database }, query)).length > 0;
+function tablesOf(backend: Backend, session: Session): Tables {
+  return {
+    async isSupertable({ database = session.database, name }) {
+      if (database === undefined) return false;
+      const condition = `db_name = ${quoteString(database)} AND stable_name = ${quoteString(name)}`;
+      const query = `SELECT stable_name FROM information_schema.ins_stables WHERE ${condition}`;
+      return (await rowsOf({ backend, session, database }, query)).length > 0;
+    },
+    async tagNamesOf({ database = session.database, name }) {
+      const columns = database === undefined ? [] : await storedColumnsOf({ backend, session, database }, name);
+      return (columns ?? []).filter(({ isTag }) => isTag).map((tag) => tag.name);
+    },
+  };
 }
 
 async function* withTbnameRow({ columns, batches }: ResultSet): AsyncGenerator<Batch> {

@@ -6,6 +6,11 @@ import type { Statement } from '../../../sql/parse/statement-tree.js';
 const SPREADING: ReadonlySet<string> = new Set(['first', 'last', 'last_row']);
 const SELECT_WORD = 'select';
 
+export interface Tables {
+  isSupertable(table: TableName): Promise<boolean>;
+  tagNamesOf(table: TableName): Promise<string[]>;
+}
+
 interface Insertion {
   readonly at: number;
   readonly text: string;
@@ -14,28 +19,39 @@ interface Insertion {
 type TableSource = Extract<Source, { kind: 'table' }>;
 
 /** The text of a query in which each `*` of a supertable also gives `tbname`, and tags alone are listed once. */
-export async function withSubtableNames(
-  text: string,
-  statement: Statement,
-  isSupertable: (table: TableName) => Promise<boolean>,
-): Promise<string> {
+export async function withSubtableNames(text: string, statement: Statement, tables: Tables): Promise<string> {
   const nodes = nodesIn(statement);
   const withNames = new Set(nodes.flatMap(namedQueriesOf).map(({ name }) => name));
   const insertions: Insertion[] = [];
   for (const select of nodes.filter(isSelect)) {
-    const stars = select.items.flatMap(({ expression }) => starsIn(expression));
-    const mayListTags = listsOnlyColumns(select);
-    if (stars.length === 0 && !mayListTags) continue;
     for (const source of tablesIn(select.from)) {
-      const { table, alias = table.name } = source;
-      if ((table.database === undefined && withNames.has(table.name)) || !(await isSupertable(table))) continue;
-      const tbname = source === select.from ? 'tbname' : `${quoteName(alias)}.tbname`;
-      const ownStars = stars.filter((star) => (star.table ?? alias) === alias);
-      insertions.push(...ownStars.map(({ span }) => ({ at: span.end, text: `, ${tbname}` })));
-      if (mayListTags) insertions.push({ at: select.span.start + SELECT_WORD.length, text: ' TAGS ' });
+      if (source.table.database === undefined && withNames.has(source.table.name)) continue;
+      insertions.push(...(await namesAfterStars(select, source, tables)));
+      if (await listsOnlyTags(select, source, tables)) {
+        insertions.push({ at: select.span.start + SELECT_WORD.length, text: ' TAGS ' });
+      }
     }
   }
   return withInsertions(text, insertions);
+}
+
+async function namesAfterStars(select: Select, source: TableSource, tables: Tables): Promise<Insertion[]> {
+  const { table, alias = table.name } = source;
+  const stars = select.items.flatMap(({ expression }) => starsIn(expression));
+  const ownStars = stars.filter((star) => (star.table ?? alias) === alias);
+  if (ownStars.length === 0 || !(await tables.isSupertable(table))) return [];
+  const tbname = source === select.from ? 'tbname' : `${quoteName(alias)}.tbname`;
+  return ownStars.map(({ span }) => ({ at: span.end, text: `, ${tbname}` }));
+}
+
+/** SELECT TAGS itself goes back to the rows where WHERE or ORDER BY needs them. */
+async function listsOnlyTags(select: Select, source: TableSource, tables: Tables): Promise<boolean> {
+  if (source !== select.from || select.distinct || select.tagsOnly || select.groupBy.length > 0) return false;
+  const parts = nodesIn(select.items) as Partial<Expression>[];
+  if (parts.some(({ kind }) => kind === 'star' || kind === 'call')) return false;
+  const names = parts.flatMap((part) => (part.kind === 'column' || part.kind === 'pseudoColumn' ? [part.name] : []));
+  const tags = names.length === 0 ? [] : await tables.tagNamesOf(source.table);
+  return tags.length > 0 && names.every((name = '') => name === 'tbname' || tags.includes(name));
 }
 
 /** Every object of a syntax tree. */
@@ -66,12 +82,6 @@ function starsIn(expression: Expression): Extract<Expression, { kind: 'star' }>[
   if (expression.kind === 'star') return [expression];
   if (expression.kind !== 'call' || !SPREADING.has(expression.name)) return [];
   return expression.args.map((argument) => argument.expression).filter((argument) => argument.kind === 'star');
-}
-
-/** SELECT TAGS changes nothing in a query that reads other columns too, so which are tags need not be known. */
-function listsOnlyColumns({ items, from, distinct, tagsOnly }: Select): boolean {
-  const isColumn = ({ kind }: Expression): boolean => kind === 'column' || kind === 'pseudoColumn';
-  return from?.kind === 'table' && !distinct && !tagsOnly && items.every(({ expression }) => isColumn(expression));
 }
 
 function withInsertions(text: string, insertions: readonly Insertion[]): string {

@@ -78,7 +78,8 @@ class TemplateParser {
       if (row.length === first.length && [...first, ...row].every((slot) => slot === PLACEHOLDER)) continue;
       this.#position = start;
       throw this.#expected(
-        'the end or another table: a prepared INSERT has one row of values, and binds any number of rows to it',
+        'the end or another table',
+        ': a prepared INSERT has one row of values, and binds any number of rows to it',
       );
     }
   }
@@ -104,7 +105,8 @@ class TemplateParser {
   }
 
   #supertable(): TableName {
-    const part = (): string => nameOf(this.#take(['word', 'quotedName'], "a supertable's name, which cannot be bound"));
+    const part = (): string =>
+      nameOf(this.#take(['word', 'quotedName'], "a supertable's name, which cannot be bound,"));
     const first = part();
     return this.#accept('.') ? { database: first, name: part() } : { database: undefined, name: first };
   }
@@ -125,7 +127,7 @@ class TemplateParser {
     if (this.#accept('now')) return this.#moment('now');
     if (this.#accept('today')) return this.#moment('today');
     if (this.#accept('-')) return `-${this.#take(['integer', 'real'], 'a number').text}`;
-    const token = this.#take(['integer', 'real', 'string'], '? or a constant; bind the value of anything else');
+    const token = this.#take(['integer', 'real', 'string'], '?, NOW, TODAY or a constant');
     return token.kind === 'string' ? unquoteString(token.text) : token.text;
   }
 
@@ -167,11 +169,11 @@ class TemplateParser {
   }
 
   #expect(text: string): void {
-    if (!this.#accept(text)) throw this.#expected(text.toUpperCase());
+    if (!this.#accept(text)) throw this.#expected(/\w/.test(text) ? `the keyword ${text.toUpperCase()}` : text);
   }
 
-  #expected(description: string): SqlError {
+  #expected(description: string, advice = ''): SqlError {
     const offset = this.#tokens.at(this.#position)?.start ?? this.#tokens.at(-1)?.end;
-    return new SqlError('invalidInsert', `expected ${description}`, offset);
+    return new SqlError('invalidInsert', `${description} is expected${advice}`, offset);
   }
 }

@@ -20,6 +20,7 @@ export interface BinaryRequest {
   readonly body: ByteReader;
 }
 
+/** Also those that are not served: a client waits for a refusal under the action's name. */
 const BINARY_ACTIONS: ReadonlyMap<bigint, string> = new Map([
   [1n, 'set_tags'],
   [2n, 'bind'],
@@ -30,6 +31,7 @@ const BINARY_ACTIONS: ReadonlyMap<bigint, string> = new Map([
   [7n, 'fetch_raw_block'],
   [9n, 'stmt2_bind'],
   [10n, 'validate_sql'],
+  [11n, 'stmt2_bind_exec'],
 ]);
 
 /** A quote inside a JSON string is escaped, so this matches keys only. */
