@@ -7,14 +7,16 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <driver>3.8.3</driver>
     <output>target</output>
+    <test>WebSocketTest</test>
   </properties>
 
   <dependencies>
     <dependency>
       <groupId>com.taosdata.jdbc</groupId>
       <artifactId>taos-jdbcdriver</artifactId>
-      <version>3.8.3</version>
+      <version>${driver}</version>
     </dependency>
     <dependency>
       <groupId>com.zaxxer</groupId>
@@ -38,6 +40,13 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
+        <configuration>
+          <!-- Each test uses classes that only some versions of the driver have. -->
+          <testIncludes>
+            <testInclude>${test}.java</testInclude>
+            <testInclude>DriverContract.java</testInclude>
+          </testIncludes>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

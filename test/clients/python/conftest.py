@@ -2,6 +2,7 @@ import os
 
 import pytest
 import taosrest
+import taosws
 
 from every_type import COLUMNS, CONSTANTS, T0
 
@@ -23,3 +24,11 @@ def database(port, request):
     client.sql(f"INSERT INTO {name}.d1 (ts) VALUES ({T0 + 1})")
     yield name
     client.sql(f"DROP DATABASE {name}")
+
+
+@pytest.fixture
+def connection(port, database):
+    """A WebSocket connection to that database."""
+    opened = taosws.connect(f"taosws://root:taosdata@127.0.0.1:{port}/{database}")
+    yield opened
+    opened.close()

@@ -25,13 +25,6 @@ COLUMN_MAKERS = [
 INSERT = f"INSERT INTO ? USING typed TAGS (?, ?) VALUES (?{', ?' * len(VALUES)})"
 
 
-@pytest.fixture
-def connection(port, database):
-    opened = taosws.connect(f"taosws://root:taosdata@127.0.0.1:{port}/{database}")
-    yield opened
-    opened.close()
-
-
 def bound_columns():
     times = taosws.millis_timestamps_to_column([T0, T0 + 1])
     return [times, *(make([value, None]) for make, value in zip(COLUMN_MAKERS, VALUES))]

@@ -15,24 +15,27 @@ abstract class DriverContract {
       ts TIMESTAMP, b BOOL, i8 TINYINT, i16 SMALLINT, i32 INT, i64 BIGINT,
       u8 TINYINT UNSIGNED, u16 SMALLINT UNSIGNED, u32 INT UNSIGNED, u64 BIGINT UNSIGNED,
       f FLOAT, d DOUBLE, s VARCHAR(20), n NCHAR(8), raw VARBINARY(8), g GEOMETRY(50)""";
+  static final String PLAIN_COLUMNS = "ts, b, i8, i16, i32, i64, u8, u16, u32, u64, f, d, s, n";
   static final int COLUMN_COUNT = 16;
 
   final String server;
   final String database;
+  final String options;
   Connection connection;
 
-  DriverContract(String scheme, String database) {
+  DriverContract(String scheme, String database, String options) {
+    this.options = "?user=root" + options;
     this.server = "jdbc:" + scheme + "://127.0.0.1:" + System.getenv("TIDEGATE_PORT") + "/";
     this.database = database;
   }
 
   @BeforeAll
   void createDatabase() throws SQLException {
-    try (Connection first = DriverManager.getConnection(server, "root", "taosdata")) {
+    try (Connection first = DriverManager.getConnection(server + options, "root", "taosdata")) {
       first.createStatement().execute("DROP DATABASE IF EXISTS " + database);
       first.createStatement().execute("CREATE DATABASE " + database + " KEEP 36500 VGROUPS 1");
     }
-    connection = DriverManager.getConnection(server + database, "root", "taosdata");
+    connection = DriverManager.getConnection(server + database + options, "root", "taosdata");
     update("CREATE STABLE typed (" + COLUMNS + ") TAGS (site NCHAR(8), floor INT)");
     update("CREATE TABLE d1 USING typed TAGS ('北京', 3)");
   }
@@ -65,7 +68,7 @@ abstract class DriverContract {
   /** The table has a row with a value of every type, then a row of NULLs. */
   void assertHasEveryType(String table) throws SQLException {
     try (Statement statement = connection.createStatement()) {
-      ResultSet rows = statement.executeQuery("SELECT * FROM " + table);
+      ResultSet rows = statement.executeQuery("SELECT " + (readsBinaryTypes() ? "*" : PLAIN_COLUMNS) + " FROM " + table);
       assertTrue(rows.next());
       assertEquals(T0, rows.getTimestamp("ts").getTime());
       List<String> texts = new ArrayList<>();
@@ -73,10 +76,12 @@ abstract class DriverContract {
       assertEquals(
           "true -128 -32768 -2147483648 9223372036854775807 255 65535 4294967295 18446744073709551615 1.5 0.1 Zoë 温度🌊",
           String.join(" ", texts));
-      assertEquals("00ff", hexOf(rows, "raw"));
-      assertEquals(HexFormat.of().formatHex(POINT), hexOf(rows, "g"));
+      if (readsBinaryTypes()) {
+        assertEquals("00ff", hexOf(rows, "raw"));
+        assertEquals(HexFormat.of().formatHex(POINT), hexOf(rows, "g"));
+      }
       assertTrue(rows.next());
-      for (int index = 2; index <= COLUMN_COUNT; index++) assertNull(rows.getObject(index));
+      for (int index = 2; index <= rows.getMetaData().getColumnCount(); index++) assertNull(rows.getObject(index));
       assertFalse(rows.next());
     }
   }
@@ -98,7 +103,7 @@ abstract class DriverContract {
 
   @Test
   void preparesBatchesAndQueries() throws SQLException {
-    update("CREATE TABLE notes (ts TIMESTAMP, v INT, note NCHAR(20))");
+    update("CREATE TABLE notes (ts TIMESTAMP, v INT, note VARCHAR(20))");
     try (PreparedStatement insert = connection.prepareStatement("INSERT INTO notes VALUES (?, ?, ?)")) {
       for (int row = 0; row < batchSize(); row++) {
         insert.setTimestamp(1, new Timestamp(T0 + row));
@@ -114,6 +119,11 @@ abstract class DriverContract {
       query.setString(2, "l'été 7");
       assertEquals(List.of("7"), column(query.executeQuery(), "v"));
     }
+  }
+
+  /** The oldest driver knows neither VARBINARY nor GEOMETRY. */
+  static boolean readsBinaryTypes() {
+    return !"3.2.5".equals(System.getProperty("driver"));
   }
 
   abstract int batchSize();
@@ -136,7 +146,7 @@ abstract class DriverContract {
   void servesAPool() throws SQLException {
     update("CREATE TABLE pooled (ts TIMESTAMP, v INT)");
     try (HikariDataSource pool = new HikariDataSource()) {
-      pool.setJdbcUrl(server + database + "?user=root&password=taosdata");
+      pool.setJdbcUrl(server + database + options + "&password=taosdata");
       pool.setMaximumPoolSize(4);
       IntStream.range(0, 100).parallel().forEach(row -> assertDoesNotThrow(() -> {
         try (Connection pooled = pool.getConnection(); Statement statement = pooled.createStatement()) {
@@ -148,11 +158,18 @@ abstract class DriverContract {
     assertEquals(List.of("100"), column("SELECT sum(v) FROM pooled"));
   }
 
+  /** Applications create a supertable when an INSERT fails with these words. */
+  @Test
+  void namesAMissingSupertable() {
+    SQLException refusal = assertThrows(SQLException.class, () -> update("INSERT INTO a1 USING a TAGS (1) VALUES (now, 1)"));
+    assertTrue(refusal.getMessage().contains("Table does not exist"), refusal.getMessage());
+  }
+
   @Test
   void reportsErrors() {
     SQLException refusal = assertThrows(SQLException.class, () -> column("SELECT absent FROM d1"));
     assertEquals(0x2602, refusal.getErrorCode());
     assertTrue(refusal.getMessage().contains("absent"));
-    assertThrows(SQLException.class, () -> DriverManager.getConnection(server + database, "root", "wrong"));
+    assertThrows(SQLException.class, () -> DriverManager.getConnection(server + database + options, "root", "wrong"));
   }
 }

@@ -2,7 +2,7 @@ import java.sql.*;
 
 class RestTest extends DriverContract {
   RestTest() {
-    super("TAOS-RS", "api_jdbc_rest");
+    super("TAOS-RS", "api_jdbc_rest", "");
   }
 
   /** Over REST the driver sends each row of a batch as a request. */

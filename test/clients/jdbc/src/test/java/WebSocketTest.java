@@ -4,6 +4,7 @@ import com.taosdata.jdbc.AbstractConnection;
 import com.taosdata.jdbc.enums.SchemalessProtocolType;
 import com.taosdata.jdbc.enums.SchemalessTimestampType;
 import com.taosdata.jdbc.ws.TSWSPreparedStatement;
+import java.io.ByteArrayInputStream;
 import java.math.BigInteger;
 import java.sql.*;
 import java.util.*;
@@ -11,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 class WebSocketTest extends DriverContract {
   WebSocketTest() {
-    super("TAOS-WS", "api_jdbc_ws");
+    super("TAOS-WS", "api_jdbc_ws", "");
   }
 
   @Override
@@ -60,6 +61,32 @@ class WebSocketTest extends DriverContract {
       insert.columnDataExecuteBatch();
     }
     assertEquals(Arrays.asList("5", null), column("SELECT i32 FROM typed WHERE site = '深圳' ORDER BY ts"));
+  }
+
+  @Test
+  void bindsBlobs() throws SQLException {
+    update("CREATE TABLE files (ts TIMESTAMP, content BLOB)");
+    byte[] content = new byte[100_000];
+    new Random(1).nextBytes(content);
+    try (PreparedStatement insert = connection.prepareStatement("INSERT INTO files VALUES (?, ?)")) {
+      insert.setTimestamp(1, new Timestamp(T0));
+      insert.setBlob(2, new ByteArrayInputStream(content));
+      assertEquals(1, insert.executeUpdate());
+    }
+    try (Statement statement = connection.createStatement()) {
+      ResultSet rows = statement.executeQuery("SELECT content FROM files");
+      assertTrue(rows.next());
+      assertArrayEquals(content, rows.getBytes(1));
+    }
+  }
+
+  @Test
+  void showsSubtableNamesInBiMode() throws SQLException {
+    try (Connection tool = DriverManager.getConnection(server + database + "?conmode=1", "root", "taosdata")) {
+      ResultSetMetaData meta = tool.createStatement().executeQuery("SELECT * FROM typed").getMetaData();
+      assertEquals("tbname", meta.getColumnLabel(meta.getColumnCount()));
+      assertTrue(column(tool.getMetaData().getColumns(database, null, "typed", null), "COLUMN_NAME").contains("tbname"));
+    }
   }
 
   @Test
