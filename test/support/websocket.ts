@@ -29,7 +29,8 @@ class SocketClient {
 
   ask(action, args = {}, id = ++this.#lastId) {
     this.tell(action, args, id);
-    return this.answerTo(action === 'fetch_block' ? 'block' : id);
+    // A block does not carry the id of its request.
+    return action === 'fetch_block' ? Promise.race([this.answerTo('block'), this.answerTo(id)]) : this.answerTo(id);
   }
 
   askBinary(action, target, ...body) {

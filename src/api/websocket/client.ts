@@ -1,14 +1,7 @@
 import type { Socket } from 'node:net';
-import type {
-  Backend,
-  Credentials,
-  Outcome,
-  ResultColumn,
-  ResultSet,
-  RowsAffected,
-  Session,
-} from '../../core/backend.js';
+import type { Backend, Credentials, ResultColumn, ResultSet, RowsAffected, Session } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
+import { isTemporary } from '../../core/failure-kinds.js';
 import type { Precision } from '../../core/time/precision.js';
 import type { Zone } from '../../core/time/zone.js';
 import { scannedKindOf } from '../../sql/insert/clauses.js';
@@ -21,6 +14,8 @@ import type { ApiOptions } from '../options.js';
 import { runInBiMode } from './bi/mode.js';
 import { Cursor } from './cursor.js';
 import { Handles } from './handles.js';
+import { Login } from './login.js';
+import { Permit } from './permit.js';
 import type { Statement } from './prepared/statement.js';
 import type { SocketShares } from './shares.js';
 import { malformed } from './wire/byte-reader.js';
@@ -31,9 +26,10 @@ export interface Query {
   readonly columns: readonly ResultColumn[];
   readonly precision: Precision;
   readonly cursor: Cursor;
+  readonly permit: Permit;
 }
 
-export interface Login {
+export interface Greeting {
   readonly credentials: Credentials;
   readonly database: string | undefined;
   readonly zone: Zone;
@@ -48,7 +44,7 @@ const OPENING_BYTES = 4096;
 export class Client {
   readonly backend: Backend;
   readonly options: ApiOptions;
-  readonly results: Handles<Cursor>;
+  readonly results: Handles<Query>;
   readonly statements: Handles<Statement>;
   database: string | undefined;
   zone: Zone;
@@ -59,8 +55,9 @@ export class Client {
   readonly #gone = new AbortController();
   /** The statements that the backend has not answered yet. */
   readonly #starting = new Set<AbortController>();
-  #credentials: Credentials | undefined;
-  #isBiTool = false;
+  #login: Login | undefined;
+  /** The backend, or what stands before it in BI mode. */
+  #runner: Pick<Backend, 'run'>;
 
   constructor(gateway: Gateway, socket: Socket, shares: SocketShares) {
     const { backend, options } = gateway;
@@ -69,6 +66,7 @@ export class Client {
     this.#shares = shares;
     this.#statementLimit = statementLimit(options.maxSQLLength);
     this.backend = backend;
+    this.#runner = backend;
     this.options = options;
     this.zone = options.timezone;
     this.results = new Handles('result', options.wsMaxHandles);
@@ -76,35 +74,39 @@ export class Client {
   }
 
   get user(): string | undefined {
-    return this.#credentials?.user;
+    return this.#login?.credentials.user;
   }
 
-  async logIn({ credentials, database, zone, isBiTool }: Login): Promise<void> {
-    if (this.#credentials !== undefined) throw malformed('duplicate connections');
+  async logIn({ credentials, database, zone, isBiTool }: Greeting): Promise<void> {
+    if (this.#login !== undefined) throw malformed('duplicate connections');
     await this.#gateway.authenticator.check(credentials, this.#socket);
+    const login = await Login.open(credentials, this.backend);
     if (database !== undefined) {
       await this.backend.run(Buffer.from(`USE ${quoteName(database)}`), this.#sessionOf(credentials));
     }
-    if (this.#credentials !== undefined) throw malformed('duplicate connections');
+    if (this.#login !== undefined) throw malformed('duplicate connections');
     this.#gone.signal.throwIfAborted();
-    this.#gone.signal.addEventListener('abort', this.#shares.sockets.take(credentials.user));
-    this.#credentials = credentials;
-    this.#isBiTool = isBiTool;
+    this.#gone.signal.addEventListener('abort', this.#shares.takeSocket(login.accountId));
+    this.#login = login;
+    if (isBiTool) this.#runner = { run: (statement, session) => runInBiMode(statement, this.backend, session) };
     this.database = database;
     this.zone = zone;
   }
 
   session(): Session {
-    if (this.#credentials === undefined) throw malformed('server not connected');
-    return this.#sessionOf(this.#credentials);
+    return this.#sessionOf(this.#loggedIn().credentials);
   }
 
-  /** A socket may outlive its user's password, so each statement and write is authenticated anew. */
+  /** Comes before each statement, write, and use of what the socket holds. See `Login.privileges`. */
+  async privileges(): Promise<string> {
+    const privileges = await this.#loggedIn().privileges();
+    this.#gone.signal.throwIfAborted();
+    return privileges;
+  }
+
   async checkedSession(): Promise<Session> {
-    const session = this.session();
-    await this.backend.authenticate(session.credentials);
-    session.signal.throwIfAborted();
-    return session;
+    await this.privileges();
+    return this.session();
   }
 
   checkLength(statementBytes: number): void {
@@ -118,17 +120,19 @@ export class Client {
     const query = new AbortController();
     // As in the store, a flood of queries must not shut writes out.
     const isWrite = scannedKindOf(statement) !== undefined;
-    const giveBack = isWrite ? undefined : this.#shares.takeQuery(this, this.session().credentials.user);
+    const giveBack = isWrite ? undefined : this.#shares.takeQuery(this, this.#loggedIn().accountId);
     let cursor: Cursor | undefined;
     this.#starting.add(query);
     try {
-      const outcome = await this.#start(statement, { ...(await this.checkedSession()), signal: query.signal });
+      const session = this.session();
+      const permit = new Permit(statement, session, await this.privileges());
+      const outcome = await this.#runner.run(statement, { ...session, signal: query.signal });
       if (outcome.kind === 'affected') {
         await this.#followUse(statement);
         return outcome;
       }
       cursor = await this.#open(outcome, query);
-      return { kind: 'rows', columns: outcome.columns, precision: outcome.precision, cursor };
+      return { kind: 'rows', columns: outcome.columns, precision: outcome.precision, cursor, permit };
     } finally {
       this.#starting.delete(query);
       if (cursor === undefined) giveBack?.();
@@ -139,25 +143,43 @@ export class Client {
   }
 
   /** Gives a query's rows an id to be fetched by. */
-  async keep({ cursor }: Query): Promise<number> {
+  async keep(query: Query): Promise<number> {
     try {
-      return this.results.add(cursor);
+      return this.results.add(query);
     } catch (error) {
-      await cursor.close();
+      await query.cursor.close();
       throw error;
     }
+  }
+
+  /** Takes a turn on a result. One that the user may no longer read is freed. */
+  useResult<Result>(id: number, work: (query: Query) => Result | Promise<Result>): Promise<Result> {
+    return this.results.use(id, async (query) => {
+      try {
+        await query.permit.check(await this.privileges(), this.#runner);
+      } catch (error) {
+        if (!isTemporary(error)) await this.freeResult(id);
+        throw error;
+      }
+      return work(query);
+    });
+  }
+
+  async freeResult(id: number): Promise<void> {
+    await this.results.remove(id)?.cursor.close();
   }
 
   /** Cancels what is running, and frees every result and statement. */
   async close(): Promise<void> {
     const reason = new SqlError('queryKilled', 'the client disconnected');
     for (const controller of [this.#gone, ...this.#starting]) controller.abort(reason);
-    const held = [...this.results.removeAll(), ...this.statements.removeAll()];
+    const held = [...this.results.removeAll().map(({ cursor }) => cursor), ...this.statements.removeAll()];
     await Promise.allSettled(held.map((item) => item.close()));
   }
 
-  #start(statement: Buffer, session: Session): Promise<Outcome> {
-    return this.#isBiTool ? runInBiMode(statement, this.backend, session) : this.backend.run(statement, session);
+  #loggedIn(): Login {
+    if (this.#login === undefined) throw malformed('server not connected');
+    return this.#login;
   }
 
   async #open(result: ResultSet, query: AbortController): Promise<Cursor> {

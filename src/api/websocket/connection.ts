@@ -7,7 +7,7 @@ import type { Load } from '../http/load.js';
 import type { Traffic } from '../metrics/traffic.js';
 import { isAction, perform } from './actions/index.js';
 import { Client } from './client.js';
-import { type GiveBack, partOf, type SocketShares, takeBoth } from './shares.js';
+import { partOfSocket, type SocketShares } from './shares.js';
 import { encodeAnswer, encodeFailure } from './wire/answer.js';
 import { parseBinaryRequest, parseTextRequest, type Request } from './wire/request.js';
 
@@ -31,7 +31,6 @@ export class Connection {
   readonly #load: Load;
   readonly #traffic: Traffic;
   readonly #client: Client;
-  readonly #shares: SocketShares;
   /** One read may bring thousands of messages. They wait here, and not among the server's running requests. */
   readonly #turns: Slots;
   readonly #pending = new Set<Promise<void>>();
@@ -42,8 +41,7 @@ export class Connection {
     this.#load = load;
     this.#traffic = gateway.traffic;
     this.#client = new Client(gateway, socket, shares);
-    this.#shares = shares;
-    this.#turns = new Slots(Math.min(MAX_PENDING, partOf('httpMaxRequests', 'socket', gateway.options)));
+    this.#turns = new Slots(Math.min(MAX_PENDING, partOfSocket(gateway.options.httpMaxRequests)));
 
     const limitStranger = (): void => {
       if (this.#client.user !== undefined) socket.off('data', limitStranger);
@@ -86,12 +84,12 @@ export class Connection {
     const started = performance.now();
     const nanoseconds = (): number => Math.round((performance.now() - started) * 1e6);
     let request: Request | undefined;
-    let release: GiveBack | undefined;
+    let release: (() => void) | undefined;
     let answer: Buffer | string | undefined;
     let code = 0;
     try {
       request = isBinary ? parseBinaryRequest(message) : parseTextRequest(message.toString());
-      if (!FREEING.has(request.action)) release = this.#admit();
+      if (!FREEING.has(request.action)) release = this.#load.admitMessage(this.#socket);
       answer = encodeAnswer(request, await perform(request, this.#client), nanoseconds());
     } catch (error) {
       const failure = error instanceof SqlError ? error : this.#fault(error, request);
@@ -106,15 +104,6 @@ export class Connection {
     const { log, logDetail } = this.#client.options;
     if (logDetail === 'problems') return;
     log.debug({ ...this.#details(request), code, ms: Math.round(ms) }, 'Request answered');
-  }
-
-  #admit(): GiveBack {
-    // Strangers are told apart by their addresses. No user's name has a colon.
-    const user = this.#client.user ?? `from: ${this.#socket.remoteAddress}`;
-    return takeBoth(
-      () => this.#load.admitMessage(this.#socket),
-      () => this.#shares.requests.take(user),
-    );
   }
 
   async #free(): Promise<void> {

@@ -41,10 +41,6 @@ export class Cursor {
     return cursor;
   }
 
-  get columnCount(): number {
-    return this.#types.length;
-  }
-
   async next(): Promise<RawBlock | undefined> {
     this.current = this.#blocks?.next().value;
     while (this.current === undefined) {

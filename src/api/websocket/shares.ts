@@ -1,94 +1,53 @@
 import { SqlError } from '../../core/errors.js';
+import { Holdings } from '../../core/shares.js';
 import type { ApiOptions } from '../options.js';
 
-/** The settings that all clients share, and what each of them counts. */
-const COUNTED = {
-  httpMaxConnections: 'sockets open',
-  httpMaxRequests: 'requests running',
-  maxQueries: 'statements running or results not freed',
-} as const;
+type GiveBack = () => void;
 
-type SharedLimit = keyof typeof COUNTED;
+export function partOfSocket(limit: number): number {
+  return Math.ceil(limit / 4);
+}
 
 /** Most installations have one user, whose part must be large. What it leaves is enough for the others. */
-const PARTS = { socket: 1 / 4, user: 3 / 4 } as const;
-
-export type GiveBack = () => void;
-
-type Holder = keyof typeof PARTS;
-
-export function partOf(limit: SharedLimit, holder: Holder, options: ApiOptions): number {
-  return Math.max(1, Math.floor(options[limit] * PARTS[holder]));
+function partOfUser(limit: number): number {
+  return Math.ceil((limit * 3) / 4);
 }
 
-/** Holds each socket, or all the sockets of each user, to a part of a shared limit. */
-export class Shares {
-  readonly #limit: SharedLimit;
-  readonly #holder: Holder;
-  readonly #part: number;
-  readonly #held = new Map<unknown, number>();
-
-  constructor(limit: SharedLimit, holder: Holder, options: ApiOptions) {
-    this.#limit = limit;
-    this.#holder = holder;
-    this.#part = partOf(limit, holder, options);
-  }
-
-  /** Counts one more for the holder, until the function that it returns is first called. */
-  take(holder: unknown): GiveBack {
-    const held = this.#held.get(holder) ?? 0;
-    if (held >= this.#part) {
-      const cause = `this ${this.#holder} has ${held} ${COUNTED[this.#limit]}`;
-      throw new SqlError('overloaded', `${cause}, which is all of a ${this.#holder}'s part of ${this.#limit}`);
-    }
-    this.#held.set(holder, held + 1);
-    let isHeld = true;
-    return () => {
-      if (isHeld) this.#giveBack(holder);
-      isHeld = false;
-    };
-  }
-
-  #giveBack(holder: unknown): void {
-    const left = (this.#held.get(holder) ?? 0) - 1;
-    if (left > 0) this.#held.set(holder, left);
-    else this.#held.delete(holder);
-  }
-}
-
-/** What keeps one careless client of a server's WebSockets from shutting out the rest. */
+/** Keeps one careless client of a server's WebSockets from taking all of a limit that everyone shares. */
 export class SocketShares {
-  readonly sockets: Shares;
-  readonly requests: Shares;
-  readonly #queriesOfSockets: Shares;
-  readonly #queriesOfUsers: Shares;
+  readonly #options: ApiOptions;
+  readonly #socketsByUser = new Holdings();
+  readonly #queriesByUser = new Holdings();
+  readonly #queriesBySocket = new WeakMap<object, number>();
 
   constructor(options: ApiOptions) {
-    this.sockets = new Shares('httpMaxConnections', 'user', options);
-    this.requests = new Shares('httpMaxRequests', 'user', options);
-    this.#queriesOfSockets = new Shares('maxQueries', 'socket', options);
-    this.#queriesOfUsers = new Shares('maxQueries', 'user', options);
+    this.#options = options;
+  }
+
+  takeSocket(user: string): GiveBack {
+    const held = this.#socketsByUser.of(user);
+    if (held >= partOfUser(this.#options.httpMaxConnections)) {
+      throw new SqlError('overloaded', `this user has ${held} sockets open, all of a user's part of httpMaxConnections`);
+    }
+    this.#socketsByUser.add(user, 1);
+    return () => this.#socketsByUser.add(user, -1);
   }
 
   takeQuery(socket: object, user: string): GiveBack {
-    return takeBoth(
-      () => this.#queriesOfSockets.take(socket),
-      () => this.#queriesOfUsers.take(user),
-    );
+    const { maxQueries } = this.#options;
+    checkQueries('socket', this.#queriesBySocket.get(socket) ?? 0, partOfSocket(maxQueries));
+    checkQueries('user', this.#queriesByUser.of(user), partOfUser(maxQueries));
+    const count = (change: number): void => {
+      this.#queriesBySocket.set(socket, (this.#queriesBySocket.get(socket) ?? 0) + change);
+      this.#queriesByUser.add(user, change);
+    };
+    count(1);
+    return () => count(-1);
   }
 }
 
-/** Takes both places or neither, and returns what gives both back. */
-export function takeBoth(takeFirst: () => GiveBack, takeSecond: () => GiveBack): GiveBack {
-  const giveBackFirst = takeFirst();
-  try {
-    const giveBackSecond = takeSecond();
-    return () => {
-      giveBackFirst();
-      giveBackSecond();
-    };
-  } catch (error) {
-    giveBackFirst();
-    throw error;
-  }
+function checkQueries(holder: 'socket' | 'user', held: number, part: number): void {
+  if (held < part) return;
+  const cause = `this ${holder} has ${held} statements running or results unfetched`;
+  throw new SqlError('overloaded', `${cause}, all of a ${holder}'s part of maxQueries; free those that are done`);
 }

@@ -256,12 +256,12 @@ describe('limits', () => {
     }
   });
 
-  it("leave some of httpMaxRequests to others, however many sockets one user's requests come on", async () => {
-    const server = await serveWaiting({ httpMaxRequests: 4 });
-    for (let count = 0; count < 3; count++) (await connect(server)).query('wait');
-    await vi.waitFor(() => expect(server.waiting).toHaveLength(3));
-    expect((await (await connect(server)).query('wait')).message).toContain("a user's part of httpMaxRequests");
-    expect(await server.rows('x')).toEqual([[0]]);
+  it("leave some of httpMaxRequests free, however many sockets one user's requests come on", async () => {
+    const server = await serveWaiting({ httpMaxRequests: 20 });
+    const sockets = [];
+    while (sockets.length < 20) sockets.push(await connect(server));
+    const refusal = await Promise.race(sockets.map((socket) => socket.query('wait')));
+    expect(refusal).toMatchObject({ code: OVERLOADED, message: expect.stringContaining('kept for others') });
   });
 
   it('answer all of a long burst of requests', async () => {

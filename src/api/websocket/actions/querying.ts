@@ -20,17 +20,17 @@ export const queryingActions: Actions = {
 
     async fetch_block({ args }, client) {
       const resultId = args.id('id');
-      const block = await client.results.use(resultId, (cursor) => cursor.current);
+      const block = await client.useResult(resultId, ({ cursor }) => cursor.current);
       if (block === undefined) throw malformed('fetch_block must follow a fetch that found rows');
       return { kind: 'block', resultId, block: block.bytes };
     },
 
     async num_fields({ args }, client) {
-      return json({ num_fields: await client.results.use(args.id('result_id'), (cursor) => cursor.columnCount) });
+      return json({ num_fields: await client.useResult(args.id('result_id'), ({ columns }) => columns.length) });
     },
 
     async free_result({ args }, client) {
-      await client.results.remove(args.id('id'))?.close();
+      await client.freeResult(args.id('id'));
       return NO_ANSWER;
     },
   },
@@ -74,13 +74,13 @@ async function query(statement: Buffer, requestId: bigint, client: Client): Prom
 
 /** The end of the rows frees the result, and so does a failure. */
 function nextBlock(id: number, client: Client): Promise<RawBlock | undefined> {
-  return client.results.use(id, async (cursor) => {
+  return client.useResult(id, async ({ cursor }) => {
     let block: RawBlock | undefined;
     try {
       block = await cursor.next();
       return block;
     } finally {
-      if (block === undefined) await client.results.remove(id)?.close();
+      if (block === undefined) await client.freeResult(id);
     }
   });
 }

@@ -15,7 +15,10 @@ export function onStatement<R extends Request>(
 ): (request: R, client: Client) => Promise<Answer> {
   return async (request, client) => {
     const id = statementIdOf(request);
-    const fields = await client.statements.use(id, (statement) => work(statement, request, client));
+    const fields = await client.statements.use(id, async (statement) => {
+      statement.notePrivileges(await client.privileges());
+      return work(statement, request, client);
+    });
     return json({ stmt_id: id, ...fields });
   };
 }
@@ -52,6 +55,6 @@ export async function execute(statement: Statement): Promise<Fields> {
 }
 
 export async function takeResult(statement: Statement, client: Client, idField: string): Promise<Fields> {
-  const query = statement.takeResult();
-  return { [idField]: await client.keep(query), ...descriptionOf(query.columns, query.precision) };
+  const id = await client.keep(statement.takeResult());
+  return client.useResult(id, ({ columns, precision }) => ({ [idField]: id, ...descriptionOf(columns, precision) }));
 }

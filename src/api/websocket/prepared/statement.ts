@@ -24,6 +24,7 @@ export class Statement {
   readonly #client: Client;
   #prepared: PreparedInsert | PreparedText | Unusable | undefined;
   #result: Query | undefined;
+  #privileges: string | undefined;
 
   constructor(client: Client) {
     this.#client = client;
@@ -37,6 +38,12 @@ export class Statement {
 
   get takesRows(): boolean {
     return this.#prepared?.kind !== 'text';
+  }
+
+  /** What was learnt of tables under other privileges is asked anew. */
+  notePrivileges(privileges: string): void {
+    if (privileges !== this.#privileges && this.#prepared?.kind === 'insert') this.#prepared.forgetLayouts();
+    this.#privileges = privileges;
   }
 
   /** What is wrong with the text is thrown when `prepared` is read. */
@@ -74,9 +81,8 @@ export class Statement {
     const { prepared } = this;
     await this.#closeResult();
     if (prepared.kind === 'insert') {
-      const session = await this.#client.checkedSession();
       this.boundBytes = 0;
-      return (await prepared.execute(session)).rowCount;
+      return (await prepared.execute(this.#client.session())).rowCount;
     }
     const outcome = await this.#client.run(prepared.text());
     if (outcome.kind === 'affected') return outcome.rowCount;
