@@ -19,7 +19,9 @@ export function runDelete(
     if (relation.kind !== 'stored') {
       throw new SqlError('invalidOperation', `\`${name.name}\` is not a table of stored rows`, name.span.start);
     }
-    const { plan, table, environment } = analyzeDelete(relation, where, requestOf(text, context));
+    const { plan, table, environment, readsValues } = analyzeDelete(relation, where, requestOf(text, context));
+    // The count of rows, or an error that quotes a value, would tell what the condition read.
+    if (readsValues) context.relations.resolve(name, 'read');
     const keyColumns = table.columns.slice(0, relation.table.hasCompositeKey ? 2 : 1);
     const names = new Map([
       [table.subtableId, SUBTABLE_ID],

@@ -5,7 +5,9 @@ import type { DataType } from '../../core/types.js';
 import type { Expression, Query } from '../parse/query-tree.js';
 import type { Column, Expr } from '../plan/expr.js';
 import type { Plan, Sort, StoredColumns } from '../plan/plan.js';
+import { subtableColumns } from '../plan/scans.js';
 import type { Environment } from '../plan/signature.js';
+import { columnsIn } from '../plan/traverse.js';
 import { Analysis, type QueryContext, type Surroundings } from './analysis.js';
 import { checkConversion } from './cast.js';
 import { asColumns, extended } from './computed.js';
@@ -54,17 +56,24 @@ export function analyzeStatement(query: Query, request: Request, destination?: D
   });
 }
 
-/** The rows that a DELETE's condition selects. */
+/** The rows that a DELETE's condition selects, and whether it reads more of them than their time and their subtable. */
 export function analyzeDelete(
   relation: StoredRelation,
   where: Expression | undefined,
   request: Request,
-): { readonly plan: Plan; readonly table: StoredColumns; readonly environment: Environment } {
+): {
+  readonly plan: Plan;
+  readonly table: StoredColumns;
+  readonly environment: Environment;
+  readonly readsValues: boolean;
+} {
   return inFinestPrecision(request, relation.database.precision, (context) => {
     const rows = storedRows(relation, relation.name, context.analysis);
     const condition = where && bindCondition(where, rowScope(rows, 'WHERE', context));
     const table = rows.tables[0].stored as StoredColumns;
-    return { plan: filtered(rows.plan, condition), table, environment: context.analysis.environment };
+    const visible = [rows.time, ...subtableColumns(table)];
+    const readsValues = columnsIn(condition ? [condition] : []).some((column) => !visible.includes(column));
+    return { plan: filtered(rows.plan, condition), table, environment: context.analysis.environment, readsValues };
   });
 }
 
