@@ -2,9 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { ApiOptions, LogDetail, TlsIdentity } from '../api/options.js';
 import { type Settings, SettingsError } from '../config/settings.js';
-import { timeZone } from '../config/values.js';
 import type { Log } from '../core/log.js';
-import { Zone } from '../core/time/zone.js';
+import { systemZone } from './system-zone.js';
 
 const HTTP_PORT_OFFSET = 11;
 
@@ -12,7 +11,7 @@ const HTTP_PORT_OFFSET = 11;
 export function apiOptionsOf(settings: Settings, log: Log): ApiOptions {
   return {
     ...settings,
-    httpPort: settings.httpPort ?? settings.serverPort + HTTP_PORT_OFFSET,
+    httpPort: httpPortOf(settings),
     timezone: settings.timezone ?? systemZone(),
     tls: readTlsIdentity(settings),
     logDetail: logDetailOf(settings),
@@ -26,9 +25,8 @@ export function logDetailOf({ httpDebugFlag }: Settings): LogDetail {
   return httpDebugFlag & 4 ? 'requests' : 'problems';
 }
 
-function systemZone(): Zone {
-  const detected = Intl.DateTimeFormat().resolvedOptions().timeZone ?? '';
-  return timeZone.parse(process.env.TZ ?? '') ?? Zone.named(detected) ?? Zone.fixed(-new Date().getTimezoneOffset());
+export function httpPortOf({ httpPort, serverPort }: Settings): number {
+  return httpPort ?? serverPort + HTTP_PORT_OFFSET;
 }
 
 function readTlsIdentity({ httpsCertFile, httpsKeyFile }: Settings): TlsIdentity | undefined {

@@ -51,6 +51,17 @@ describe('3.x REST', () => {
     ]);
   });
 
+  test("one request's spelling of a zone does not become that of others", async () => {
+    const link = await startLink(upstream);
+    const sent = [];
+    link.server.on('request', ({ url }) => sent.push(/conn_tz=([^&]+)/.exec(decodeURIComponent(url))?.[1]));
+    const gateway = await startGateway({ upstream: link.url });
+    for (const conn_tz of ['europe/lisbon', 'Europe/Lisbon', 'us/hawaii', 'US/Hawaii']) {
+      await gateway.with({ params: { conn_tz } }).answer('SELECT 1');
+    }
+    expect(sent.filter(Boolean)).toEqual(['Europe/Lisbon', 'Europe/Lisbon', 'us/hawaii', 'US/Hawaii']);
+  });
+
   test('keeps restfulRowLimit', async () => {
     expect(await (await startGateway({ restfulRowLimit: 2 })).rows(ALL)).toHaveLength(2);
   });

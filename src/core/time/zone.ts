@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { FixedOffsetZone, IANAZone, type Zone as LuxonZone } from 'luxon';
 import { SECONDS_PER_DAY } from './precision.js';
 
@@ -16,34 +17,49 @@ const MAX_CACHED_DAYS = 100_000;
 /** The range of a JavaScript date, which the zone rules are asked with, less a margin. */
 const MAX_SECONDS = 8.6e12;
 
+/** Node also knows names that IANA does not, and takes BST for Bangladesh's. These are IANA's of three letters. */
+const SHORT_NAMES = /^(?:CET|EET|EST|GMT|HST|MET|MST|PRC|ROC|ROK|UCT|UTC|WET)$/i;
+const DOUBTFUL_NAMES = /^(?:[a-z]{3}$|SystemV\/|[^a-z])/i;
+const MAX_SPELLINGS = 2000;
+
 /** A time zone. All times are whole seconds: since 1970 in UTC, or, when "local", as if the wall clock were UTC. */
 export class Zone {
   static readonly UTC = new Zone('UTC', FixedOffsetZone.utcInstance);
+  /** By the name that Node prefers, in small letters. */
   static readonly #known = new Map<string, Zone>([['utc', Zone.UTC]]);
+  static readonly #bySpelling = new LRUCache<string, Zone>({ max: MAX_SPELLINGS });
 
   /** The offset of a zone that never changes it. */
   readonly fixedOffset: number | undefined;
   readonly #rules: LuxonZone;
-  readonly #days = new Map<number, DayOffsets>();
+  readonly #days: Map<number, DayOffsets>;
 
   private constructor(
     readonly name: string,
     rules: LuxonZone,
+    days = new Map<number, DayOffsets>(),
   ) {
+    this.#days = days;
     this.#rules = rules;
     const neverChanges = rules.isUniversal || /^(etc\/.*|gmt|uct|zulu|universal)$/i.test(name);
     this.fixedOffset = neverChanges ? this.#askRules(0) : undefined;
   }
 
-  /** An IANA zone such as `Europe/Berlin`, or one made by `Zone.fixed`. */
+  /** An IANA zone such as `Europe/Berlin`, in any case, or one made by `Zone.fixed`. */
   static named(name: string): Zone | undefined {
-    const key = name.toLowerCase();
-    let zone = Zone.#known.get(key);
-    if (zone === undefined && /^[a-z]/.test(key) && IANAZone.isValidZone(name)) {
-      zone = new Zone(name, IANAZone.create(name));
-      Zone.#known.set(key, zone);
-    }
-    return zone;
+    const zone = Zone.#known.get(name.toLowerCase()) ?? Zone.#bySpelling.get(name);
+    if (zone !== undefined) return zone;
+    const preferredName = preferredNameOf(name);
+    if (preferredName === undefined) return undefined;
+
+    const key = preferredName.toLowerCase();
+    const preferred = Zone.#known.get(key) ?? new Zone(preferredName, IANAZone.create(preferredName));
+    Zone.#known.set(key, preferred);
+    if (key === name.toLowerCase()) return preferred;
+    // Node cannot say how another name of a zone is spelled, so one caller's spelling must not become everyone's.
+    const alias = new Zone(name, preferred.#rules, preferred.#days);
+    Zone.#bySpelling.set(name, alias);
+    return alias;
   }
 
   /** A zone that is always so many minutes east of UTC. It is named in the POSIX way: `UTC-8` is east. */
@@ -93,5 +109,14 @@ export class Zone {
       else high = middle;
     }
     return { before, changesAt: high, after };
+  }
+}
+
+function preferredNameOf(name: string): string | undefined {
+  if (DOUBTFUL_NAMES.test(name) && !SHORT_NAMES.test(name)) return undefined;
+  try {
+    return new Intl.DateTimeFormat('en-US', { timeZone: name }).resolvedOptions().timeZone;
+  } catch {
+    return undefined;
   }
 }
