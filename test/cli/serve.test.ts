@@ -40,3 +40,11 @@ test('SIGTERM lets a running write finish, and the next start has its row', asyn
   const restarted = await startProcess({ dataDir: server.dataDir });
   expect(await restarted.rows('SELECT v FROM power.t')).toEqual([[7]]);
 });
+
+test('a Node.js that lacks what the server needs is told so', async () => {
+  const preload = join(folderForTest(), 'older.cjs');
+  writeFileSync(preload, "delete require('node:zlib').crc32;");
+  const run = spawnTidegate(['serve', '--http-port=0'], { env: { NODE_OPTIONS: `--require ${preload}` } });
+  expect(await run.exited).toBe(1);
+  expect(run.output).toMatch(/^tidegate: Node.js .* is too old/);
+});
