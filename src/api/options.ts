@@ -1,5 +1,6 @@
 import type { Log } from '../core/log.js';
 import type { Zone } from '../core/time/zone.js';
+import type { NamingSettings } from './collectors/naming.js';
 import type { AuthorizationProvider } from './nsdb/authorization.js';
 
 export type LogDetail = 'problems' | 'requests' | 'statements';
@@ -10,7 +11,7 @@ export interface TlsIdentity {
 }
 
 /** What the protocols need to know. Most are settings of the same name. */
-export interface ApiOptions {
+export interface ApiOptions extends NamingSettings {
   readonly httpHost: string;
   readonly httpPort: number;
   readonly tls: TlsIdentity | undefined;

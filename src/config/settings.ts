@@ -1,4 +1,15 @@
-import { integer, origins, seconds, serverUrls, text, timeZone, toggle, type ValueKind } from './values.js';
+import {
+  columnName,
+  delimiter,
+  integer,
+  origins,
+  seconds,
+  serverUrls,
+  text,
+  timeZone,
+  toggle,
+  type ValueKind,
+} from './values.js';
 
 export interface Setting<T, Default extends T | undefined = T | undefined> {
   readonly kind: ValueKind<T>;
@@ -68,6 +79,10 @@ export const SETTINGS = {
 
   smlAutoCreateDB: setting(toggle, false, 'create the database that a collector writes to, if it is missing'),
   smlMaxBodySize: setting(integer(1024, 256 * MIB), 16 * MIB, "longest body of a collector's request, in bytes"),
+  smlChildTableName: optional(columnName, "tag whose value names a point's subtable"),
+  smlAutoChildTableNameDelimiter: optional(delimiter, "name a point's subtable by its tags' values, with this between"),
+  smlTsDefaultName: setting(columnName, '_ts', 'timestamp column of the supertables that points create'),
+  smlTagName: setting(columnName, '_tag_null', 'tag of a supertable whose points have none'),
 
   anonymousUser: optional(text('user'), "user of requests to NSDb's and BigObject's APIs that bring no credentials"),
   anonymousPassword: optional(text('password'), "anonymousUser's password, which only a TDengine cluster needs"),

@@ -14,6 +14,20 @@ export function text(placeholder: string): ValueKind<string> {
   return { placeholder: `<${placeholder}>`, expected: 'not empty', parse: (value) => value || undefined };
 }
 
+const MAX_COLUMN_NAME_BYTES = 64;
+
+export const columnName: ValueKind<string> = {
+  placeholder: '<name>',
+  expected: `a name of 1 to ${MAX_COLUMN_NAME_BYTES} bytes`,
+  parse: (value) => (value !== '' && Buffer.byteLength(value) <= MAX_COLUMN_NAME_BYTES ? value : undefined),
+};
+
+export const delimiter: ValueKind<string> = {
+  placeholder: '<text>',
+  expected: 'some characters other than @, # and blanks',
+  parse: (value) => (/^[^@#\s]+$/.test(value) ? value : undefined),
+};
+
 export function integer(min: number, max: number): ValueKind<number> {
   return {
     placeholder: '<number>',

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -53,8 +54,11 @@ async function startPrometheus(configure) {
   };
 }
 
-function remote(route) {
-  return { url: `${server.url}/prometheus/v1/${route}/prom`, basic_auth: { username: 'root', password: 'taosdata' } };
+function remote(route, database = 'prom') {
+  return {
+    url: `${server.url}/prometheus/v1/${route}/${database}`,
+    basic_auth: { username: 'root', password: 'taosdata' },
+  };
 }
 
 test('what one Prometheus writes, another reads back', async () => {
@@ -79,4 +83,35 @@ test('what one Prometheus writes, another reads back', async () => {
     expect(expected).not.toEqual([]);
     await expect.poll(() => askReader(query, time), PATIENCE).toEqual(expected);
   }
+});
+
+test('good samples are kept beside a bad series, and a series that has ended is not counted', async () => {
+  const db = await server.createDatabase('mixed');
+  const page = ['steady 1', `oversized{text="${'x'.repeat(5000)}"} 1`, 'room{name="a"} 1', 'room{name="b"} 1'];
+  const exporter = createHttpServer((_, response) => {
+    response.setHeader('Content-Type', 'text/plain; version=0.0.4').end(`${page.join('\n')}\n`);
+  });
+  await once(exporter.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => exporter.close());
+  const askWriter = await startPrometheus(() => ({
+    global: { scrape_interval: '1s' },
+    scrape_configs: [{ job_name: 'plant', static_configs: [{ targets: [`127.0.0.1:${exporter.address().port}`] }] }],
+    remote_write: [{ ...remote('remote_write', 'mixed'), queue_config: { batch_send_deadline: '500ms' } }],
+  }));
+  const reading = { ...remote('remote_read', 'mixed'), read_recent: true };
+  const askReader = await startPrometheus(() => ({ remote_read: [reading] }));
+
+  const steady = () =>
+    db.rows("SELECT CAST(ts AS BIGINT) FROM metrics WHERE labels->'__name__' = 'steady' ORDER BY ts");
+  await expect.poll(async () => (await steady()).length, PATIENCE).toBeGreaterThan(2);
+  page.pop();
+  const before = (await steady()).length;
+  await expect.poll(async () => (await steady()).length, PATIENCE).toBeGreaterThan(before + 4);
+  const time = (await steady()).at(-2)[0] / 1000;
+
+  expect(await askWriter('sum(room)', time)).toMatchObject([{ value: [time, '1'] }]);
+  for (const query of ['steady[5m]', 'sum(room)']) {
+    await expect.poll(() => askReader(query, time), PATIENCE).toEqual(await askWriter(query, time));
+  }
+  expect(server.log.entries.at(-1)).toMatchObject({ cause: expect.stringContaining('oversized') });
 });

@@ -59,6 +59,14 @@ export function useServer(settings = {}) {
   return server;
 }
 
+/** As `useServer`, for settings that are not known until the hooks before it have run. */
+export function useLaterServer(settingsOf) {
+  const server = new TestServer({});
+  beforeAll(() => server.start(settingsOf()).then(() => undefined));
+  afterAll(() => server.dispose());
+  return server;
+}
+
 /** A server for the running test alone. */
 export function startServer(settings = {}) {
   const server = new TestServer(settings);

@@ -7,6 +7,8 @@ import type { Gateway, HttpContext } from '../gateway.js';
 import { JSON_HEADERS } from '../http/answer.js';
 import { Refusal } from '../http/refusal.js';
 import { sessionOf } from '../http/session.js';
+import { type Refusals, RefusedPoints } from './refusals.js';
+import { badPoint } from './series.js';
 
 const MAX_TTL_DAYS = 2 ** 31 - 1;
 
@@ -44,6 +46,24 @@ export async function destinationOf(
   };
 }
 
+/**
+ * A collector never sends a batch again after a 400, so one bad point must not cost the others. As in InfluxDB, `write`
+ * stores the good ones and resolves to their number, and the request then fails if there were any bad ones.
+ */
+export async function withPartialWrite(
+  c: HttpContext,
+  { traffic }: Gateway,
+  write: (refusals: Refusals) => Promise<number>,
+): Promise<void> {
+  const refusals = new RefusedPoints();
+  const stored = await write(refusals);
+  const { count: refused, firstReason: cause } = refusals;
+  if (refused === 0) return;
+  traffic.refusedPoints += refused;
+  c.get('requestLog').warn({ refused, stored, cause }, 'Points were refused');
+  throw badPoint(`partial write: ${refused} of ${refused + stored} points refused; the first is ${cause}`);
+}
+
 export function badParameter(message: string): Refusal {
   return new Refusal(400, 'badRequest', message);
 }
@@ -56,12 +76,13 @@ export function answerFailure(
 ): Response {
   const failure = c.get('requestLog').failure(error);
   const status = statusOf(failure);
-  const headers = status === 429 || status === 503 ? { ...JSON_HEADERS, 'Retry-After': '1' } : JSON_HEADERS;
+  const headers = status === 503 ? { ...JSON_HEADERS, 'Retry-After': '1' } : JSON_HEADERS;
   return new Response(JSON.stringify(bodyOf(status, failure.message)), { status, headers });
 }
 
 function statusOf(failure: SqlError): ContentfulStatusCode {
-  if (failure instanceof Refusal) return failure.status;
+  // Collectors drop a batch after a 429, as after any 4xx.
+  if (failure instanceof Refusal) return failure.status === 429 ? 503 : failure.status;
   if (isLoginFailure(failure)) return 401;
   if (isTemporary(failure)) return 503;
   return STATUSES.find(([, reasons]) => isAnyOf(failure, reasons))?.[0] ?? 500;

@@ -1,12 +1,13 @@
-import type { NamedBatch, TableWrite } from '../../core/backend.js';
+import type { NamedBatch } from '../../core/backend.js';
 import { type Vector, vectorOf } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
 import { type Precision, TICKS_PER_SECOND } from '../../core/time/precision.js';
-import { type DataType, TIMESTAMP } from '../../core/types.js';
+import { TIMESTAMP } from '../../core/types.js';
 import { VectorBuilder } from '../../core/vector-builder.js';
-import { badPoint, type Cell, checkCellNames, type Series } from './series.js';
-
-const TIMESTAMP_COLUMN = '_ts';
+import type { NamingSettings } from './naming.js';
+import type { PointWrite } from './point-write.js';
+import type { Refusals } from './refusals.js';
+import { badPoint, type Cell, checkCellNames, type Series, signatureOf } from './series.js';
 
 /** More would not fit a supertable. */
 const MAX_NAMES = { tag: 128, field: 4094 };
@@ -15,7 +16,11 @@ const MAX_GROUPS = 20_000;
 
 type Role = keyof typeof MAX_NAMES;
 
-type GroupWrite = Required<Pick<TableWrite, 'rows' | 'subtables' | 'placeOf'>>;
+/** How one request's points are taken. */
+export interface Reading {
+  readonly naming: NamingSettings;
+  readonly refusals: Refusals;
+}
 
 /** What one request has written to a subtable so far. */
 interface Subtable {
@@ -28,7 +33,10 @@ interface Subtable {
   indexInGroup: number;
 }
 
-/** The points of one measurement that have the same fields. A field that a point leaves out must keep its value. */
+/**
+ * The points of one measurement that have the same fields, and one type for each name. A field that a point leaves out
+ * must keep its value.
+ */
 export class FieldGroup {
   readonly timestamps = new VectorBuilder(TIMESTAMP);
   readonly fields: ReadonlyMap<string, VectorBuilder>;
@@ -57,14 +65,15 @@ export class FieldGroup {
     this.#lines.push(line);
   }
 
-  finish(precision: Precision, unit: string): GroupWrite {
+  finish({ precision, unit, reading }: Points): Omit<PointWrite, 'database' | 'table'> {
     const series = [...this.#subtables.keys()].map((subtable) => subtable.series);
-    const builders = [[TIMESTAMP_COLUMN, this.timestamps] as const, ...this.fields];
+    const builders = [[reading.naming.smlTsDefaultName, this.timestamps] as const, ...this.fields];
     const fields = builders.map(([name, { type }]) => ({ name, type }));
     const columns = builders.map(([, builder]) => builder.finish());
     return {
       rows: { rowCount: this.#lines.length, fields, columns, precision },
       subtables: { names: series.map(({ name }) => name), tags: tagsOf(series), ofRow: Uint32Array.from(this.#ofRow) },
+      positions: this.#lines,
       placeOf: (row) => `${unit} ${this.#lines[row]}`,
     };
   }
@@ -75,22 +84,21 @@ export class Measurement {
   readonly groups: FieldGroup[] = [];
   readonly #groupsByFields = new Map<string, FieldGroup>();
   readonly #subtables = new Map<string, Subtable>();
-  readonly #declared = new Map<string, { readonly role: Role; readonly type: DataType }>();
+  readonly #names: Readonly<Record<Role, Set<string>>> = { tag: new Set(), field: new Set() };
   readonly #tagShapes = new Set<string>();
-  readonly #counts = { tag: 0, field: 0 };
 
-  constructor() {
-    this.#declared.set(TIMESTAMP_COLUMN, { role: 'field', type: TIMESTAMP });
-  }
+  /** `countGroup` fails if the request may have no more. */
+  constructor(private readonly countGroup: () => void) {}
 
-  /** Starts a row in a group of these fields. The caller adds its timestamp and values. */
+  /** Starts a row in a group of these fields, or fails with nothing started. The caller adds its timestamp and values. */
   startRow(series: Series, fields: readonly Cell[], ms: number, line: number): FieldGroup {
     checkCellNames('column', fields);
-    this.#declare('field', fields);
-    const names = fields.map(({ name }) => name);
-    const key = names.sort().join('\0');
+    this.#countNames('field', fields);
+    const subtable = this.#subtableOf(series);
+    const key = `${fields.map(signatureOf).sort().join('\0')}\0\0${subtable.series.typedTags}`;
     let group = this.#groupsByFields.get(key);
     while (group === undefined || !this.startRowIn(group, series, ms, line)) {
+      this.countGroup();
       group = new FieldGroup(this.groups.length, fields);
       this.groups.push(group);
       this.#groupsByFields.set(key, group);
@@ -100,7 +108,7 @@ export class Measurement {
 
   /** Groups are written in order, so a row that may overwrite one of a later group cannot join: then this is false. */
   startRowIn(group: FieldGroup, series: Series, ms: number, line: number): boolean {
-    const subtable = this.#subtables.get(series.name) ?? this.#addSubtable(series);
+    const subtable = this.#subtableOf(series);
     // Timestamps less than a millisecond apart may be one in the database.
     if (group.index < subtable.highestGroup && ms < subtable.latestMs + 1) return false;
     subtable.highestGroup = Math.max(subtable.highestGroup, group.index);
@@ -109,26 +117,25 @@ export class Measurement {
     return true;
   }
 
+  #subtableOf(series: Series): Subtable {
+    return this.#subtables.get(series.name) ?? this.#addSubtable(series);
+  }
+
   #addSubtable(series: Series): Subtable {
-    if (!this.#tagShapes.has(series.shape)) this.#declare('tag', series.tags);
+    if (!this.#tagShapes.has(series.shape)) this.#countNames('tag', series.tags);
     this.#tagShapes.add(series.shape);
     const subtable = { series, latestMs: Number.NEGATIVE_INFINITY, highestGroup: 0, group: undefined, indexInGroup: 0 };
     this.#subtables.set(series.name, subtable);
     return subtable;
   }
 
-  #declare(role: Role, cells: readonly Cell[]): void {
-    for (const { name, type } of cells) {
-      const earlier = this.#declared.get(name);
-      if (earlier === undefined) {
-        if (++this.#counts[role] > MAX_NAMES[role]) {
-          throw badPoint(`a measurement has at most ${MAX_NAMES[role]} ${role}s`);
-        }
-        this.#declared.set(name, { role, type });
-      } else if (earlier.role !== role || earlier.type.name !== type.name) {
-        throw badPoint(`\`${name}\` cannot be a ${type.name} ${role}: it is a ${earlier.type.name} ${earlier.role}`);
-      }
+  #countNames(role: Role, cells: readonly Cell[]): void {
+    const names = this.#names[role];
+    const added = cells.filter(({ name }) => !names.has(name));
+    if (names.size + added.length > MAX_NAMES[role]) {
+      throw badPoint(`a measurement has at most ${MAX_NAMES[role]} ${role}s`);
     }
+    for (const { name } of added) names.add(name);
   }
 }
 
@@ -143,16 +150,15 @@ export class Points {
   constructor(
     readonly precision: Precision,
     readonly unit: string,
+    readonly reading: Reading,
   ) {
     this.ticksPerMs = Number(TICKS_PER_SECOND[precision]) / 1000;
   }
 
   add(series: Series, fields: readonly Cell[], ticks: bigint, line: number): FieldGroup {
     if (BigInt.asIntN(64, ticks) !== ticks) throw badPoint('the timestamp is out of range');
+    this.#refuseOwnNames(series, fields);
     const group = this.measurement(series.supertable).startRow(series, fields, Number(ticks) / this.ticksPerMs, line);
-    if (group.timestamps.length === 0 && ++this.#groupCount > MAX_GROUPS) {
-      throw badPoint(`a request has at most ${MAX_GROUPS} different sets of fields; send smaller batches`);
-    }
     group.timestamps.add(ticks);
     for (const { name, value } of fields) group.fields.get(name)?.add(value);
     return group;
@@ -161,24 +167,38 @@ export class Points {
   measurement(supertable: string): Measurement {
     let measurement = this.#measurements.get(supertable);
     if (measurement === undefined) {
-      measurement = new Measurement();
+      measurement = new Measurement(() => this.#countGroup());
       this.#measurements.set(supertable, measurement);
     }
     return measurement;
   }
 
-  /** Puts the point's place before the reason for which it was refused. */
-  refusedAt(line: number, error: unknown): unknown {
-    return error instanceof SqlError ? badPoint(`${this.unit} ${line}: ${error.message}`) : error;
+  /** Leaves out a point whose reading failed, unless the failure is ours. */
+  refuse(line: number, error: unknown): void {
+    if (!(error instanceof SqlError)) throw error;
+    this.reading.refusals.add(line, `${this.unit} ${line}: ${error.message}`);
   }
 
-  writes(database: string, ttlDays: number | undefined): TableWrite[] {
+  writes(database: string, ttlDays: number | undefined): PointWrite[] {
     return [...this.#measurements].flatMap(([table, { groups }]) => {
       return groups.map((group) => {
-        const { subtables, ...rest } = group.finish(this.precision, this.unit);
+        const { subtables, ...rest } = group.finish(this);
         return { ...rest, database, table, subtables: { ...subtables, ttlDays } };
       });
     });
+  }
+
+  #refuseOwnNames({ tags }: Series, fields: readonly Cell[]): void {
+    const { smlTsDefaultName, smlTagName } = this.reading.naming;
+    for (const { name } of fields) {
+      if (name === smlTsDefaultName) throw badPoint(`\`${name}\` cannot be a field: it is the timestamp`);
+      if (name === smlTagName && tags.length === 0) throw badPoint(`\`${name}\` cannot be a field: it is the tag`);
+    }
+  }
+
+  #countGroup(): void {
+    if (++this.#groupCount <= MAX_GROUPS) return;
+    throw badPoint(`a request has at most ${MAX_GROUPS} different sets of fields; send smaller batches`);
   }
 }
 

@@ -1,92 +1,92 @@
-import type { NamedBatch, TableWrite } from '../../core/backend.js';
+import type { NamedBatch } from '../../core/backend.js';
 import type { Vector } from '../../core/batch.js';
 import { isMissingTable } from '../../core/failure-kinds.js';
-import { type DataType, hasDeclaredLength, spellType } from '../../core/types.js';
+import { hasDeclaredLength, nchar, spellType } from '../../core/types.js';
 import { quoteName } from '../../sql/names.js';
 import { type Destination, qualifiedName } from '../destination/destination.js';
 import { describeTable } from '../destination/tables.js';
-import { badPoint } from './series.js';
+import { type Column, type Role, withoutMisfits } from './misfits.js';
+import type { PointWrite } from './point-write.js';
+import type { Refusals } from './refusals.js';
 
-type Role = 'COLUMN' | 'TAG';
-
-/** The most bytes that a value of each role may have. */
-const MAX_BYTES: Readonly<Record<Role, number>> = { COLUMN: 65_517, TAG: 16_382 };
-const BYTES_PER_NCHAR = 4;
 /** Lengths double up to here. Beyond, doubling would soon use up a row's 64 KB. */
 const MAX_DOUBLED_LENGTH = 1024;
-/** A supertable needs a tag, so a measurement without any gets this one. */
-const NO_TAG = '`_tag_null` NCHAR(1)';
 
-interface Column {
-  readonly name: string;
-  readonly role: Role;
-  /** As DESCRIBE shows it or, for a column that points need, with the length of their longest value. */
-  readonly type: DataType;
-}
-
-/** A column that points need, with the place of the first. */
-interface Need extends Column {
-  readonly place: string;
+export interface GrowthRules {
+  readonly refusals: Refusals;
+  /** A supertable needs a tag, so a measurement without any gets one of this name. */
+  readonly placeholderTag: string;
+  /** The column, if any, that a new supertable has as its second key. */
+  readonly key?: string;
 }
 
 export interface Growth {
   readonly statements: readonly string[];
-  /** The writes, with each timestamp under the name that its supertable has for it. */
-  readonly writes: readonly TableWrite[];
+  /** The points that will fit, with each timestamp under the name that its supertable has for it. */
+  readonly writes: readonly PointWrite[];
 }
 
-/**
- * Works out what the supertables lack. Every conflict is found here, before anything is changed.
- * `key` is the column, if any, that a new supertable has as its second key.
- */
+/** Works out what the supertables lack. Every conflict is found here, before anything is changed. */
 export async function planGrowth(
-  writes: readonly TableWrite[],
+  given: readonly PointWrite[],
   destination: Destination,
-  key?: string,
+  rules: GrowthRules,
 ): Promise<Growth> {
-  const statements: string[] = [];
-  const timestampNames = new Map<string, string>();
-  for (const [table, [timestamp, ...needs]] of needsOf(writes)) {
+  const growths: Growth[] = [];
+  for (const [table, ofTable] of bySupertable(given)) {
     const name = qualifiedName(destination, table);
     const columns = await columnsOf(table, destination);
-    timestampNames.set(table, (columns?.[0] ?? timestamp).name);
-    if (columns === undefined) statements.push(creation(name, [timestamp, ...needs], key));
-    else statements.push(...needs.flatMap((need) => alteration(name, table, need, columns) ?? []));
+    const named = columns === undefined ? ofTable : ofTable.map((write) => withTimestampName(write, columns[0].name));
+    const writes = withoutMisfits(named, columns ?? [], rules.refusals);
+    if (writes.length === 0) continue;
+    const needs = needsOf(writes);
+    const statements = columns
+      ? needs.flatMap((need) => alteration(name, need, columns))
+      : [creation(name, needs, rules)];
+    growths.push({ statements, writes });
   }
-  const renamed = writes.map((write) => {
-    const [timestamp, ...others] = write.rows.fields;
-    const fields = [{ ...timestamp, name: timestampNames.get(write.table) ?? timestamp.name }, ...others];
-    return { ...write, rows: { ...write.rows, fields } };
-  });
-  return { statements, writes: renamed };
+  return {
+    statements: growths.flatMap(({ statements }) => statements),
+    writes: growths.flatMap(({ writes }) => writes),
+  };
 }
 
-/** By supertable, in the order of their first use. */
-function needsOf(writes: readonly TableWrite[]): Map<string, Need[]> {
-  const tables = new Map<string, Map<string, Need>>();
-  for (const { table, rows, subtables, placeOf } of writes) {
-    const needs = tables.get(table) ?? new Map<string, Need>();
-    tables.set(table, needs);
-    const note = (role: Role, { fields, columns }: NamedBatch, rowOf: (index: number) => number): void => {
-      fields.forEach(({ name, type }, index) => {
-        const longest = longestOf(columns[index]);
-        if ((needs.get(name)?.type.length ?? -1) >= longest.length) return;
-        const place = placeOf?.(rowOf(longest.row)) ?? 'a point';
-        needs.set(name, { name, role, type: { ...type, length: longest.length }, place });
-      });
-    };
-    note('COLUMN', rows, (row) => row);
-    if (subtables !== undefined) note('TAG', subtables.tags, (subtable) => subtables.ofRow.indexOf(subtable));
+function bySupertable(writes: readonly PointWrite[]): Map<string, PointWrite[]> {
+  const tables = new Map<string, PointWrite[]>();
+  for (const write of writes) {
+    const ofTable = tables.get(write.table) ?? [];
+    ofTable.push(write);
+    tables.set(write.table, ofTable);
   }
-  return new Map([...tables].map(([table, needs]) => [table, [...needs.values()]]));
+  return tables;
 }
 
-function longestOf(vector: Vector): { readonly row: number; readonly length: number } {
-  let longest = { row: 0, length: 0 };
+function withTimestampName(write: PointWrite, name: string): PointWrite {
+  const [timestamp, ...others] = write.rows.fields;
+  return { ...write, rows: { ...write.rows, fields: [{ ...timestamp, name }, ...others] } };
+}
+
+/** In the order of their first use. */
+function needsOf(writes: readonly PointWrite[]): Column[] {
+  const needs = new Map<string, Column>();
+  const note = (role: Role, { fields, columns }: NamedBatch): void => {
+    fields.forEach(({ name, type }, index) => {
+      const length = Math.max(longestOf(columns[index]), needs.get(name)?.type.length ?? 0);
+      needs.set(name, { name, role, type: { ...type, length } });
+    });
+  };
+  for (const { rows, subtables } of writes) {
+    note('COLUMN', rows);
+    note('TAG', subtables.tags);
+  }
+  return [...needs.values()];
+}
+
+function longestOf(vector: Vector): number {
+  let longest = 0;
   if (vector.kind !== 'bytes') return longest;
   for (let row = 0; row + 1 < vector.offsets.length; row++) {
-    const length = vector.offsets[row + 1] - vector.offsets[row];
-    if (length > longest.length) longest = { row, length };
+    longest = Math.max(longest, vector.offsets[row + 1] - vector.offsets[row]);
   }
   return longest;
 }
@@ -104,31 +104,24 @@ async function columnsOf(table: string, destination: Destination): Promise<Colum
   }
 }
 
-function creation(name: string, needs: readonly Need[], key: string | undefined): string {
+function creation(name: string, needs: readonly Column[], { key, placeholderTag }: GrowthRules): string {
   const list = (role: Role): string => {
     const ofRole = needs.filter((need) => need.role === role);
     return ofRole.map((need) => definitionOf(need) + (need.name === key ? ' PRIMARY KEY' : '')).join(', ');
   };
-  return `CREATE STABLE IF NOT EXISTS ${name} (${list('COLUMN')}) TAGS (${list('TAG') || NO_TAG})`;
+  const tags = list('TAG') || definitionOf({ name: placeholderTag, role: 'TAG', type: nchar(0) });
+  return `CREATE STABLE IF NOT EXISTS ${name} (${list('COLUMN')}) TAGS (${tags})`;
 }
 
-function alteration(name: string, table: string, need: Need, columns: readonly Column[]): string | undefined {
+function alteration(name: string, need: Column, columns: readonly Column[]): string[] {
   const column = columns.find((candidate) => candidate.name === need.name);
-  if (column === undefined) return `ALTER STABLE ${name} ADD ${need.role} ${definitionOf(need)}`;
-  if (column.role !== need.role || column.type.name !== need.type.name) {
-    const spell = ({ role, type }: Column): string => `${type.name} ${role === 'TAG' ? 'tag' : 'field'}`;
-    throw badPoint(
-      `${need.place}: \`${need.name}\` cannot be a ${spell(need)}: in \`${table}\` it is a ${spell(column)}`,
-    );
-  }
+  if (column === undefined) return [`ALTER STABLE ${name} ADD ${need.role} ${definitionOf(need)}`];
   const fits = !hasDeclaredLength(need.type) || need.type.length <= column.type.length;
-  return fits ? undefined : `ALTER STABLE ${name} MODIFY ${need.role} ${definitionOf(need)}`;
+  return fits ? [] : [`ALTER STABLE ${name} MODIFY ${need.role} ${definitionOf(need)}`];
 }
 
 /** A text gets room to grow, so that not every longer value changes the schema. */
-function definitionOf({ name, role, type, place }: Need): string {
-  const max = Math.floor(MAX_BYTES[role] / (type.name === 'NCHAR' ? BYTES_PER_NCHAR : 1));
-  if (type.length > max) throw badPoint(`${place}: \`${name}\` has ${type.length} bytes, and may have ${max}`);
+function definitionOf({ name, type }: Column): string {
   const doubled = 2 ** (32 - Math.clz32(type.length));
   const length = type.length < MAX_DOUBLED_LENGTH ? doubled : type.length;
   return `${quoteName(name)} ${spellType({ ...type, length })}`;

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import { type FixedVector, type Value, vectorOf } from '../../core/batch.js';
 import { SqlError } from '../../core/errors.js';
 import { type DataType, nchar } from '../../core/types.js';
-import { checkName } from '../../sql/names.js';
+import { checkName, MAX_NAME_BYTES } from '../../sql/names.js';
 import { lowerAscii } from '../../sql/syntax/tokens.js';
+import type { NamingSettings } from './naming.js';
 
 /** A tag or a field of one point. Text is held as its UTF-8, and the type's length means nothing yet. */
 export interface Cell {
@@ -19,6 +20,8 @@ export interface Series {
   readonly tags: readonly Cell[];
   /** Equal for series whose tags have the same names and types. */
   readonly shape: string;
+  /** The same, of the tags that are not NCHAR. Series that agree in it cannot give one tag two types. */
+  readonly typedTags: string;
 }
 
 export const TEXT_TAG = nchar(0);
@@ -27,17 +30,41 @@ export function badPoint(reason: string): SqlError {
   return new SqlError('lineSyntax', reason);
 }
 
-/**
- * Names the subtable as TDengine does: after the tag `nameKey` where there is one, or else by a hash, for which the
- * measurement counts as it was `written`, with any backslashes.
- */
-export function seriesOf(measurement: string, given: readonly Cell[], nameKey?: string, written = measurement): Series {
+/** A hashed name counts the measurement as it was `written`, with any backslashes. */
+export function seriesOf(
+  measurement: string,
+  given: readonly Cell[],
+  naming: NamingSettings,
+  written = measurement,
+): Series {
   const supertable = tableNameOf(measurement);
   checkCellNames('tag', given);
-  const naming = given.find((tag) => tag.name === nameKey);
-  const tags = given.filter((tag) => tag !== naming);
-  const name = naming === undefined ? hashedName(written, tags) : tableNameOf(String(naming.value));
-  return { supertable, name, tags, shape: tags.map((tag) => `${tag.name}\0${tag.type.name}`).join('\0') };
+  const joined = joinedValuesOf(given, naming.smlAutoChildTableNameDelimiter);
+  const namingTag = joined === undefined ? given.find(({ name }) => name === naming.smlChildTableName) : undefined;
+  const chosen = namingTag === undefined ? joined : String(namingTag.value);
+  const tags = given.filter((tag) => tag !== namingTag);
+  return {
+    supertable,
+    name: chosen === undefined ? hashedName(written, tags) : tableNameOf(chosen),
+    tags,
+    shape: shapeOf(tags),
+    typedTags: shapeOf(tags.filter(({ type }) => type.name !== TEXT_TAG.name)),
+  };
+}
+
+export function signatureOf({ name, type }: Cell): string {
+  return `${name}\0${type.name}`;
+}
+
+function shapeOf(tags: readonly Cell[]): string {
+  return tags.map(signatureOf).join('\0');
+}
+
+/** Undefined where the values make no name, and the next rule applies. */
+function joinedValuesOf(tags: readonly Cell[], delimiter: string | undefined): string | undefined {
+  if (delimiter === undefined) return undefined;
+  const name = tags.map(({ value }) => String(value)).join(delimiter);
+  return name !== '' && Buffer.byteLength(name) <= MAX_NAME_BYTES.table ? name : undefined;
 }
 
 export function checkCellNames(kind: 'tag' | 'column', cells: readonly Cell[]): void {

@@ -1,23 +1,36 @@
-import type { TableWrite } from '../../core/backend.js';
 import type { ErrorName } from '../../core/errors.js';
 import { isAnyOf, isMissingTable } from '../../core/failure-kinds.js';
 import { inDatabase } from '../destination/databases.js';
 import { type Destination, rowsOf } from '../destination/destination.js';
+import { type Store, storeGoodPoints } from './partial-write.js';
+import type { PointWrite } from './point-write.js';
 import type { Points } from './points.js';
-import { planGrowth } from './schema-growth.js';
+import { ALL_OR_NOTHING } from './refusals.js';
+import { type GrowthRules, planGrowth } from './schema-growth.js';
 
 const MISFITS: readonly ErrorName[] = ['unknownColumn', 'unknownTag', 'valueTooLong', 'wrongValueType'];
 /** What a change of schema meets when another request has just made it. */
 const LOST_RACES: readonly ErrorName[] = ['duplicateColumn', 'columnExists', 'tagExists', 'invalidColumnChange'];
 const MAX_ATTEMPTS = 5;
 
-/** Stores all the points or none, and resolves to their number. */
+/** Resolves to the number of points stored. What becomes of bad ones is for the reading's `refusals` to say. */
 export function storePoints(points: Points, destination: Destination): Promise<number> {
-  return inDatabase(destination, (found) => writeGrowingSchema(points.writes(found.database, found.ttlDays), found));
+  const { refusals, naming } = points.reading;
+  return inDatabase(destination, (found) => {
+    const writes = points.writes(found.database, found.ttlDays);
+    const store: Store = (part, misfits) => {
+      return writeGrowingSchema(part, found, { refusals: misfits, placeholderTag: naming.smlTagName });
+    };
+    return refusals === ALL_OR_NOTHING ? store(writes, refusals) : storeGoodPoints(writes, store, found, refusals);
+  });
 }
 
 /** The schema nearly always fits, so it is not looked at until a write is refused. */
-async function writeGrowingSchema(given: readonly TableWrite[], destination: Destination): Promise<number> {
+async function writeGrowingSchema(
+  given: readonly PointWrite[],
+  destination: Destination,
+  rules: GrowthRules,
+): Promise<number> {
   let writes = given;
   for (let attempt = 1; ; attempt++) {
     try {
@@ -25,7 +38,7 @@ async function writeGrowingSchema(given: readonly TableWrite[], destination: Des
     } catch (error) {
       if (!mayFitOnceGrown(error, attempt)) throw error;
     }
-    const growth = await planGrowth(writes, destination);
+    const growth = await planGrowth(writes, destination, rules);
     writes = growth.writes;
     await changeSchema(growth.statements, destination);
   }

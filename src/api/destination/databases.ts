@@ -30,6 +30,21 @@ export async function precisionOf(destination: Destination): Promise<Precision> 
   throw new SqlError('databaseNotFound', `there is no database ${quoteName(database)} that holds tables`);
 }
 
+const MS_BY_UNIT: Readonly<Record<string, number>> = { d: 86_400_000, h: 3_600_000, m: 60_000 };
+
+/** A database's DURATION, and the age at which its rows expire. Undefined if the user sees no such database. */
+export async function periodsOf(destination: Destination): Promise<{ durationMs: number; keepMs: number } | undefined> {
+  const name = quoteString(destination.database);
+  const sql = `SELECT \`duration\`, \`keep\` FROM information_schema.ins_databases WHERE name = ${name}`;
+  const [periods] = await rowsOf(destination, sql);
+  if (periods === undefined) return undefined;
+  const [durationMs, keepMs] = periods.map((period) => {
+    const [, count, unit] = /(\d+)([dhm])$/.exec(String(period)) ?? [];
+    return Number(count) * MS_BY_UNIT[unit];
+  });
+  return { durationMs, keepMs };
+}
+
 /** TDengine's longest KEEP. */
 export const KEEP_FOREVER_DAYS = 365_000;
 

@@ -52,6 +52,11 @@ export class RequestLog {
     this.#statement = text;
   }
 
+  warn(details: object, message: string): void {
+    const client = this.#context.env.incoming.socket.remoteAddress;
+    this.#options.log.warn({ ...this.#details(), client, ...details }, message);
+  }
+
   /** Notes a failure, and returns what the client may be told of it. */
   failure(error: unknown): SqlError {
     const told = error instanceof SqlError ? error : this.#fault(error);

@@ -1,19 +1,15 @@
 import { LRUCache } from 'lru-cache';
 import { excerptOf } from '../../core/excerpt.js';
 import { now, type Precision } from '../../core/time/precision.js';
-import { readLines } from '../collectors/lines.js';
-import { Points } from '../collectors/points.js';
+import { indexOrEnd, type LineReader, nextUnescaped, readLines } from '../collectors/lines.js';
+import type { NamingSettings } from '../collectors/naming.js';
+import { Points, type Reading } from '../collectors/points.js';
 import { badPoint, type Cell, type Series, seriesOf, TEXT_TAG } from '../collectors/series.js';
 import { type Field, fieldOf } from '../collectors/typed-value.js';
 import { LineTemplate } from './line-template.js';
+import { endOfPoint } from './quoted-text.js';
 
 export type LinePrecision = 'ns' | 'u' | 'ms' | 's' | 'm' | 'h';
-
-export interface LineOptions {
-  readonly precision?: LinePrecision;
-  /** The tag whose value names the subtable. */
-  readonly tableNameKey?: string;
-}
 
 /** Each unit, as a number of ticks. */
 const UNITS: Readonly<Record<LinePrecision, readonly [ticks: number, Precision]>> = {
@@ -54,18 +50,24 @@ export function linePrecisionNamed(name: string | undefined): LinePrecision | un
 }
 
 /** Reads InfluxDB's line protocol, with TDengine's further types. */
-export async function readLineProtocol(body: Buffer, options: LineOptions): Promise<Points> {
-  const [ticksPerUnit, precision] = UNITS[options.precision ?? 'ns'];
-  const points = new Points(precision, 'line');
+export async function readLineProtocol(body: Buffer, reading: Reading, unit: LinePrecision = 'ns'): Promise<Points> {
+  const [ticksPerUnit, precision] = UNITS[unit];
+  const points = new Points(precision, 'line', reading);
   const templates = new Map<string, LineTemplate>();
   const arrival = now(precision);
   const view = new DataView(body.buffer, body.byteOffset, body.length);
   const shared = { bytes: body, view, ticksPerUnit, ticksPerMs: points.ticksPerMs };
 
-  await readLines(body, points, (start, end, line) => {
+  const { naming } = reading;
+  const namingKey = keyOf(naming);
+
+  /** Remembered, so that many lines without one do not each search the rest of the body. */
+  let space = -1;
+  const read: LineReader = (start, end, line) => {
     if (end - start > MAX_LINE_BYTES) throw badPoint(`a line has at most ${MAX_LINE_BYTES} bytes`);
-    const seriesEnd = endOfSeries(body, start, end);
-    const series = seriesAt(body, start, seriesEnd, options.tableNameKey);
+    if (space < start) space = indexOrEnd(body, SPACE, start);
+    const seriesEnd = endOfSeries(body, start, end, space);
+    const series = seriesAt(body, start, seriesEnd, naming, namingKey);
     if (templates.get(series.supertable)?.add(series, seriesEnd + 1, end, line)) return;
 
     const { fields, keys, rest } = readFields(body.toString('utf8', seriesEnd, end).trimStart());
@@ -75,32 +77,34 @@ export async function readLineProtocol(body: Buffer, options: LineOptions): Prom
     if (templates.size === 0) group.reserve(Math.ceil((ROOM_FOR_SHORTER_LINES * body.length) / (end - start)));
     const measurement = points.measurement(series.supertable);
     templates.set(series.supertable, new LineTemplate(measurement, group, fields, keys, shared));
-  });
+  };
+  await readLines(body, points, read, (start, end) => endOfPoint(body, start, end));
   return points;
 }
 
 /** The first space that no backslash escapes. */
-function endOfSeries(body: Buffer, start: number, end: number): number {
-  let at = body.indexOf(SPACE, start);
-  if (body[at - 1] === BACKSLASH) {
-    for (at = start; at < end && body[at] !== SPACE; ) at += body[at] === BACKSLASH ? 2 : 1;
-  }
-  if (at >= 0 && at < end) return at;
+function endOfSeries(body: Buffer, start: number, end: number, firstSpace: number): number {
+  const at = body[firstSpace - 1] === BACKSLASH ? nextUnescaped(body, SPACE, start, end) : firstSpace;
+  if (at < end) return at;
   throw badPoint('it has no fields; a line is measurement[,tag=value…] field=value[,field=value…] [timestamp]');
 }
 
-function seriesAt(body: Buffer, start: number, end: number, nameKey: string | undefined): Series {
-  const text = body.toString('latin1', start, end);
-  const key = nameKey === undefined ? text : `${text}\n${nameKey}`;
+/** What tells the same series apart under different rules for its name. */
+function keyOf({ smlChildTableName: tag, smlAutoChildTableNameDelimiter: delimiter }: NamingSettings): string {
+  return tag === undefined && delimiter === undefined ? '' : `\n${JSON.stringify([tag, delimiter])}`;
+}
+
+function seriesAt(body: Buffer, start: number, end: number, naming: NamingSettings, namingKey: string): Series {
+  const key = body.toString('latin1', start, end) + namingKey;
   let series = knownSeries.get(key);
   if (series === undefined) {
-    series = readSeries(body.toString('utf8', start, end), nameKey);
+    series = readSeries(body.toString('utf8', start, end), naming);
     knownSeries.set(key, series);
   }
   return series;
 }
 
-function readSeries(text: string, nameKey: string | undefined): Series {
+function readSeries(text: string, naming: NamingSettings): Series {
   const [measurement] = matchAt(MEASUREMENT, text, 0) ?? [''];
   const tags: Cell[] = [];
   for (let at = measurement.length; at < text.length; at = TAG.lastIndex) {
@@ -108,7 +112,7 @@ function readSeries(text: string, nameKey: string | undefined): Series {
     if (!key || !value) throw badPoint(`a tag is key=value, with neither empty, near "${excerpt(text, at + 1)}"`);
     tags.push({ name: unescaped(key), type: TEXT_TAG, value: ownBytes(unescaped(value)) });
   }
-  return seriesOf(measurement.replace(/\\([, \\])/g, '$1'), tags, nameKey, measurement);
+  return seriesOf(measurement.replace(/\\([, \\])/g, '$1'), tags, naming, measurement);
 }
 
 /** The fields with their keys as written, and what follows them. */

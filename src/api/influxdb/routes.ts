@@ -1,9 +1,8 @@
 import { Hono } from 'hono';
 import type { Credentials } from '../../core/backend.js';
+import { collect } from '../collectors/collect.js';
 import { answerFailure, badParameter, destinationOf } from '../collectors/http.js';
-import { storePoints } from '../collectors/store-points.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
-import { limitSetBy, readBody } from '../http/body.js';
 import { type LinePrecision, linePrecisionNamed, readLineProtocol } from './line-protocol.js';
 
 /** InfluxDB's own words for a failure. */
@@ -13,20 +12,16 @@ const CODES: Readonly<Record<number, string>> = {
   403: 'forbidden',
   413: 'request too large',
   415: 'unsupported media type',
-  429: 'too many requests',
   503: 'unavailable',
 };
 
 /** The write route of InfluxDB 1.x. */
 export function influxdbRoutes(gateway: Gateway): Hono<HttpEnv> {
-  const limit = limitSetBy('smlMaxBodySize', gateway.options);
   return new Hono<HttpEnv>()
     .post('/write', async (c) => {
       const destination = await destinationOf(c, gateway, c.req.query('db'), credentialsInQuery(c));
-      const options = { precision: precisionOf(c), tableNameKey: c.req.query('table_name_key') || undefined };
-      const body = await readBody(c.env.incoming, limit);
-      await storePoints(await readLineProtocol(body, options), destination);
-      return c.body(null, 204);
+      const precision = precisionOf(c);
+      return collect(c, gateway, destination, (body, reading) => readLineProtocol(body, reading, precision));
     })
     .onError((error, c) => {
       // InfluxDB 1.x's clients, Telegraf among them, show `error`; TDengine and InfluxDB 2 send `message`.

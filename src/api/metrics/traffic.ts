@@ -1,4 +1,4 @@
-import type { Metric, Sample } from '../../core/metrics.js';
+import { counter, type Metric, type Sample } from '../../core/metrics.js';
 
 export interface FinishedRequest {
   /** A pattern or the name of an action, never what a client made up: each becomes a series. */
@@ -22,6 +22,7 @@ const DURATION = 'tidegate_request_duration_seconds';
 
 /** Counts requests in plain numbers, so that the metrics library is loaded only by a server that is scraped. */
 export class Traffic {
+  refusedPoints = 0;
   readonly #routes = new Map<string, RouteTally>();
   readonly #failures = new Map<number, number>();
 
@@ -51,6 +52,7 @@ export class Traffic {
         type: 'counter',
         values: Array.from(this.#failures, ([code, value]) => ({ value, labels: { code: spellCode(code) } })),
       },
+      counter('tidegate_points_refused_total', "Points that collectors' partial writes left out.", this.refusedPoints),
       {
         name: DURATION,
         help: "The time from a request's arrival to the end of its answer.",

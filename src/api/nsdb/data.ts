@@ -1,10 +1,11 @@
 import { randomInt } from 'node:crypto';
-import type { TableWrite } from '../../core/backend.js';
 import type { SqlError } from '../../core/errors.js';
 import { BIGINT, type DataType, DOUBLE, isText, varchar } from '../../core/types.js';
 import { PLACEHOLDER_TAG, RECORD_COLUMN, type StoredColumn, TIME_COLUMN, VALUE_COLUMN } from '../../sql/nsdb/metric.js';
-import { Points } from '../collectors/points.js';
-import { planGrowth } from '../collectors/schema-growth.js';
+import type { PointWrite } from '../collectors/point-write.js';
+import { Points, type Reading } from '../collectors/points.js';
+import { ALL_OR_NOTHING } from '../collectors/refusals.js';
+import { type GrowthRules, planGrowth } from '../collectors/schema-growth.js';
 import { type Cell, checkCellNames, seriesOf } from '../collectors/series.js';
 import { changeSchema, mayFitOnceGrown } from '../collectors/store-points.js';
 import { createIfMissing } from '../destination/databases.js';
@@ -24,6 +25,12 @@ const METRIC_NAME = /^[A-Za-z]\w*$/;
 const RESERVED_NAMES = ['timestamp', 'value', TIME_COLUMN, RECORD_COLUMN, VALUE_COLUMN, PLACEHOLDER_TAG];
 const TEXT = varchar(0);
 const SERIAL_BITS = 21n;
+/** A metric's names are part of the stored format, so the collectors' settings do not change them. */
+const READING: Reading = {
+  naming: { smlTsDefaultName: TIME_COLUMN, smlTagName: PLACEHOLDER_TAG },
+  refusals: ALL_OR_NOTHING,
+};
+const GROWTH: GrowthRules = { refusals: ALL_OR_NOTHING, placeholderTag: PLACEHOLDER_TAG, key: RECORD_COLUMN };
 
 let lastRecordId = 0n;
 
@@ -75,7 +82,7 @@ export async function storeBit(bit: Bit, metric: string, destination: Destinatio
     } catch (error) {
       if (!mayFitOnceGrown(error, attempt)) throw error;
     }
-    const { statements } = await planGrowth(writes, destination, RECORD_COLUMN);
+    const { statements } = await planGrowth(writes, destination, GROWTH);
     await changeSchema(statements, destination);
   }
 }
@@ -85,11 +92,11 @@ function notAMetric(metric: string): SqlError {
   return malformed(`${metric} was not created through /data: ${reason}. Write to it with INSERT`);
 }
 
-function writesOf(bit: Bit, metric: string, columns: readonly StoredColumn[], { database }: Destination): TableWrite[] {
+function writesOf(bit: Bit, metric: string, columns: readonly StoredColumn[], { database }: Destination): PointWrite[] {
   const fit = (cell: Cell): Cell => fitted(cell, columns.find(({ name }) => name === cell.name)?.type);
   const record: Cell = { name: RECORD_COLUMN, type: BIGINT, value: nextRecordId() };
-  const points = new Points('ms', 'record');
-  points.add(seriesOf(metric, bit.tags.map(fit), undefined), [record, ...bit.cells.map(fit)], bit.timestamp, 1);
+  const points = new Points('ms', 'record', READING);
+  points.add(seriesOf(metric, bit.tags.map(fit), READING.naming), [record, ...bit.cells.map(fit)], bit.timestamp, 1);
   return points.writes(database, undefined);
 }
 

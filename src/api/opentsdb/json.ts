@@ -2,13 +2,15 @@ import { isUtf8 } from 'node:buffer';
 import { setImmediate } from 'node:timers/promises';
 import { LosslessNumber, parse } from 'lossless-json';
 import * as types from '../../core/types.js';
-import { Points } from '../collectors/points.js';
+import { Points, type Reading } from '../collectors/points.js';
 import { badPoint, type Cell, seriesOf } from '../collectors/series.js';
 import { numberOf, TEXT_FIELD } from '../collectors/typed-value.js';
-import { timestampOf, VALUE_COLUMN } from './point.js';
+import { jsonItemsOf } from './json-items.js';
+import { MAX_POINT_BYTES, timestampOf, VALUE_COLUMN } from './point.js';
 
-/** Other requests get a turn after this many points, which take a few milliseconds. */
-const POINTS_PER_TURN = 500;
+/** Other requests get a turn after this many points or bytes, which take a few milliseconds. */
+const POINTS_PER_TURN = 200;
+const BYTES_PER_TURN = 64 * 1024;
 
 /** What `{"value": …, "type": …}` may name. */
 const TYPES = new Map([
@@ -39,31 +41,34 @@ const NANOSECONDS = new Map([
 type JsonObject = Readonly<Record<string, unknown>>;
 
 /** Reads one `{"metric", "timestamp", "value", "tags"}`, or an array of them. */
-export async function readJsonPoints(body: Buffer, tableNameKey: string | undefined): Promise<Points> {
-  const points = new Points('ns', 'point');
-  for (const [index, item] of itemsOf(body).entries()) {
-    if (index % POINTS_PER_TURN === POINTS_PER_TURN - 1) await setImmediate();
+export async function readJsonPoints(body: Buffer, reading: Reading): Promise<Points> {
+  const points = new Points('ns', 'point', reading);
+  let [position, bytesInTurn] = [0, 0];
+  for (const item of jsonItemsOf(body)) {
+    position++;
     try {
-      const { metric, timestamp, value, tags } = membersOf(item, ['metric', 'timestamp', 'value', 'tags']);
+      const { metric, timestamp, value, tags } = membersOf(parsed(item), ['metric', 'timestamp', 'value', 'tags']);
       if (typeof metric !== 'string') throw badPoint('"metric" is a string');
-      const series = seriesOf(metric, tagsOf(tags), tableNameKey);
-      points.add(series, [cellOf(VALUE_COLUMN, value)], ticksOf(timestamp), index + 1);
+      const series = seriesOf(metric, tagsOf(tags), reading.naming);
+      points.add(series, [cellOf(VALUE_COLUMN, value)], ticksOf(timestamp), position);
     } catch (error) {
-      throw points.refusedAt(index + 1, error);
+      points.refuse(position, error);
     }
+    bytesInTurn += item.length;
+    if (position % POINTS_PER_TURN !== 0 && bytesInTurn < BYTES_PER_TURN) continue;
+    bytesInTurn = 0;
+    await setImmediate();
   }
   return points;
 }
 
-function itemsOf(body: Buffer): unknown[] {
-  if (!isUtf8(body)) throw badPoint('the body is not valid UTF-8');
-  const text = body.toString();
-  if (text.trim() === '') return [];
+function parsed(item: Buffer): unknown {
+  if (item.length > MAX_POINT_BYTES) throw badPoint(`a point has at most ${MAX_POINT_BYTES} bytes`);
+  if (!isUtf8(item)) throw badPoint('it is not valid UTF-8');
   try {
-    const json = parse(text);
-    return Array.isArray(json) ? json : [json];
+    return parse(item.toString());
   } catch (error) {
-    throw badPoint(`the body is not valid JSON: ${(error as Error).message}`);
+    throw badPoint(`it is not valid JSON: ${(error as Error).message}`);
   }
 }
 

@@ -4,6 +4,9 @@ import { badPoint } from '../collectors/series.js';
 /** Both of OpenTSDB's forms have one field, under this name. */
 export const VALUE_COLUMN = '_value';
 
+/** A value and its tags hold 80 KB. This leaves room for names and escapes. */
+export const MAX_POINT_BYTES = 256 * 1024;
+
 /** In nanoseconds. The number of digits tells the unit. */
 export function timestampOf(digits: string): bigint {
   if (digits === '0') return now('ns');

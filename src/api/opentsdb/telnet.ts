@@ -1,21 +1,19 @@
 import { readLines } from '../collectors/lines.js';
-import { Points } from '../collectors/points.js';
+import { Points, type Reading } from '../collectors/points.js';
 import { badPoint, type Cell, seriesOf, TEXT_TAG } from '../collectors/series.js';
 import { fieldOf } from '../collectors/typed-value.js';
-import { timestampOf, VALUE_COLUMN } from './point.js';
+import { MAX_POINT_BYTES, timestampOf, VALUE_COLUMN } from './point.js';
 
 const LINE = /^(?:put +)?([^ ]+) +([^ ]+) +([A-Za-z]?"(?:[^"\\]|\\.)*"|[^ ]+) +(.+)$/s;
-/** A value and its tags hold 80 KB. */
-const MAX_LINE_BYTES = 256 * 1024;
 
 /** Reads lines of the form `[put] metric timestamp value tag=value…`. */
-export async function readTelnet(body: Buffer, tableNameKey: string | undefined): Promise<Points> {
-  const points = new Points('ns', 'line');
+export async function readTelnet(body: Buffer, reading: Reading): Promise<Points> {
+  const points = new Points('ns', 'line', reading);
   await readLines(body, points, (start, end, line) => {
-    if (end - start > MAX_LINE_BYTES) throw badPoint(`a line has at most ${MAX_LINE_BYTES} bytes`);
+    if (end - start > MAX_POINT_BYTES) throw badPoint(`a line has at most ${MAX_POINT_BYTES} bytes`);
     const [, metric, timestamp, value, tags] = LINE.exec(body.toString('utf8', start, end)) ?? [];
     if (metric === undefined) throw badPoint('a line is metric timestamp value tag=value…, with at least one tag');
-    const series = seriesOf(metric, tags.split(/ +/).map(tagOf), tableNameKey);
+    const series = seriesOf(metric, tags.split(/ +/).map(tagOf), reading.naming);
     points.add(series, [fieldOf(VALUE_COLUMN, value)], timestampOf(timestamp), line);
   });
   return points;

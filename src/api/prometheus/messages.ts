@@ -16,6 +16,11 @@ export interface TimeSeries {
   readonly values: readonly number[];
 }
 
+export interface WrittenSeries extends TimeSeries {
+  /** The samples that are native histograms. Only their number is read. */
+  readonly histogramCount: number;
+}
+
 export interface Matcher {
   readonly operator: (typeof OPERATORS)[number];
   readonly name: string;
@@ -33,6 +38,8 @@ const OPERATORS = ['=', '!=', '=~', '!~'] as const;
 /** More than a JSON tag has room for, and than any query uses. */
 const MAX_LABELS = 1024;
 const MAX_QUERIES = 64;
+/** The one NaN that says that a series has ended. JavaScript's numbers need not keep a NaN's bits. */
+const STALE_MARKER = { high: 0x7ff0_0000, low: 2 };
 
 const key = (field: number, wireType: number): number => field * 8 + wireType;
 const varint = (field: number): number => key(field, 0);
@@ -49,7 +56,7 @@ const MATCHER = { operator: varint(1), name: delimited(2), value: delimited(3) }
 const READ_RESPONSE = { result: delimited(1) };
 const QUERY_RESULT = { series: delimited(1) };
 
-export function* readWriteRequest(body: Buffer): Generator<TimeSeries> {
+export function* readWriteRequest(body: Buffer): Generator<WrittenSeries> {
   const reader = protobuf.Reader.create(body);
   while (reader.pos < reader.len) {
     const series = decoding(() => {
@@ -73,7 +80,7 @@ export function readReadRequest(body: Buffer): Query[] {
   return queries;
 }
 
-/** One list of series for each query. */
+/** One list of series for each query. A NaN goes out as the marker of a stale series. */
 export function encodeReadResponse(results: readonly (readonly TimeSeries[])[]): Uint8Array {
   const writer = protobuf.Writer.create();
   for (const result of results) {
@@ -91,17 +98,22 @@ function encodeTimeSeries({ labels, timestamps, values }: TimeSeries): Uint8Arra
   }
   timestamps.forEach((timestamp, index) => {
     writer.uint32(TIME_SERIES.sample).fork();
-    writer.uint32(SAMPLE.value).double(values[index]).uint32(SAMPLE.timestamp).int64(timestamp).ldelim();
+    writer.uint32(SAMPLE.value);
+    if (Number.isNaN(values[index])) writer.fixed32(STALE_MARKER.low).fixed32(STALE_MARKER.high);
+    else writer.double(values[index]);
+    writer.uint32(SAMPLE.timestamp).int64(timestamp).ldelim();
   });
   return writer.finish();
 }
 
-function readTimeSeries(reader: Reader): TimeSeries {
+function readTimeSeries(reader: Reader): WrittenSeries {
+  let histogramCount = 0;
   const labels: [string, string][] = [];
   const [timestamps, values]: number[][] = [[], []];
   readMessage(reader, (found) => {
     if (found === TIME_SERIES.label) {
-      append(labels, readLabel(reader), MAX_LABELS, 'labels');
+      // One too many is enough to have the series refused.
+      if (labels.length <= MAX_LABELS) labels.push(readLabel(reader));
     } else if (found === TIME_SERIES.sample) {
       let [timestamp, value] = [0, 0];
       readMessage(reader, (part) => {
@@ -111,10 +123,10 @@ function readTimeSeries(reader: Reader): TimeSeries {
       timestamps.push(timestamp);
       values.push(value);
     } else if (found === TIME_SERIES.histogram) {
-      throw badParameter('native histograms cannot be stored; set send_native_histograms to false');
+      histogramCount++;
     }
   });
-  return { labels, timestamps, values };
+  return { labels, timestamps, values, histogramCount };
 }
 
 function readLabel(reader: Reader): [string, string] {

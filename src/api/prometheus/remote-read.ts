@@ -87,7 +87,7 @@ function compile(pattern: string): RE2JS {
 function samplesStatement({ from, to }: Query, subtables: readonly string[], source: Destination): string {
   const spell = (ms: number): string => `'${new Date(Math.min(LATEST, Math.max(EARLIEST, ms))).toISOString()}'`;
   const names = subtables.map(quoteString);
-  const conditions = `tbname IN (${names.join()}) AND ts >= ${spell(from)} AND ts < ${spell(to + 1)} AND v IS NOT NULL`;
+  const conditions = `tbname IN (${names.join()}) AND ts >= ${spell(from)} AND ts < ${spell(to + 1)}`;
   return `SELECT tbname, ts, v FROM ${qualifiedName(source, METRICS_TABLE)} WHERE ${conditions} ORDER BY ts`;
 }
 
@@ -108,7 +108,7 @@ async function addSamples(
       const [subtable, ticks, value] = columns.map((vector, index) => valueAt(vector, result.columns[index].type, row));
       const series = found.get(String(subtable));
       series?.timestamps.push(Number(convertPrecision(ticks as bigint, result.precision, 'ms')));
-      series?.values.push(Number(value));
+      series?.values.push(value === null ? Number.NaN : Number(value));
     }
   }
   return count;

@@ -1,7 +1,7 @@
 import protobuf from 'protobufjs/minimal.js';
 import { compress, uncompress } from 'snappy';
 import { SqlError } from '../../core/errors.js';
-import { badParameter, destinationOf } from '../collectors/http.js';
+import { badParameter, destinationOf, withPartialWrite } from '../collectors/http.js';
 import { inDatabase } from '../destination/databases.js';
 import type { Gateway, HttpContext } from '../gateway.js';
 import { limitSetBy, readRawBody } from '../http/body.js';
@@ -17,7 +17,8 @@ export async function remoteWrite(c: HttpContext, gateway: Gateway, database: st
   if (c.req.header('content-type')?.includes('io.prometheus.write.v2')) {
     throw new Refusal(415, 'badRequest', 'remote write 2.0 is not supported; send prometheus.WriteRequest');
   }
-  await storeSamples(readWriteRequest(await readMessage(c, gateway)), destination);
+  const series = readWriteRequest(await readMessage(c, gateway));
+  await withPartialWrite(c, gateway, (refusals) => storeSamples(series, destination, refusals));
   return c.body(null, 202);
 }
 

@@ -1,14 +1,17 @@
 import { expect, test } from 'vitest';
+import { ALL_OR_NOTHING } from '../../../src/api/collectors/refusals.js';
 import { readLineProtocol } from '../../../src/api/influxdb/line-protocol.js';
 import { valueAt } from '../../../src/core/batch.js';
 import { SqlError } from '../../../src/core/errors.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
 import { Lines, NOISE } from './lines.js';
 
+const READING = { naming: { smlTsDefaultName: '_ts', smlTagName: '_tag_null' }, refusals: ALL_OR_NOTHING };
+
 /** The point of the body's last line, or the reason for which it is refused. */
 async function lastPoint(lines, precision) {
   try {
-    const points = await readLineProtocol(Buffer.from(lines.join('\n')), { precision });
+    const points = await readLineProtocol(Buffer.from(lines.join('\n')), READING, precision);
     for (const { table, rows, subtables, placeOf } of points.writes('db')) {
       const row = rows.rowCount - 1;
       if (placeOf(row) !== `line ${lines.length}`) continue;
@@ -37,8 +40,6 @@ test('a line means the same after a line like it as it does alone', { timeout: S
     if (!hasTimestamp || typeof (await lastPoint([first], precision)) === 'string') continue;
 
     const after = await lastPoint([first, second], precision);
-    const conflictsWithFirst = typeof after === 'string' && after.includes('cannot be a');
-    if (conflictsWithFirst) continue;
     expect(after, `${first}\n${second}`).toEqual(await lastPoint(['', second], precision));
     compared++;
   }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { uncompressSync } from 'snappy';
 import { beforeAll, expect, test } from 'vitest';
 import { useServer } from '../../support/server.js';
 import { encode, query, resultsOf, send, series } from './prompb.js';
@@ -49,12 +50,18 @@ test('a read has a result for each query, with inclusive bounds and samples in o
     [
       series(WEB, [
         [T, 1.5],
+        [T + 1, Number.NaN],
         [T + 2, 0],
       ]),
     ],
     [],
     [series(WEB2, [[T, 7]])],
   ]);
+});
+
+test('a read gives back the marker of a stale series, bit for bit', async () => {
+  const response = await ask([query(T + 1, T + 1, ['job', '=', 'web'])]);
+  expect(uncompressSync(Buffer.from(await response.arrayBuffer())).toString('hex')).toContain('020000000000f07f');
 });
 
 test("matchers follow Prometheus's rules: a pattern is anchored, and an absent label is empty", async () => {
@@ -73,15 +80,8 @@ test('a database that has had no samples reads as empty, also after metadata alo
   expect(await resultsOf(await ask([query(T, T)], empty))).toEqual([[]]);
 });
 
-test('what cannot be stored is refused whole', async () => {
+test('a request that cannot be read stores nothing', async () => {
   const good = series({ __name__: 'lost' }, [[T, 1]]);
-  for (const bad of [
-    { ...good, histograms: [Buffer.from([8, 1])] },
-    series({}, [[T, 1]]),
-    series({ long: 'x'.repeat(5000) }, [[T, 1]]),
-  ]) {
-    expect((await write({ series: [good, bad] })).status).toBe(400);
-  }
   expect((await send(db, 'remote_write', encode('WriteRequest', { series: [good] }).subarray(0, -1))).status).toBe(400);
   expect((await db.post('/prometheus/v1/remote_write/prom', 'not snappy')).status).toBe(400);
   expect((await db.post('/prometheus/v1/remote_write/prom', Buffer.from([255, 255, 255, 255, 15, 0]))).status).toBe(

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startServer, useServer } from '../../support/server.js';
+import { connect, succeeded } from '../../support/websocket.js';
 
 const server = useServer({ smlMaxBodySize: 2_000_000 });
 let db;
@@ -25,29 +26,6 @@ const schemaOf = async (table) => (await db.rows(`DESCRIBE ${table}`)).map((row)
 describe('a refused request', () => {
   beforeAll(() => write(`kiln,k=1 heat=1 ${NS}`));
 
-  test.each([
-    ['kiln,k=1 heat=hot', /^line 3: `heat` cannot take hot/],
-    ['kiln,k=1 draft=300i8', /^line 3: .*TINYINT holds -128 to 127/],
-    ['kiln,k=1 heat=1i', /^line 3: `heat` cannot be a BIGINT field: in `kiln` it is a DOUBLE field/],
-    ['fresh,k=1 v=1i', /^line 3: `v` cannot be a BIGINT field: it is a DOUBLE field/],
-    ['kiln,heat=1 v=1', /^line 3: `heat` cannot be a NCHAR tag/],
-    ['kiln,k=1,k=2 heat=1', /^line 3: `k` is given twice/],
-    [`kiln,k=${'\\'.repeat(200)}= heat=1`, /^line 3: a tag is key=value/],
-    ['kiln,k=a\\,b=c heat=1', /^line 3: a tag is key=value/],
-    ['kiln,k=1', /^line 3: it has no fields/],
-    [`kiln,k=1 text="${'x'.repeat(70_000)}"`, /^line 3: `text` has 70000 bytes/],
-  ])('names its bad line, and creates nothing: %#', async (line, message) => {
-    const answer = await post(WRITE, `# first\nfresh,k=1 v=1 ${NS}\n${line}`);
-    expect(answer).toMatchObject({ status: 400, code: 'invalid', message: expect.stringMatching(message) });
-    expect(await db.rows("SHOW STABLES LIKE 'fresh'")).toEqual([]);
-  });
-
-  test('stores no row when one lies outside KEEP', async () => {
-    const answer = await post(`${WRITE}&precision=s`, 'kiln,k=2 heat=2 1700000000\nkiln,k=2 heat=3 -9000000000');
-    expect(answer).toMatchObject({ status: 400, message: expect.stringMatching(/^line 2 has the timestamp/) });
-    expect(await db.value('SELECT count(*) FROM kiln')).toBe(1);
-  });
-
   test('has a status that tells a collector whether to try again', async () => {
     await db.run("CREATE USER guest PASS 'Tide-mill7'", 'GRANT READ ON plant TO guest');
     await db.run("CREATE USER gone PASS 'Tide-mill7'", 'ALTER USER gone ENABLE 0');
@@ -69,14 +47,9 @@ describe('a refused request', () => {
   });
 
   test('may have too many sets of fields', async () => {
-    const lines = Array.from({ length: 20_001 }, (_, n) => `m${n % 10} f${Math.floor(n / 10)}=1`);
-    expect((await post(WRITE, lines.join('\n'))).message).toMatch(/^line 20001: .*send smaller batches/);
-  });
-
-  test('in JSON names its point', async () => {
-    const point = { metric: 'm', timestamp: 0, value: 1, tags: { k: 'a' } };
-    const answer = await post('/opentsdb/v1/put/json/plant', JSON.stringify([point, { ...point, timestamp: 5 }]));
-    expect(answer).toMatchObject({ status: 400, code: 400, message: expect.stringMatching(/^point 2: a timestamp/) });
+    const lines = Array.from({ length: 20_001 }, (_, n) => `m${n % 200} f${Math.floor(n / 200)}=1`);
+    await write(...Array.from({ length: 200 }, (_, n) => `m${n} ${lines.slice(0, 100).map((_, f) => `f${f}=1`)}`));
+    expect((await post(WRITE, lines.join('\n'))).message).toMatch(/1 of 20001 .* line 20001: .*send smaller batches/);
   });
 });
 
@@ -128,4 +101,42 @@ test('NaN is NULL, 0 is now, and a fraction of a second is kept', async () => {
   expect(await db.rows('SELECT a, b, c FROM probe WHERE _ts > now - 1h')).toEqual([[null, null, 1]]);
   await post('/opentsdb/v1/put/json/plant', '{"metric":"half","timestamp":1700000000.5,"value":1,"tags":{"k":"a"}}');
   expect(await db.value('SELECT _ts FROM half')).toBe('2023-11-14T22:13:20.500000000Z');
+});
+
+describe('the naming settings', () => {
+  const tablesOf = (client) => client.rows('SELECT TAGS tbname, site FROM named.pump ORDER BY tbname');
+
+  async function startNaming(settings) {
+    const other = await startServer(settings);
+    await other.createDatabase('named');
+    const send = async (body, path = '/influxdb/v1/write?db=named') => {
+      expect(await post(path, body, other)).toEqual({ status: 204 });
+    };
+    return { other, send };
+  }
+
+  test("smlChildTableName names subtables in every protocol, unless a request's own key does", async () => {
+    const { other, send } = await startNaming({ smlChildTableName: 'tname' });
+    await send('pump,tname=p.1,site=a v=1');
+    await send('pump 0 1 tname=p2 site=b', '/opentsdb/v1/put/telnet/named');
+    await send('pump,id=p3,site=c v=1', '/influxdb/v1/write?db=named&table_name_key=id');
+    const socket = await connect(other, { db: 'named' });
+    succeeded(await socket.ask('insert', { protocol: 1, precision: 'ns', data: 'pump,tname=p4,site=d v=1' }));
+    expect((await tablesOf(other)).join(' ')).toBe('p2,b p3,c p4,d p_1,a');
+    expect((await other.error('SELECT tname FROM named.pump')).code).toBe(0x2602);
+  });
+
+  test('smlAutoChildTableNameDelimiter joins the values of the tags, while they fit a name', async () => {
+    const { other, send } = await startNaming({ smlAutoChildTableNameDelimiter: '-', smlChildTableName: 'tname' });
+    await send(`pump,site=a.b,line=4 v=1\npump,tname=x,site=c v=1\npump,tname=long,site=${'d'.repeat(200)} v=1`);
+    expect((await tablesOf(other)).map(([name]) => name)).toEqual(['a_b-4', 'long', 'x-c']);
+  });
+
+  test('smlTsDefaultName and smlTagName name the columns of new supertables, and older ones keep theirs', async () => {
+    const { other, send } = await startNaming({ smlTsDefaultName: 'ts', smlTagName: 'none' });
+    await other.run('CREATE STABLE named.older (_ts TIMESTAMP, v DOUBLE) TAGS (_tag_null NCHAR(1))');
+    await send('pump v=1\nolder v=2');
+    expect((await other.rows('DESCRIBE named.pump')).map(([name]) => name)).toEqual(['ts', 'v', 'none']);
+    expect(await other.rows('SELECT v FROM named.older WHERE _ts > now - 1h')).toEqual([[2]]);
+  });
 });

@@ -16,7 +16,8 @@ const ttl: Parameter = { description: 'In days, for the subtables that the reque
 const table_name_key: Parameter = { description: 'The tag whose value names the subtable.' };
 
 const STORED: Answer = { description: 'Every point is stored.' };
-const FAILURE_STATUSES = 'No point is stored. A 4xx is about the request; after a 5xx, send it again.';
+const FAILURE_STATUSES =
+  'After a 400 that says "partial write", the good points are stored. A 4xx is about the request; after a 5xx, send it again.';
 const FAILED: Answer = { description: FAILURE_STATUSES, content: json(objectOf({ code: INTEGER, message: STRING })) };
 
 const POINT = objectOf({
