@@ -15,7 +15,7 @@ export const schemalessActions: Actions = {
       if (session.database === undefined) {
         throw new SqlError('databaseNotSpecified', 'no database is in use; name one when connecting, or run USE');
       }
-      const rowCount = await writeSchemaless(client.backend, session, writeOf(args, session.database));
+      const rowCount = await writeSchemaless(client.backend, session, writeOf(args, session.database), client.options);
       return json({ affected_rows: rowCount, total_rows: rowCount });
     },
   },
