@@ -3,7 +3,6 @@ import { bigObjectRoutes } from './bigobject/routes.js';
 import { consoleRoutes } from './console/routes.js';
 import type { Gateway, HttpEnv } from './gateway.js';
 import { frontDoor } from './http/front-door.js';
-import type { Load } from './http/load.js';
 import { Refusal } from './http/refusal.js';
 import { influxdbRoutes } from './influxdb/routes.js';
 import { metricsRoutes } from './metrics/routes.js';
@@ -16,18 +15,18 @@ import { restRoutes } from './rest/routes.js';
 import { uploadRoutes } from './upload/routes.js';
 
 /** Every protocol behind one front door. A protocol with no `onError` of its own fails as the REST API does. */
-export function createApp(gateway: Gateway, load: Load): Hono<HttpEnv> {
+export function createApp(gateway: Gateway): Hono<HttpEnv> {
   const { options } = gateway;
   const app = new Hono<HttpEnv>({ strict: false });
 
-  app.use(frontDoor(gateway, load));
+  app.use(frontDoor(gateway));
   app.get('/-/ping', (c) => c.body(null));
   app.route('/rest', restRoutes(gateway));
   app.route('/rest/upload', uploadRoutes(gateway));
   app.route('/influxdb/v1', influxdbRoutes(gateway));
   app.route('/opentsdb/v1', opentsdbRoutes(gateway));
   app.route('/prometheus/v1', prometheusRoutes(gateway));
-  app.route('/metrics', metricsRoutes(gateway, load));
+  app.route('/metrics', metricsRoutes(gateway));
   app.route('/', openApiRoutes());
   app.route('/', nsdbRoutes(gateway));
   app.route('/', bigObjectRoutes(gateway));

@@ -2,6 +2,7 @@ import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { Backend } from '../core/backend.js';
 import type { Authenticator } from './http/authenticator.js';
+import type { Load } from './http/load.js';
 import type { RequestLog } from './http/request-log.js';
 import type { Traffic } from './metrics/traffic.js';
 import type { ApiOptions } from './options.js';
@@ -10,6 +11,7 @@ import type { ApiOptions } from './options.js';
 export interface Gateway {
   readonly backend: Backend;
   readonly authenticator: Authenticator;
+  readonly load: Load;
   readonly options: ApiOptions;
   readonly traffic: Traffic;
 }

@@ -8,6 +8,7 @@ import { createApp } from './app.js';
 import type { Gateway } from './gateway.js';
 import { Authenticator } from './http/authenticator.js';
 import { declineUpgrade } from './http/decline-upgrade.js';
+import { answerHalfClosed } from './http/half-close.js';
 import { lingerAfterAnswer } from './http/linger.js';
 import { Load } from './http/load.js';
 import { Traffic } from './metrics/traffic.js';
@@ -25,7 +26,8 @@ const TIMEOUTS: ServerOptions = {
   // Well above the 90 s for which Go's clients pool a connection: a POST sent on a closing one is lost.
   keepAliveTimeout: 600_000,
   headersTimeout: 60_000,
-  requestTimeout: 300_000,
+  // An upload takes as long as it needs. `dropIfStalled` ends one that makes no progress.
+  requestTimeout: 0,
 };
 
 /** How long a stop waits for running requests. Below the 30 s after which Kubernetes kills a process. */
@@ -39,13 +41,14 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   const gateway: Gateway = {
     backend,
     options,
-    authenticator: new Authenticator(backend, options.log),
+    authenticator: new Authenticator(backend, load, options.log),
+    load,
     traffic: new Traffic(),
   };
   const webSockets = new WebSockets(gateway, load);
-  const liveQueries = new LiveQueries(gateway, load);
+  const liveQueries = new LiveQueries(gateway);
   // Hono's own clean-up would cut off a refused body after half a second.
-  const listener = getRequestListener(createApp(gateway, load).fetch, {
+  const listener = getRequestListener(createApp(gateway).fetch, {
     hostname: 'localhost',
     autoCleanupIncoming: false,
   });
@@ -54,6 +57,7 @@ export async function listen(backend: Backend, options: ApiOptions): Promise<Htt
   const http = { ...TIMEOUTS, shouldUpgradeCallback: asksForWebSocket };
   const server = tls ? createTlsServer({ ...http, ...tls }, listener) : createServer(http, listener);
   load.watch(server);
+  answerHalfClosed(server, tls ? 'secureConnection' : 'connection');
   server.prependListener('request', lingerAfterAnswer);
   server.on('upgrade', (request, _socket, head) => {
     if (!asksForWebSocket(request)) declineUpgrade(server, request, head);

@@ -99,6 +99,8 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const status = this.#status;
     if (status === 200 && OPENING_OF_SUCCESS.test(piece.toString('latin1', 0, EDGE_BYTES))) return;
     const { code, desc } = fieldsOf(piece);
+    // Such a refusal has the code of a wrong password, though the password was not looked at.
+    if (status === 429) throw new SqlError('overloaded', `${this.#serverName}: ${desc ?? 'too many requests'}`);
     if (typeof code === 'number' && code !== 0) throw new SqlError(code, String(desc));
     if (status === 503) throw new SqlError('overloaded', `${this.#serverName} is overloaded; try again shortly`);
     const what = piece.length === 0 ? 'an empty body' : "a body that is not in the shape of TDengine 3's REST API";

@@ -4,7 +4,8 @@ import { Client } from '../client/client.js';
 import { Endpoint } from '../client/endpoint.js';
 import { type Answer, firstWordOf, isQuery, type Request } from '../client/request.js';
 import type { Backend, Credentials, Outcome, Printing, Session, TableWrite, WriteListener } from '../core/backend.js';
-import { ErrorCode, SqlError } from '../core/errors.js';
+import { type ErrorName, SqlError } from '../core/errors.js';
+import { isAnyOf, wrongCredentials } from '../core/failure-kinds.js';
 import { Followers } from '../core/followers.js';
 import type { Log } from '../core/log.js';
 import { Clock } from '../sql/insert/timestamps.js';
@@ -25,6 +26,7 @@ export interface ClusterOptions extends UpstreamOptions {
 const ACCEPTED_LOGINS = { ttl: 10_000, max: 10_000 };
 /** What can make a remembered schema wrong. Tags' values are not remembered, and some applications set them often. */
 const CHANGE_OF_SCHEMA = /^(?!.*\sset\s+tag\s).*?\b(?:alter|drop)\s+(?:database|stable|table)\b/is;
+const WRONG_CREDENTIALS: readonly ErrorName[] = ['authenticationFailed', 'userNotFound'];
 const RESET_CACHE = Buffer.from('RESET QUERY CACHE');
 
 /** The backend that forwards to the taosAdapters of a TDengine cluster. It keeps nothing that it cannot ask again. */
@@ -47,8 +49,13 @@ export class Cluster implements Backend {
   async authenticate(credentials: Credentials): Promise<void> {
     const key = keyOf(credentials);
     if (this.#accepted.has(key)) return;
+    if (!survivesTheTrip(credentials)) throw wrongCredentials();
     const client = new Client((request) => this.#balancer.send(request), { credentials });
-    this.#zoneNames.add(await client.zoneName());
+    try {
+      this.#zoneNames.add(await client.zoneName());
+    } catch (error) {
+      throw isAnyOf(error, WRONG_CREDENTIALS) ? wrongCredentials() : error;
+    }
     this.#accepted.set(key, true);
   }
 
@@ -106,8 +113,7 @@ export class Cluster implements Backend {
       if (changesSchema(word, statement)) await this.#forgetSchemas(session);
       return last;
     } catch (error) {
-      const isLockedOut = error instanceof SqlError && error.code === ErrorCode.authenticationFailed;
-      if (isLockedOut) this.#accepted.delete(keyOf(session.credentials));
+      if (isAnyOf(error, WRONG_CREDENTIALS)) this.#accepted.delete(keyOf(session.credentials));
       throw await explained(error, statement);
     }
   }
@@ -134,6 +140,11 @@ export class Cluster implements Backend {
       this.#log.warn(details, 'Live queries missed the rows of an INSERT');
     }
   }
+}
+
+/** TDengine reads a text up to its first NUL, and Basic ends the user at a colon: it would check other credentials. */
+function survivesTheTrip({ user, password }: Credentials): boolean {
+  return !user.includes(':') && !(user + password).includes('\0');
 }
 
 function changesSchema(firstWord: string, statement: Buffer): boolean {

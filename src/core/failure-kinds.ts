@@ -21,3 +21,8 @@ export function isTemporary(error: unknown): boolean {
 export function isLoginFailure(error: unknown): boolean {
   return isAnyOf(error, ['authenticationFailed', 'userNotFound', 'userDisabled']);
 }
+
+/** The same for an unknown user as for a wrong password, so that it tells nobody which names exist. */
+export function wrongCredentials(): SqlError {
+  return new SqlError('authenticationFailed', 'Authentication failure');
+}

@@ -9,6 +9,7 @@ import { exchange, openRequest } from '../support/raw-http.js';
 import { IS_SOAK, rounds, SOAK_TIMEOUT_MS } from '../support/soak.js';
 import { connect, succeeded } from '../support/websocket.js';
 import { encodeBind, Type } from '../support/wire.js';
+import { startCarelessClients } from './careless-clients.js';
 
 const CONNECTIONS = 256;
 const DURATION_MS = rounds(1000, 600_000);
@@ -98,7 +99,9 @@ async function work(connection, table, random, end) {
   return done;
 }
 
-test('256 busy connections get right answers, and memory stays level', { timeout: SOAK_TIMEOUT_MS }, async () => {
+test('256 busy connections get right answers beside careless clients, and memory stays level', {
+  timeout: SOAK_TIMEOUT_MS,
+}, async () => {
   const server = await startProcess();
   const db = await server.createDatabase('mixed');
   const tables = Array.from({ length: CONNECTIONS }, (_, index) => `d${index}`);
@@ -113,12 +116,15 @@ test('256 busy connections get right answers, and memory stays level', { timeout
   const memory = [];
   const sampler = setInterval(() => memory.push(residentMegabytes(server)), Math.max(200, DURATION_MS / 100));
   onTestFinished(() => clearInterval(sampler));
+  const careless = await startCarelessClients(server, db);
   const end = Date.now() + DURATION_MS;
   const done = await Promise.all(
     tables.map((table, index) => work(connections[index], table, seededRandom(index + 1), end)),
   );
+  const turns = await careless.stop();
 
   const total = (key) => done.reduce((sum, counts) => sum + counts[key], 0);
+  expect(await db.value('SELECT count(*) FROM kept')).toBe(turns.badPoint + turns.halfClosing);
   expect(await db.value('SELECT count(*) FROM readings')).toBe(total('rows'));
   await expect.poll(() => db.rows('SHOW QUERIES'), { timeout: 30_000 }).toSatisfy((rows) => rows.length <= 1);
   expect(server.process.output).not.toContain('"level":"error"');

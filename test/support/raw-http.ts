@@ -1,5 +1,7 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { connect } from 'node:net';
+import { onTestFinished } from 'vitest';
 import { basicAuth } from './client.js';
 
 /** Starts a request with no help from `fetch`: any header goes, nothing is decoded, and the caller ends it. */
@@ -28,4 +30,18 @@ export async function exchange(url, body, options) {
   const { request, response } = openRequest(url, options);
   request.end(body);
   return readResponse(await response);
+}
+
+/** The text of a POST, for a socket that the test drives itself. */
+export function rawRequest(path, body, headers = {}) {
+  const all = { host: 'localhost', authorization: basicAuth(), 'content-length': Buffer.byteLength(body), ...headers };
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
+  return `POST ${path} HTTP/1.1\r\n${lines.join('')}\r\n${body}`;
+}
+
+/** A connection that can be half closed, and that ends with the running test. */
+export function openSocket({ url }, options) {
+  const socket = connect({ host: '127.0.0.1', port: new URL(url).port, allowHalfOpen: true, ...options });
+  onTestFinished(() => socket.destroy());
+  return socket.on('error', () => {});
 }

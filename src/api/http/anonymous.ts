@@ -8,5 +8,6 @@ export async function credentialsOrAnonymous(request: IncomingMessage, gateway: 
   if (user === undefined || request.headers.authorization) return gateway.authenticator.checkRequest(request);
   const credentials = { user, password, isVouchedFor: true };
   await gateway.backend.authenticate(credentials);
+  gateway.load.chargeUser(request.socket, user);
   return credentials;
 }

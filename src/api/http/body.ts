@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { SqlError } from '../../core/errors.js';
 import { Refusal } from './refusal.js';
+import { dropIfStalled } from './stalled-body.js';
 
 export interface BodyLimit {
   readonly bytes: number;
@@ -51,6 +52,7 @@ export function readRawBody(request: IncomingMessage, limit: BodyLimit): Promise
   return new Promise((resolve, reject) => {
     if (request.destroyed) throw cutOff();
     if (Number(request.headers['content-length']) > limit.bytes) throw limit.exceeded();
+    dropIfStalled(request);
 
     const chunks: Buffer[] = [];
     let length = 0;

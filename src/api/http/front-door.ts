@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { MiddlewareHandler } from 'hono';
 import type { Gateway, HttpEnv } from '../gateway.js';
-import type { Load } from './load.js';
 import { checkOrigin } from './origin.js';
 import { RequestLog } from './request-log.js';
 
@@ -12,7 +11,7 @@ const PREFLIGHT_HEADERS = {
 };
 
 /** What every request passes before its route: the log, the origin check and the limits on load. */
-export function frontDoor({ options, traffic }: Gateway, load: Load): MiddlewareHandler<HttpEnv> {
+export function frontDoor({ options, traffic, load }: Gateway): MiddlewareHandler<HttpEnv> {
   return (c, next) => {
     const { incoming, outgoing } = c.env;
     c.set('requestLog', new RequestLog(c, options, traffic));

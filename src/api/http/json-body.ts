@@ -41,6 +41,10 @@ export class Members {
     return this.refuse(name, 'must be a string');
   }
 
+  isEmptyText(name: string): boolean {
+    return this.#get(name) === '';
+  }
+
   flag(name: string): boolean {
     const value = this.#get(name) ?? false;
     return typeof value === 'boolean' ? value : this.refuse(name, 'must be true or false');

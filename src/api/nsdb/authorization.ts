@@ -29,23 +29,31 @@ export type AuthorizationProvider = (request: AuthorizationRequest) => Verdict |
 /** Resolves to the credentials that the request runs with. */
 export async function authorize(request: IncomingMessage, target: Target, gateway: Gateway): Promise<Credentials> {
   const { headers } = request;
-  const subprotocols = headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
   const provider = gateway.options.authorizationProvider;
-  if (provider === undefined) return ownUser(request, subprotocols, gateway);
+  if (provider === undefined) return ownUser(request, gateway);
 
+  const subprotocols = subprotocolsOf(request);
   const verdict: Partial<Record<string, unknown>> | undefined = await provider({ ...target, headers, subprotocols });
   const { refused, user, password } = verdict ?? {};
   if (refused !== undefined) throw new Refusal(403, 'permissionDenied', String(refused));
   if (typeof user !== 'string') throw new Error('nsdbAuthProvider returned neither { user } nor { refused }');
+  gateway.load.chargeUser(request.socket, user);
   return { user, password: String(password ?? ''), isVouchedFor: password === undefined };
 }
 
+/** What can be checked before a request's body has told its target, so that no stranger keeps the server waiting. */
+export async function authorizeBody(request: IncomingMessage, gateway: Gateway): Promise<void> {
+  if (gateway.options.authorizationProvider === undefined) await ownUser(request, gateway);
+  else gateway.load.chargeStranger(request.socket, 'bodies');
+}
+
+function subprotocolsOf({ headers }: IncomingMessage): string[] {
+  return headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
+}
+
 /** A WebSocket may offer the two words of an Authorization header as subprotocols. */
-async function ownUser(
-  request: IncomingMessage,
-  subprotocols: readonly string[],
-  gateway: Gateway,
-): Promise<Credentials> {
+async function ownUser(request: IncomingMessage, gateway: Gateway): Promise<Credentials> {
+  const subprotocols = subprotocolsOf(request);
   if (!/^(Basic|Taosd)$/i.test(subprotocols[0] ?? '')) return credentialsOrAnonymous(request, gateway);
   if (subprotocols.length !== 2) {
     throw new SqlError('authenticationFailed', 'offer two subprotocols: Basic, and a token');

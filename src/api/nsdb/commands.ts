@@ -1,18 +1,20 @@
 import { Hono } from 'hono';
 import type { Value } from '../../core/batch.js';
+import { SECONDS_PER_DAY } from '../../core/time/precision.js';
 import { type DataType, isInteger, isNumeric } from '../../core/types.js';
-import { quoteName, quoteString } from '../../sql/names.js';
+import { quoteName } from '../../sql/names.js';
 import { fieldsOf } from '../../sql/nsdb/metric.js';
-import { KEEP_FOREVER_DAYS } from '../destination/databases.js';
+import { KEEP_FOREVER_DAYS, periodsOf } from '../destination/databases.js';
 import { type Destination, qualifiedName, rowsOf } from '../destination/destination.js';
 import type { Gateway, HttpContext, HttpEnv } from '../gateway.js';
+import { Refusal } from '../http/refusal.js';
 import { admit, admitTo } from './admission.js';
 import type { Target } from './authorization.js';
 import { describeMetric, metricNames } from './metrics.js';
 import { type Namespace, namespaceOf } from './namespaces.js';
 import { millisecondOf } from './records.js';
 
-const MS_BY_UNIT: Readonly<Record<string, number>> = { d: 86_400_000, h: 3_600_000, m: 60_000 };
+const EMPTY_OR_DOT_SEGMENT = /[/\\](?:\.|%2e){0,2}(?:[/\\]|$)/i;
 
 /** NSDb's `/commands`. To its clients the server is one node, on which a metric is one shard. */
 export function commandRoutes(gateway: Gateway): Hono<HttpEnv> {
@@ -55,6 +57,7 @@ export function commandRoutes(gateway: Gateway): Hono<HttpEnv> {
       });
     })
     .delete('/:db/:namespace', async (c) => {
+      refuseVanishedSegments(c.env.incoming.url ?? '');
       const destination = await admitTo(c, { ...c.req.param(), access: 'write' }, gateway);
       await rowsOf(destination, `DROP DATABASE IF EXISTS ${quoteName(destination.database)}`);
       return c.text('Ok');
@@ -66,6 +69,13 @@ export function commandRoutes(gateway: Gateway): Hono<HttpEnv> {
       if (exists) await rowsOf(destination, `DROP STABLE IF EXISTS ${qualifiedName(destination, metric)}`);
       return c.text('Ok');
     });
+}
+
+/** Routing drops a trailing slash and resolves dots. A metric named '' or '.' must not make that its whole namespace. */
+function refuseVanishedSegments(url: string): void {
+  const [path] = url.replace(/^https?:\/\/[^/]*/i, '').split(/[?#]/, 1);
+  if (!EMPTY_OR_DOT_SEGMENT.test(path)) return;
+  throw new Refusal(404, 'badRequest', 'no such DELETE route: a part of the path is empty, or is only dots');
 }
 
 function nodeOf(c: HttpContext): object {
@@ -85,15 +95,9 @@ async function spansOf(destination: Destination, name: string): Promise<{ from: 
 async function retentionOf(
   destination: Destination,
 ): Promise<{ shardInterval: number; retention: number } | undefined> {
-  const name = quoteString(destination.database);
-  const sql = `SELECT \`duration\`, \`keep\` FROM information_schema.ins_databases WHERE name = ${name}`;
-  const [periods] = await rowsOf(destination, sql);
-  if (periods === undefined) return undefined;
-  const [shardInterval, retention] = periods.map((period) => {
-    const [, count, unit] = /(\d+)([dhm])$/.exec(String(period)) ?? [];
-    return Number(count) * MS_BY_UNIT[unit];
-  });
-  return retention < KEEP_FOREVER_DAYS * MS_BY_UNIT.d ? { shardInterval, retention } : undefined;
+  const periods = await periodsOf(destination);
+  if (periods === undefined || periods.keepMs >= KEEP_FOREVER_DAYS * SECONDS_PER_DAY * 1000) return undefined;
+  return { shardInterval: periods.durationMs, retention: periods.keepMs };
 }
 
 function typeNameOf(type: DataType): string {

@@ -1,8 +1,8 @@
 import { SqlError } from '../../core/errors.js';
-import { parseNsdb } from '../../sql/nsdb/parse.js';
 import { type Comparator, type Condition, narrowed, type Statement } from '../../sql/nsdb/statement-tree.js';
 import { type Members, malformed } from '../http/json-body.js';
 import type { Namespace } from './namespaces.js';
+import { parseAside } from './parse-aside.js';
 
 export interface MetricName extends Namespace {
   readonly metric: string;
@@ -29,9 +29,9 @@ export function queryRequestIn(body: Members): QueryRequest {
   return { ...metricNameIn(body), queryString: body.text('queryString'), conditions };
 }
 
-export function statementOf({ queryString, conditions }: QueryRequest): Statement {
+export async function statementOf({ queryString, conditions }: QueryRequest, signal: AbortSignal): Promise<Statement> {
   try {
-    const statement = parseNsdb(queryString);
+    const statement = await parseAside(queryString, signal);
     return statement.kind === 'write' ? statement : narrowed(statement, conditions);
   } catch (error) {
     throw error instanceof SqlError ? malformed(`the statement is invalid: ${error.message}`) : error;

@@ -10,6 +10,7 @@ import { limitSetBy, readBody } from '../http/body.js';
 import { Members, malformed } from '../http/json-body.js';
 import { Refusal } from '../http/refusal.js';
 import { admitTo } from './admission.js';
+import { authorizeBody } from './authorization.js';
 import { commandRoutes } from './commands.js';
 import { bitIn, storeBit } from './data.js';
 import { reasonOf, statusOf } from './failure.js';
@@ -38,8 +39,9 @@ export function nsdbRoutes(gateway: Gateway): Hono<HttpEnv> {
     });
 }
 
-async function bodyOf(c: HttpContext, { options }: Gateway): Promise<Members> {
-  return Members.parse(await readBody(c.env.incoming, limitSetBy('nsdbMaxBodySize', options)));
+async function bodyOf(c: HttpContext, gateway: Gateway): Promise<Members> {
+  await authorizeBody(c.env.incoming, gateway);
+  return Members.parse(await readBody(c.env.incoming, limitSetBy('nsdbMaxBodySize', gateway.options)));
 }
 
 /** The statement may name another metric than the body does, and may write. Both must be allowed. */
@@ -51,7 +53,7 @@ async function admitStatement(
   const { db, namespace, metric } = request;
   const asReader = await admitTo(c, { db, namespace, metric, access: 'read' }, gateway);
   c.get('requestLog').statement(Buffer.from(request.queryString));
-  const statement = statementOf(request);
+  const statement = await statementOf(request, asReader.session.signal);
   if (statement.kind === 'write') return { statement: undefined, destination: asReader };
   if (statement.kind === 'select' && statement.metric === metric) return { statement, destination: asReader };
   const access = statement.kind === 'select' ? 'read' : 'write';

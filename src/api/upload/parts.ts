@@ -4,12 +4,14 @@ import { createGunzip } from 'node:zlib';
 import { Busboy, type BusboyHeaders, type BusboyInstance } from '@fastify/busboy';
 import { SqlError } from '../../core/errors.js';
 import { Refusal } from '../http/refusal.js';
+import { dropIfStalled } from '../http/stalled-body.js';
 
 const PART_NAME = 'data';
 
 /** The text of each part called `data` of a multipart body, as it arrives. Each must be read before the next. */
 export async function* dataPartsOf(request: IncomingMessage): AsyncGenerator<AsyncIterable<string>> {
   const form = formOf(request);
+  dropIfStalled(request);
   const parts = new Readable({ objectMode: true, read: () => {} });
   let current: Readable | undefined;
   const fail = (error: Error): void => {

@@ -1,11 +1,15 @@
 import { createHmac, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { Slots } from '../../core/slots.js';
 
 /** About 40 ms and 16 MB a guess. Each hash records its own cost, so this can be raised. */
 const SCRYPT_COST = 2 ** 14;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 const MAX_REMEMBERED_LOGINS = 10_000;
+
+/** Hashing runs in the pool of threads that queries and the disk need too, and anyone can ask for it. */
+const oneAtATime = new Slots(1);
 
 /** Matches no password, and takes as long to find that out as any other hash. */
 export const HASH_OF_NOTHING = spellHash(randomBytes(SALT_BYTES), randomBytes(KEY_BYTES));
@@ -37,7 +41,8 @@ export class PasswordChecker {
 async function verify(password: string, hash: string): Promise<boolean> {
   const [, cost, salt, key] = hash.split('$');
   const derived = await deriveKey(password, Buffer.from(salt, 'base64'), Number(cost));
-  return timingSafeEqual(derived, Buffer.from(key, 'base64'));
+  // scrypt pads a password with NULs, so it cannot tell one from the same with more of them.
+  return timingSafeEqual(derived, Buffer.from(key, 'base64')) && !password.endsWith('\0');
 }
 
 function spellHash(salt: Buffer, key: Buffer): string {
@@ -45,7 +50,9 @@ function spellHash(salt: Buffer, key: Buffer): string {
 }
 
 function deriveKey(password: string, salt: Buffer, cost: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    scrypt(password, salt, KEY_BYTES, { cost }, (error, key) => (error ? reject(error) : resolve(key)));
+  return oneAtATime.run(() => {
+    return new Promise((resolve, reject) => {
+      scrypt(password, salt, KEY_BYTES, { cost }, (error, key) => (error ? reject(error) : resolve(key)));
+    });
   });
 }

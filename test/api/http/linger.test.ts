@@ -1,8 +1,7 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { basicAuth } from '../../support/client.js';
+import { openSocket, rawRequest } from '../../support/raw-http.js';
 import { affected, serveScript } from '../../support/scripted-backend.js';
 
 /** More than the system's socket buffers take, so that it cannot be sent unless the server reads it. */
@@ -10,12 +9,8 @@ const HALF_A_BODY = Buffer.alloc(16 * 1024 * 1024, ' ');
 
 /** Sends the head of a request on a socket that reads nothing until it is told to. */
 function beginRequest(server, path, headers) {
-  const socket = connect({ host: '127.0.0.1', port: new URL(server.url).port, allowHalfOpen: true });
-  onTestFinished(() => socket.destroy());
-  const all = { host: 'localhost', authorization: basicAuth(), 'content-length': 2 * HALF_A_BODY.length, ...headers };
-  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
-  socket.pause().on('error', () => {});
-  socket.write(`POST ${path} HTTP/1.1\r\n${lines.join('')}\r\n`);
+  const socket = openSocket(server).pause();
+  socket.write(rawRequest(path, '', { 'content-length': 2 * HALF_A_BODY.length, ...headers }));
   return socket;
 }
 

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { exchange } from '../../support/raw-http.js';
 import { useServer } from '../../support/server.js';
 import { Nsdb } from './client.js';
 
@@ -269,6 +270,11 @@ describe('/commands', () => {
     const OK = { status: 200, body: 'Ok' };
     expect(await nsdb.send('DELETE', '/commands/database/namespace_name1/metric_name1')).toEqual(OK);
     expect((await nsdb.send('GET', '/commands/database/namespace_name1/metric_name1')).status).toBe(404);
+    expect(await get('database/namespace_name1/metrics')).toEqual({ metrics: ['metric_name2'] });
+    for (const rest of ['/', '/?x', '//', '/.', '/metric_name2/..', '\\']) {
+      const path = `/commands/database/namespace_name1${rest}`;
+      expect((await exchange(server.url, '', { method: 'DELETE', path })).status, path).toBe(404);
+    }
     expect(await get('database/namespace_name1/metrics')).toEqual({ metrics: ['metric_name2'] });
     expect(await nsdb.send('DELETE', '/commands/database/namespace_name1')).toEqual(OK);
     expect(await get('database/namespaces')).toEqual({ namespaces: ['namespace_name2'] });

@@ -4,7 +4,6 @@ import type { SqlError } from '../../../core/errors.js';
 import type { Destination } from '../../destination/destination.js';
 import type { Gateway } from '../../gateway.js';
 import { malformed } from '../../http/json-body.js';
-import type { Load } from '../../http/load.js';
 import { checkOrigin } from '../../http/origin.js';
 import { PING_INTERVAL_MS, refuseUpgrade } from '../../http/upgrade.js';
 import { statusOf } from '../failure.js';
@@ -23,10 +22,7 @@ export class LiveQueries {
   readonly #feeds = new Set<Feed>();
   readonly #heartbeat = setInterval(() => this.#ping(), PING_INTERVAL_MS).unref();
 
-  constructor(
-    private readonly gateway: Gateway,
-    private readonly load: Load,
-  ) {
+  constructor(private readonly gateway: Gateway) {
     const maxPayload = gateway.options.nsdbMaxBodySize;
     this.#server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload });
   }
@@ -39,7 +35,7 @@ export class LiveQueries {
     let pace: Pace;
     try {
       checkOrigin(request.headers, this.gateway.options);
-      this.load.checkConnection(request.socket);
+      this.gateway.load.checkConnection(request.socket);
       pace = paceIn(new URLSearchParams(request.url?.split('?')[1]));
     } catch (error) {
       refuseUpgrade(request.socket, statusOf(error as SqlError, 400), 'text/plain', (error as SqlError).message);
@@ -47,7 +43,7 @@ export class LiveQueries {
     }
     this.#server.handleUpgrade(request, request.socket, head, (webSocket) => {
       const socket = new StreamSocket(webSocket, request, pace, this.gateway, (...names) => this.#feedOf(...names));
-      this.load.handOver(request.socket, () => socket.close());
+      this.gateway.load.handOver(request.socket, () => socket.close());
       this.#sockets.add(socket);
       void socket.finished.then(() => this.#sockets.delete(socket));
     });

@@ -97,7 +97,7 @@ export class StreamSocket implements Outlet {
   async #subscribe(request: QueryRequest): Promise<void> {
     const { wsMaxHandles } = this.gateway.options;
     const asNamed = await this.#admit(request, request.metric);
-    const query = statementOf(request);
+    const query = await statementOf(request, this.#closing.signal);
     if (query.kind !== 'select') throw malformed('only a SELECT can be subscribed to');
     if (this.#subscriptions.size >= wsMaxHandles) {
       throw malformed(`a socket has at most ${wsMaxHandles} subscriptions (wsMaxHandles)`);
