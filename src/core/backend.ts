@@ -8,6 +8,8 @@ import type { DataType } from './types.js';
 export interface Backend {
   /** Resolves when the password is the user's. An unknown user and a wrong password fail alike. */
   authenticate(credentials: Credentials): Promise<void>;
+  /** Whose the credentials are now, for a protocol that keeps something for a user. Fails as `authenticate` does. */
+  accountOf?(credentials: Credentials): Promise<Account>;
   /** Runs one statement, given as UTF-8, for a session whose credentials were accepted. */
   run(statement: Buffer, session: Session): Promise<Outcome>;
   /**
@@ -35,6 +37,13 @@ export interface Credentials {
   readonly password: string;
   /** The operator lets this user in, by a setting or a provider. A backend that keeps its own users asks no password. */
   readonly isVouchedFor?: boolean;
+}
+
+export interface Account {
+  /** A later user of the same name has another. */
+  readonly id: string;
+  /** Differs once the user's privileges do. */
+  readonly privileges: string;
 }
 
 export interface Session {

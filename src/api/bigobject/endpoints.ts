@@ -45,7 +45,7 @@ export const API: Endpoint = {
 export const CMD: Endpoint = {
   isOnePage: false,
   read(body) {
-    const wantsHandle = body.object('Opts').flag('Handle');
+    const wantsHandle = !body.isEmptyText('Opts') && body.object('Opts').flag('Handle');
     return { text: body.text('Stmt'), workspace: body.optionalText('Workspace'), wantsHandle, pageSize: MAX_PAGE_ROWS };
   },
   whole(answer) {

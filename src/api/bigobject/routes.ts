@@ -40,12 +40,11 @@ export function bigObjectRoutes(gateway: Gateway): Hono<HttpEnv> {
 async function serve(c: HttpContext, endpoint: Endpoint, shared: Shared, gateway: Gateway): Promise<Response> {
   const { backend, options } = gateway;
   const credentials = await credentialsOrAnonymous(c.env.incoming, gateway);
-  const { user } = credentials;
-  c.get('requestLog').user = user;
+  c.get('requestLog').user = credentials.user;
   const body = await readBody(c.env.incoming, limitSetBy('boMaxBodySize', options));
   const asked = endpoint.read(Members.parse(body, JSON.parse));
   c.get('requestLog').statement(Buffer.from(asked.text.slice(0, LOGGED_LENGTH)));
-  if (!backend.hasExtendedSql) {
+  if (!backend.hasExtendedSql || backend.accountOf === undefined) {
     const reason = 'a TDengine cluster has no Lua, nor the joins and functions that its statements need';
     throw new SqlError('notSupported', `BigObject's API needs Tidegate's embedded store: ${reason}`);
   }
@@ -53,7 +52,8 @@ async function serve(c: HttpContext, endpoint: Endpoint, shared: Shared, gateway
   const database = asked.workspace || DEFAULT_WORKSPACE;
   checkName('database', database);
   const tables = new Workspace({ backend, database, session: sessionOf(c, credentials, undefined, Zone.UTC) });
-  const answer = await runStatement({ ...asked, ...shared, tables, user, isOnePage: endpoint.isOnePage });
+  const account = await backend.accountOf(credentials);
+  const answer = await runStatement({ ...asked, ...shared, tables, account, isOnePage: endpoint.isOnePage });
   const delivery = { mayCompress: options.httpEnableCompress, describeFailure: endpoint.failure };
   if (answer.kind === 'pages') return sendPieces(c, piecesOf(answer.pages, endpoint), delivery);
   return sendWhole(c, endpoint.whole(answer), delivery);

@@ -1,3 +1,4 @@
+import type { Account } from '../../core/backend.js';
 import { withoutPosition, withPosition } from '../../core/errors.js';
 import { translateQuery } from '../../sql/bigobject/queries.js';
 import { parseBigObject, type Statement, type StatementOf } from '../../sql/bigobject/statement.js';
@@ -6,11 +7,11 @@ import { KEEP_FOREVER_DAYS } from '../destination/databases.js';
 import { rowsOf } from '../destination/destination.js';
 import { type Answer, description, jsonRowsOf, pagesOfQuery, pagesOfScan } from './answers.js';
 import { buildAssociation, type Change, createTable, dropTable, insert, trim, update } from './changes.js';
-import type { Handles } from './handles.js';
+import type { Handles, Snapshot } from './handles.js';
 import type { Turns } from './turns.js';
 
 export interface Request extends Change {
-  readonly user: string;
+  readonly account: Account;
   readonly wantsHandle: boolean;
   readonly pageSize: number;
   /** Whether only the first page will be sent. */
@@ -60,18 +61,18 @@ const RUNNERS: { readonly [Kind in Statement['kind']]: Runner<Kind> } = {
   showWorkspaces: async (_, { tables }) => names(await tables.names('SHOW USER DATABASES')),
   showFunctions: async (_, { tables }) => names(await tables.names('SHOW FUNCTIONS')),
 
-  scan: (scan, { handles, user, pageSize }) => ({
+  scan: async (scan, request) => ({
     kind: 'pages',
-    pages: pagesOfScan(handles.use(user, scan.handle), scan, pageSize),
+    pages: pagesOfScan(await snapshotOf(scan.handle, request), scan, request.pageSize),
   }),
-  describeHandle: ({ handle }, { handles, user }) => {
-    const { attributes, rowCount } = handles.use(user, handle);
+  describeHandle: async ({ handle }, request) => {
+    const { attributes, rowCount } = await snapshotOf(handle, request);
     return description({ name: handle, attributes, key: [] }, rowCount);
   },
-  listHandles: (_, { handles, user }) => ({ kind: 'handles', items: handles.ids(user) }),
-  dropHandle: ({ handle }, { handles, user }) => handles.close(user, handle),
-  dropHandles: (_, { handles, user }) => {
-    for (const id of handles.ids(user)) handles.close(user, id);
+  listHandles: (_, { handles, account }) => ({ kind: 'handles', items: handles.ids(account.id) }),
+  dropHandle: ({ handle }, { handles, account }) => handles.close(account.id, handle),
+  dropHandles: (_, { handles, account }) => {
+    for (const id of handles.ids(account.id)) handles.close(account.id, id);
   },
 };
 
@@ -86,13 +87,20 @@ export async function runStatement(request: Request): Promise<Answer> {
 }
 
 async function query(statement: StatementOf<'query'>, request: Request): Promise<Answer> {
-  const { tables, wantsHandle, isOnePage, pageSize } = request;
+  const { tables, account, wantsHandle, isOnePage, pageSize } = request;
   // One row more tells whether there is a next page.
   const maxRows = isOnePage && !wantsHandle ? BigInt(pageSize + 1) : undefined;
-  const rows = await tables.query(await translateQuery(statement.query, { ...request, maxRows }));
+  const translated = await translateQuery(statement.query, { ...request, maxRows });
+  const rows = await tables.query(translated);
   if (!wantsHandle) return { kind: 'pages', pages: pagesOfQuery(rows, pageSize) };
-  const handle = await request.handles.open(request.user, rows.attributes, jsonRowsOf(rows));
+  const origin = { sql: translated.sql, privileges: account.privileges };
+  const handle = await request.handles.open(account.id, origin, rows.attributes, jsonRowsOf(rows));
   return { kind: 'object', object: { res: handle } };
+}
+
+/** EXPLAIN needs the same privileges as its query, and reads no rows. */
+function snapshotOf(handle: string, { handles, account, tables }: Request): Promise<Snapshot> {
+  return handles.use(account, handle, (sql) => rowsOf(tables.destination, `EXPLAIN ${sql}`));
 }
 
 function names(items: readonly string[]): Answer {

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { Credentials } from '../../core/backend.js';
+import type { Account, Credentials } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
+import { wrongCredentials } from '../../core/failure-kinds.js';
 import { type Edit, RecordFile } from '../catalog/record-file.js';
 import { DEFAULT_ROOT_PASSWORD } from './password-rules.js';
 import { HASH_OF_NOTHING, hashPassword, PasswordChecker } from './passwords.js';
@@ -55,10 +56,15 @@ export class Users {
     }
     const user = this.#file.get(credentials.user);
     if (user === undefined || this.#accepted.get(credentials) !== user.passwordHash) {
-      throw new SqlError('authenticationFailed', 'Authentication failure');
+      throw wrongCredentials();
     }
     if (!user.enable) throw new SqlError('userDisabled', `user \`${user.name}\` is disabled`);
     return user;
+  }
+
+  async accountOf(credentials: Credentials): Promise<Account> {
+    const { id, sysinfo, grants } = await this.authenticate(credentials);
+    return { id, privileges: JSON.stringify([sysinfo, grants]) };
   }
 
   change(name: string, edit: Edit<User>): Promise<void> {

@@ -115,6 +115,10 @@ describe('/cmd', () => {
     expect(await bo.cmd('GC LIST')).toEqual(whole([]));
   });
 
+  test('Opts may be an empty string', async () => {
+    expect(await bo.cmd('SELECT 1', '')).toEqual(whole({ content: [[1]], index: -1 }));
+  });
+
   test('each workspace has its own tables', async () => {
     const other = new BigObject(server, 'Other');
     expect(await other.cmd('CREATE TABLE Pi (n INT8)')).toEqual(whole(null));
@@ -149,6 +153,29 @@ test('a handle is a snapshot, belongs to its user, and is bounded in number, siz
   expect((await open('SELECT 1')).retcode).toBe(0);
   await sleep(1100);
   expect(await root.run('GC LIST')).toEqual([]);
+});
+
+test('a handle ends with the privilege that it was read with, and does not pass to a namesake', async () => {
+  const own = await startServer();
+  const ann = new BigObject(own.with({ user: 'ann', password: 'Tide-mill7' }));
+  const admitAnn = () => own.run("CREATE USER ann PASS 'Tide-mill7'", 'GRANT READ ON bigobject.* TO ann');
+  const open = async () => (await ann.api('SELECT n FROM t', { handle: true })).results.res;
+  await new BigObject(own).run('CREATE TABLE t (n INT32)', 'INSERT INTO t VALUES (7)');
+  await admitAnn();
+
+  const [scanned, described] = [await open(), await open()];
+  await own.run('GRANT WRITE ON bigobject.* TO ann');
+  expect(await ann.run(`SCAN ${scanned}`)).toEqual([[7]]);
+  await own.run('REVOKE READ ON bigobject.* FROM ann');
+  expect(await ann.error(`SCAN ${scanned}`)).toContain('permission denied');
+  expect(await ann.error(`HDESC ${described}`)).toContain('permission denied');
+
+  await own.run('GRANT READ ON bigobject.* TO ann');
+  const inherited = await open();
+  await own.run('DROP USER ann');
+  await admitAnn();
+  expect(await ann.error(`SCAN ${inherited}`)).toContain('no handle');
+  expect(await ann.run('GC LIST')).toEqual([]);
 });
 
 test('credentials are needed, unless anonymousUser names a user', async () => {
