@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
+import type { Account, Backend, Credentials, Outcome, Session, TableWrite, WriteListener } from '../core/backend.js';
 import { SqlError, withPosition } from '../core/errors.js';
 import { Followers } from '../core/followers.js';
 import { gauge, type Metric } from '../core/metrics.js';
@@ -71,6 +71,10 @@ class Engine implements Backend {
     await this.#users.authenticate(credentials);
   }
 
+  accountOf(credentials: Credentials): Promise<Account> {
+    return this.#users.accountOf(credentials);
+  }
+
   async run(bytes: Buffer, session: Session): Promise<Outcome> {
     // A session may outlive its user or its password.
     const user = await this.#users.authenticate(session.credentials);
@@ -123,7 +127,7 @@ class Engine implements Backend {
         return runStatement(statement, { ...this.#contextOf(user, session, signal), text });
       };
       if (!touchesRows(statement)) return await run(session.signal);
-      this.#queries.requireRoom();
+      this.#queries.requireRoom(user);
       return await this.#queries.run({ user, session, statement: bytes }, run);
     } catch (error) {
       throw withPosition(error, text);

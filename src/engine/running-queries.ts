@@ -1,6 +1,7 @@
 import type { Outcome, Session } from '../core/backend.js';
 import type { Batch } from '../core/batch.js';
 import { SqlError } from '../core/errors.js';
+import { isWithinShare } from '../core/shares.js';
 import type { User } from './access/user.js';
 import type { EngineOptions } from './options.js';
 
@@ -32,10 +33,13 @@ export class RunningQueries {
   }
 
   /** An INSERT … SELECT asks for no room, so that a flood of queries cannot shut writes out. */
-  requireRoom(): void {
-    const { maxQueries } = this.#limits;
-    if (this.#running.size < maxQueries) return;
-    throw new SqlError('overloaded', `${maxQueries} statements are running or waiting (maxQueries): try again shortly`);
+  requireRoom({ id }: User): void {
+    const { size } = this.#running;
+    const free = this.#limits.maxQueries - size;
+    if (isWithinShare(size, free) || isWithinShare(this.all().filter(({ user }) => user.id === id).length, free))
+      return;
+    const cause = `${size} statements are running or waiting, and maxQueries allows this user no more`;
+    throw new SqlError('overloaded', `${cause}: try again shortly`);
   }
 
   /** `work` gets a signal that aborts when the client leaves, the query is killed, or its time is up. */
