@@ -19,7 +19,7 @@ ENV TAOS_HTTP_HOST=0.0.0.0 TAOS_DATA_DIR=/var/lib/tidegate
 USER node
 VOLUME /var/lib/tidegate
 EXPOSE 6041
-HEALTHCHECK --start-period=60s \
-  CMD ["node", "-e", "fetch('http://127.0.0.1:6041/-/ping').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+# It reads the variables and /app/taos.cfg, as the server does, but cannot see the flags of CMD.
+HEALTHCHECK --start-period=60s CMD ["node", "dist/cli/bin.cjs", "ping"]
 ENTRYPOINT ["tidegate"]
 CMD ["serve"]

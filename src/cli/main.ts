@@ -11,6 +11,7 @@ const manifest: { description: string; version: string } = JSON.parse(
 /** Only the one that runs is loaded: a server holds no tools, and a shell does not wait for the engine. */
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   serve: async () => (await import('./serve.js')).serveCommand(),
+  ping: async () => (await import('./ping.js')).pingCommand(),
   demo: async () => (await import('./demo.js')).demoCommand(),
   shell: async () => (await import('./shell.js')).shellCommand(),
   import: async () => (await import('./import.js')).importCommand(),

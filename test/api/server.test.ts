@@ -1,12 +1,17 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { Agent } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect as connectSecurely } from 'node:tls';
 import { generate } from 'selfsigned';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { ROOT } from '../../scripts/freshness.mjs';
 import { folderForTest } from '../support/folder.js';
-import { exchange, openRequest } from '../support/raw-http.js';
+import { exchange, openRequest, rawRequest } from '../support/raw-http.js';
 import { affected, serveScript } from '../support/scripted-backend.js';
 
 /** A server on which the statement WAIT runs until it is released. */
@@ -112,6 +117,25 @@ describe('TLS', () => {
     expect(server.url).toMatch(/^https:/);
     expect(JSON.parse((await post(server, 'SELECT', { ca })).text).data).toEqual([[3]]);
     await expect(exchange(`${server.url.replace('https', 'http')}/rest/sql`, 'SELECT')).rejects.toThrow();
+  });
+
+  test('answers a client that closes its sending half', async () => {
+    const { files, ca } = await identityFiles();
+    const server = await serveScript(() => sleep(50, affected(3)), files);
+    const socket = connectSecurely({ host: '127.0.0.1', port: new URL(server.url).port, ca, allowHalfOpen: true });
+    expect(await text(socket.end(rawRequest('/rest/sql', 'SELECT')))).toContain('"data":[[3]]');
+  });
+
+  test("the Dockerfile's health check finds the server by its settings", async () => {
+    const { files } = await identityFiles();
+    const server = await serveScript(() => affected(0), files);
+    const [, command] = /^HEALTHCHECK .*?CMD (.*?\])$/ms.exec(readFileSync(join(ROOT, 'Dockerfile'), 'utf8'));
+    const port = new URL(server.url).port;
+    const env = { TAOS_HTTP_HOST: '0.0.0.0', TAOS_HTTP_PORT: port, TAOS_HTTPS_CERT_FILE: files.httpsCertFile };
+    const check = () => once(spawn(process.execPath, JSON.parse(command).slice(1), { cwd: ROOT, env }), 'close');
+    expect(await check()).toEqual([0, null]);
+    await server.close();
+    expect(await check()).toEqual([1, null]);
   });
 
   test('a stop does not wait for a connection that never began its handshake', async () => {
