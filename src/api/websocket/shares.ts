@@ -8,7 +8,7 @@ export function partOfSocket(limit: number): number {
   return Math.ceil(limit / 4);
 }
 
-/** Most installations have one user, whose part must be large. What it leaves is enough for the others. */
+/** Less than the store lets a user have, so that leaking sockets leave room for the same user's HTTP requests. */
 function partOfUser(limit: number): number {
   return Math.ceil((limit * 3) / 4);
 }
@@ -27,7 +27,10 @@ export class SocketShares {
   takeSocket(user: string): GiveBack {
     const held = this.#socketsByUser.of(user);
     if (held >= partOfUser(this.#options.httpMaxConnections)) {
-      throw new SqlError('overloaded', `this user has ${held} sockets open, all of a user's part of httpMaxConnections`);
+      throw new SqlError(
+        'overloaded',
+        `this user has ${held} sockets open, all of a user's part of httpMaxConnections`,
+      );
     }
     this.#socketsByUser.add(user, 1);
     return () => this.#socketsByUser.add(user, -1);

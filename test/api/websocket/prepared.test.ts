@@ -369,8 +369,9 @@ describe('stmt2', () => {
     const { ask, bind } = await prepare('stmt2_', 'INSERT INTO meters (tbname, ts, v) VALUES (?, ?, ?)', feed);
     succeeded(await bind({ name: 'fed', columns: readings(1) }));
     succeeded(await ask('exec'));
+    succeeded(await bind({ name: 'fed', columns: readings(1) }));
     await db.run('REVOKE WRITE ON wsp.* FROM wsp_feed');
-    await bind({ name: 'fed', columns: readings(1) });
+    expect((await bind({ name: 'fed', columns: readings(1) })).code).toBe(0x2644);
     expect((await ask('exec')).code).toBe(0x2644);
   });
 

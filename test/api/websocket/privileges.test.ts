@@ -33,7 +33,10 @@ async function holdEverything(user) {
     return { stmt_id };
   };
   const [small, large] = [await resultOf('SELECT * FROM t LIMIT 1'), await resultOf('SELECT * FROM t')];
-  const [described, listed] = [await resultOf('DESCRIBE t'), await resultOf('SELECT * FROM information_schema.ins_columns')];
+  const [described, listed] = [
+    await resultOf('DESCRIBE t'),
+    await resultOf('SELECT * FROM information_schema.ins_columns'),
+  ];
   succeeded(await socket.ask('fetch', { id: large }));
   const [query, insert] = [await prepared('SELECT * FROM t'), await prepared('INSERT INTO t VALUES (?, ?)')];
   succeeded(await socket.ask('exec', query));
