@@ -50,6 +50,7 @@ export class Authenticator {
       throw error;
     }
     this.#load.chargeUser(socket, accepted.credentials.user);
+    this.#backend.connections?.noteUse(socket, accepted.credentials.user);
     return accepted.credentials;
   }
 
@@ -59,6 +60,7 @@ export class Authenticator {
     if (this.#known.get(attempt.id)) await this.#checkKnown(credentials, attempt);
     else await this.#checkUnknown(credentials, attempt, socket);
     this.#load.chargeUser(socket, credentials.user);
+    this.#backend.connections?.noteUse(socket, credentials.user);
   }
 
   #attemptOf({ user, password }: Credentials, { remoteAddress: address = '' }: Socket): Attempt {

@@ -99,8 +99,10 @@ export class Client {
 
   /** Comes before each statement, write, and use of what the socket holds. See `Login.privileges`. */
   async privileges(): Promise<string> {
-    const privileges = await this.#loggedIn().privileges();
+    const login = this.#loggedIn();
+    const privileges = await login.privileges();
     this.#gone.signal.throwIfAborted();
+    this.backend.connections?.noteUse(this.#socket, login.credentials.user);
     return privileges;
   }
 
