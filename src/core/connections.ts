@@ -1,5 +1,11 @@
 import type { Socket } from 'node:net';
 
+/** What a client says of itself. Nothing checks it. */
+export interface Labels {
+  readonly app?: string;
+  readonly address?: string;
+}
+
 /** A client's connection, from its login until it closes. Times are in ms since 1970. */
 export interface Connection {
   readonly id: number;
@@ -8,6 +14,7 @@ export interface Connection {
   /** Over HTTP, each request names its own user, and this is the latest. */
   user: string;
   usedAt: number;
+  labels?: Labels;
 }
 
 /** The open connections that have logged in, which SHOW CONNECTIONS lists. */
@@ -17,6 +24,11 @@ export class Connections {
 
   all(): Connection[] {
     return [...this.#open.values()];
+  }
+
+  label(socket: Socket, changed: Labels): void {
+    const known = this.#open.get(socket);
+    if (known !== undefined) known.labels = { ...known.labels, ...changed };
   }
 
   noteUse(socket: Socket, user: string): void {
