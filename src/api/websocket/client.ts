@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Backend, Credentials, ResultColumn, ResultSet, RowsAffected, Session } from '../../core/backend.js';
+import type { Labels } from '../../core/connections.js';
 import { SqlError } from '../../core/errors.js';
 import { isTemporary } from '../../core/failure-kinds.js';
 import type { Precision } from '../../core/time/precision.js';
@@ -91,6 +92,10 @@ export class Client {
     if (isBiTool) this.#runner = { run: (statement, session) => runInBiMode(statement, this.backend, session) };
     this.database = database;
     this.zone = zone;
+  }
+
+  label(changed: Labels): void {
+    this.backend.connections?.label(this.#socket, changed);
   }
 
   session(): Session {

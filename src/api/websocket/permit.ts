@@ -1,7 +1,7 @@
 import type { Backend, Session } from '../../core/backend.js';
 import { SqlError } from '../../core/errors.js';
-import { rowsIn } from '../../core/result-rows.js';
 import { parseStatement } from '../../sql/parse/statement.js';
+import { explain } from './validation.js';
 
 const SYSTEM_DATABASE = /information_schema|performance_schema/i;
 
@@ -24,8 +24,7 @@ export class Permit {
     if (await this.#isListing()) {
       throw new SqlError('permissionDenied', "the user's privileges have changed since this was listed; run it again");
     }
-    // EXPLAIN needs the privileges of its query, and reads no rows.
-    await rowsIn(await runner.run(Buffer.concat([Buffer.from('EXPLAIN '), this.#statement]), this.#session));
+    await explain(this.#statement, runner, this.#session);
     this.#privileges = privileges;
   }
 

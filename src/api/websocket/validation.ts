@@ -17,9 +17,6 @@ export async function validate(bytes: Buffer, backend: Backend, session: Session
     if (database !== undefined) return describeTable({ backend, session, database }, name);
     throw new SqlError('databaseNotSpecified', 'no database is in use');
   };
-  const explain = async (query: Buffer): Promise<void> => {
-    await rowsIn(await backend.run(Buffer.concat([Buffer.from('EXPLAIN '), query]), session));
-  };
 
   switch (scannedKindOf(bytes)) {
     case 'createSubtables':
@@ -27,14 +24,21 @@ export async function validate(bytes: Buffer, backend: Backend, session: Session
       return;
     case 'insert':
       for (const { table, using, columns, source } of readInsertTargets(cursor)) {
+        if (source === 'query') return explain(bytes, backend, session);
         const description = await describe(using?.supertable ?? table);
-        if (source === 'query') return explain(bytes.subarray(cursor.at));
         checkRows(cursor, (columns ?? description.columns).length);
       }
       return;
     default:
-      if ((await parseStatement(bytes.toString(), session.signal)).kind === 'query') await explain(bytes);
+      if ((await parseStatement(bytes.toString(), session.signal)).kind === 'query') {
+        await explain(bytes, backend, session);
+      }
   }
+}
+
+/** EXPLAIN makes all the checks of its query, privileges among them, and reads no rows. */
+export async function explain(query: Buffer, runner: Pick<Backend, 'run'>, session: Session): Promise<void> {
+  await rowsIn(await runner.run(Buffer.concat([Buffer.from('EXPLAIN '), query]), session));
 }
 
 function checkRows(cursor: Cursor, columnCount: number): void {

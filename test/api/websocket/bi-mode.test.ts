@@ -53,6 +53,12 @@ it('describes tbname as a tag of a supertable, and lets no column take its name'
   expect((await socket.query('CREATE TABLE x (ts TIMESTAMP, v INT) TAGS (`tbname` INT)')).code).toBe(0x260e);
 });
 
+it('leaves other statements to the backend', async () => {
+  const socket = await connect(db, BI_MODE);
+  succeeded(await socket.query('CREATE TABLE y (ts TIMESTAMP, v INT); ALTER TABLE y ADD COLUMN w INT'));
+  expect(await socket.rows('DESC y')).toHaveLength(3);
+});
+
 it('works through a gateway', async () => {
   const gateway = await startServer({ upstream: server.url });
   const socket = await connect(gateway.with({ database: 'bi' }), BI_MODE);

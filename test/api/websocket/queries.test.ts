@@ -79,6 +79,24 @@ it("reads times in the connection's zone", async () => {
   expect(await countAt('2023-11-14 22:13:20')).toBe(1);
 });
 
+it('shows the labels that a client gives itself among the connections', async () => {
+  const socket = await connect(db, { app: 'a'.repeat(40), ip: '10.0.0.8' });
+  const labels = () => db.rows("SELECT user_app, user_ip FROM performance_schema.perf_connections WHERE user_ip <> ''");
+  expect(await labels()).toEqual([['a'.repeat(23), '10.0.0.8']]);
+  succeeded(await socket.ask('options_connection', { options: [{ option: 3, value: 'feed' }] }));
+  expect(await labels()).toEqual([['feed', '10.0.0.8']]);
+  succeeded(await socket.ask('options_connection', { options: [{ option: -1 }] }));
+  expect(await labels()).toEqual([]);
+});
+
+it("sends JSON's null as text, and a missing key as NULL", async () => {
+  await db.run(
+    'CREATE TABLE tagged (ts TIMESTAMP, v INT) TAGS (j JSON)',
+    `INSERT INTO tagged1 USING tagged TAGS ('{"k":null}') VALUES (${T0}, 1)`,
+  );
+  expect(await (await connect(db)).rows("SELECT j->'k', j->'absent' FROM tagged")).toEqual([['null', null]]);
+});
+
 it('takes schemaless data in all three protocols, and names a bad line', async () => {
   const socket = await connect(db);
   const insert = (protocol, data, more) => socket.ask('insert', { protocol, data, ...more });

@@ -1,5 +1,7 @@
+import type { Labels } from '../../../core/connections.js';
 import { parseZone } from '../../../core/time/parse-zone.js';
 import type { Zone } from '../../../core/time/zone.js';
+import { withinBytes } from '../../../core/utf8.js';
 import { TDENGINE_VERSION } from '../../../core/version.js';
 import type { Client } from '../client.js';
 import { json } from '../wire/answer.js';
@@ -11,6 +13,8 @@ import type { Actions } from './action.js';
 const PROTOCOL_VERSION = '3.3.7.0';
 const SERVICE_OK = 2;
 const BI_MODE = 0;
+/** What SHOW CONNECTIONS has room for. */
+const MAX_LABEL_BYTES = { app: 23, address: 22 } as const;
 const Option = { clear: -1, charset: 0, timeZone: 1, address: 2, application: 3 } as const;
 
 export const connectingActions: Actions = {
@@ -32,35 +36,44 @@ export const connectingActions: Actions = {
         zone: zoneNamed(args.text('tz'), client),
         isBiTool: mode === BI_MODE,
       });
+      client.label({ ...labelOf('app', args.text('app')), ...labelOf('address', args.text('ip')) });
       return json({ version: PROTOCOL_VERSION });
     },
 
     options_connection({ args }, client) {
       const options = args.objects('options');
       if (options.length === 0) throw malformed('options must list at least one option');
-      client.zone = options.reduce((zone, option) => zoneAfter(option, zone, client), client.zone);
+      // All are read before any takes effect.
+      for (const { zone = client.zone, labels = {} } of options.map((option) => changeOf(option, client))) {
+        client.zone = zone;
+        client.label(labels);
+      }
       return json();
     },
   },
 };
 
-/** The address and the application's name are labels that a client gives itself. Nothing here reads them. */
-function zoneAfter(option: Arguments, zone: Zone, client: Client): Zone {
+function changeOf(option: Arguments, client: Client): { zone?: Zone; labels?: Labels } {
   const value = option.text('value');
   switch (option.integer('option')) {
     case Option.clear:
-      return client.options.timezone;
+      return { zone: client.options.timezone, labels: { app: '', address: '' } };
     case Option.timeZone:
-      return zoneNamed(value, client);
+      return { zone: zoneNamed(value, client) };
     case Option.charset:
       if (!/^(utf-?8)?$/i.test(value)) throw malformed(`the only character set is UTF-8, not '${value}'`);
-      return zone;
+      return {};
     case Option.address:
+      return { labels: labelOf('address', value) };
     case Option.application:
-      return zone;
+      return { labels: labelOf('app', value) };
     default:
       throw malformed(`${option.integer('option')} is not an option of a connection`);
   }
+}
+
+function labelOf(name: keyof Labels, text: string): Labels {
+  return { [name]: withinBytes(text, MAX_LABEL_BYTES[name]) };
 }
 
 function zoneNamed(name: string, client: Client): Zone {

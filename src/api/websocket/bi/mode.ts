@@ -10,6 +10,7 @@ import { rowsOf } from '../../destination/destination.js';
 import { storedColumnsOf } from '../../destination/tables.js';
 import { type Tables, withSubtableNames } from './queries.js';
 
+const READING_WORDS: ReadonlySet<string> = new Set(['select', 'describe', 'desc']);
 const QUOTED_TBNAME = '`tbname`';
 /** As long as the quoted name, so that errors keep their positions. */
 const PSEUDO_COLUMN = ' tbname ';
@@ -22,6 +23,7 @@ const TBNAME_DESCRIPTION = ['tbname', 'VARCHAR', MAX_NAME_BYTES.table, 'TAG', 'd
 export async function runInBiMode(bytes: Buffer, backend: Backend, session: Session): Promise<Outcome> {
   if (scannedKindOf(bytes) !== undefined) return backend.run(bytes, session);
   const text = bytes.toString();
+  if (!isAffected(text)) return backend.run(bytes, session);
   const statement = await parsed(text, session);
   const tables = tablesOf(backend, session);
 
@@ -37,6 +39,11 @@ export async function runInBiMode(bytes: Buffer, backend: Backend, session: Sess
   const listsTbname = statement.kind === 'describe' && (await tables.isSupertable(statement.table));
   const outcome = await backend.run(bytes, session);
   return listsTbname && outcome.kind === 'rows' ? { ...outcome, batches: withTbnameRow(outcome) } : outcome;
+}
+
+/** The rest is not parsed here, since a backend may take more than one statement of this grammar. */
+function isAffected(text: string): boolean {
+  return text.includes(QUOTED_TBNAME) || tokenize(text).some((token) => READING_WORDS.has(token.text.toLowerCase()));
 }
 
 async function parsed(text: string, { signal }: Session): Promise<Statement> {
