@@ -95,7 +95,8 @@ export const PERF_CONNECTIONS: ListedTable = {
     const watched = new Set(users.all().flatMap((user) => (permissions.mayWatch(user) ? [user.name] : [])));
     const shown = connections.all().filter(({ user }) => watched.has(user));
     return shown.map(({ id, user, endPoint, loggedInAt, usedAt, labels }) => {
-      return [id, user, 'tidegate', process.pid, endPoint, loggedInAt, usedAt, labels?.app ?? '', labels?.address ?? ''];
+      const { app = '', address = '' } = labels ?? {};
+      return [id, user, 'tidegate', process.pid, endPoint, loggedInAt, usedAt, app, address];
     });
   },
 };
