@@ -44,7 +44,7 @@
           <!-- Each test uses classes that only some versions of the driver have. -->
           <testIncludes>
             <testInclude>${test}.java</testInclude>
-            <testInclude>DriverContract.java</testInclude>
+            <testInclude>*Contract.java</testInclude>
           </testIncludes>
         </configuration>
       </plugin>

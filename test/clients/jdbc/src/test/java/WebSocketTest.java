@@ -3,26 +3,15 @@ import static org.junit.jupiter.api.Assertions.*;
 import com.taosdata.jdbc.AbstractConnection;
 import com.taosdata.jdbc.enums.SchemalessProtocolType;
 import com.taosdata.jdbc.enums.SchemalessTimestampType;
-import com.taosdata.jdbc.ws.TSWSPreparedStatement;
 import java.io.ByteArrayInputStream;
 import java.math.BigInteger;
 import java.sql.*;
 import java.util.*;
 import org.junit.jupiter.api.Test;
 
-class WebSocketTest extends DriverContract {
+class WebSocketTest extends SocketContract {
   WebSocketTest() {
     super("TAOS-WS", "api_jdbc_ws", "");
-  }
-
-  @Override
-  int batchSize() {
-    return 10_000;
-  }
-
-  @Override
-  String hexOf(ResultSet rows, String label) throws SQLException {
-    return HexFormat.of().formatHex(rows.getBytes(label));
   }
 
   @Test
@@ -46,21 +35,6 @@ class WebSocketTest extends DriverContract {
     }
     assertHasEveryType("p2");
     assertEquals(List.of("上海"), column("SELECT DISTINCT site FROM typed WHERE floor = 9"));
-  }
-
-  @Test
-  void bindsWholeColumns() throws SQLException {
-    String sql = "INSERT INTO ? USING typed TAGS (?, ?) (ts, i32) VALUES (?, ?)";
-    try (TSWSPreparedStatement insert = connection.prepareStatement(sql).unwrap(TSWSPreparedStatement.class)) {
-      insert.setTableName("columnar");
-      insert.setTagNString(0, "深圳");
-      insert.setTagInt(1, 4);
-      insert.setTimestamp(0, new ArrayList<>(List.of(T0, T0 + 1)));
-      insert.setInt(1, new ArrayList<>(Arrays.asList(5, null)));
-      insert.columnDataAddBatch();
-      insert.columnDataExecuteBatch();
-    }
-    assertEquals(Arrays.asList("5", null), column("SELECT i32 FROM typed WHERE site = '深圳' ORDER BY ts"));
   }
 
   @Test
