@@ -64,6 +64,13 @@ class WebSocketTest extends SocketContract {
   }
 
   @Test
+  void goesOnWithoutTheCompressionThatItAsksFor() throws SQLException {
+    try (Connection asking = DriverManager.getConnection(server + "?enableCompression=true", "root", "taosdata")) {
+      assertEquals(List.of("1"), column(asking.createStatement().executeQuery("SELECT 1 AS one"), "one"));
+    }
+  }
+
+  @Test
   void writesSchemaless() throws SQLException {
     AbstractConnection writer = connection.unwrap(AbstractConnection.class);
     writer.write("air,city=Zürich heat=21.5 " + T0, SchemalessProtocolType.LINE, SchemalessTimestampType.MILLI_SECONDS);
