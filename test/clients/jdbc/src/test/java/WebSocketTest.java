@@ -3,25 +3,15 @@ import static org.junit.jupiter.api.Assertions.*;
 import com.taosdata.jdbc.AbstractConnection;
 import com.taosdata.jdbc.enums.SchemalessProtocolType;
 import com.taosdata.jdbc.enums.SchemalessTimestampType;
-import com.taosdata.jdbc.ws.TSWSPreparedStatement;
+import java.io.ByteArrayInputStream;
 import java.math.BigInteger;
 import java.sql.*;
 import java.util.*;
 import org.junit.jupiter.api.Test;
 
-class WebSocketTest extends DriverContract {
+class WebSocketTest extends SocketContract {
   WebSocketTest() {
-    super("TAOS-WS", "api_jdbc_ws");
-  }
-
-  @Override
-  int batchSize() {
-    return 10_000;
-  }
-
-  @Override
-  String hexOf(ResultSet rows, String label) throws SQLException {
-    return HexFormat.of().formatHex(rows.getBytes(label));
+    super("TAOS-WS", "api_jdbc_ws", "");
   }
 
   @Test
@@ -48,18 +38,36 @@ class WebSocketTest extends DriverContract {
   }
 
   @Test
-  void bindsWholeColumns() throws SQLException {
-    String sql = "INSERT INTO ? USING typed TAGS (?, ?) (ts, i32) VALUES (?, ?)";
-    try (TSWSPreparedStatement insert = connection.prepareStatement(sql).unwrap(TSWSPreparedStatement.class)) {
-      insert.setTableName("columnar");
-      insert.setTagNString(0, "深圳");
-      insert.setTagInt(1, 4);
-      insert.setTimestamp(0, new ArrayList<>(List.of(T0, T0 + 1)));
-      insert.setInt(1, new ArrayList<>(Arrays.asList(5, null)));
-      insert.columnDataAddBatch();
-      insert.columnDataExecuteBatch();
+  void bindsBlobs() throws SQLException {
+    update("CREATE TABLE files (ts TIMESTAMP, content BLOB)");
+    byte[] content = new byte[100_000];
+    new Random(1).nextBytes(content);
+    try (PreparedStatement insert = connection.prepareStatement("INSERT INTO files VALUES (?, ?)")) {
+      insert.setTimestamp(1, new Timestamp(T0));
+      insert.setBlob(2, new ByteArrayInputStream(content));
+      assertEquals(1, insert.executeUpdate());
     }
-    assertEquals(Arrays.asList("5", null), column("SELECT i32 FROM typed WHERE site = '深圳' ORDER BY ts"));
+    try (Statement statement = connection.createStatement()) {
+      ResultSet rows = statement.executeQuery("SELECT content FROM files");
+      assertTrue(rows.next());
+      assertArrayEquals(content, rows.getBytes(1));
+    }
+  }
+
+  @Test
+  void showsSubtableNamesInBiMode() throws SQLException {
+    try (Connection tool = DriverManager.getConnection(server + database + "?conmode=1", "root", "taosdata")) {
+      ResultSetMetaData meta = tool.createStatement().executeQuery("SELECT * FROM typed").getMetaData();
+      assertEquals("tbname", meta.getColumnLabel(meta.getColumnCount()));
+      assertTrue(column(tool.getMetaData().getColumns(database, null, "typed", null), "COLUMN_NAME").contains("tbname"));
+    }
+  }
+
+  @Test
+  void goesOnWithoutTheCompressionThatItAsksFor() throws SQLException {
+    try (Connection asking = DriverManager.getConnection(server + "?enableCompression=true", "root", "taosdata")) {
+      assertEquals(List.of("1"), column(asking.createStatement().executeQuery("SELECT 1 AS one"), "one"));
+    }
   }
 
   @Test
