@@ -5,8 +5,9 @@ import { basicAuth } from '../support/client.js';
 import { exchange, openSocket, rawRequest } from '../support/raw-http.js';
 
 const PAUSE_MS = 250;
-/** More than httpMaxRequests. */
-const HOARDED = 1100;
+/** For the server's httpMaxRequests. What a hoarder must leave of it is enough for 256 other connections. */
+export const MAX_REQUESTS = 3000;
+const STRANGERS = 400;
 const PASSWORD = 'Tide-mill7';
 
 /**
@@ -21,12 +22,14 @@ export async function startCarelessClients(server, db) {
   const hoarder = basicAuth({ user: 'hoarder', password: PASSWORD });
   await exchange(`${server.url}/rest/sql`, 'SELECT 1', { headers: { authorization: hoarder } });
 
-  const withoutBody = (path, authorization) => rawRequest(path, '', { authorization, 'content-length': 100 });
-  for (const request of [withoutBody('/data', ''), withoutBody('/rest/sql', hoarder)]) {
-    for (let count = 0; count < HOARDED; count++) openSocket(server).resume().write(request);
+  function sendNoBody(count, path, authorization) {
+    const request = rawRequest(path, '', { authorization, 'content-length': 100 });
+    for (let sent = 0; sent < count; sent++) openSocket(server).resume().write(request);
   }
-  // Until its user is known, a request counts against no share.
-  await expect.poll(() => db.value('SELECT 1'), { timeout: 30_000 }).toBe(1);
+  sendNoBody(MAX_REQUESTS, '/rest/sql', hoarder);
+  sendNoBody(STRANGERS, '/data', '');
+  const metrics = async () => (await fetch(`${server.url}/metrics`)).text();
+  await expect.poll(metrics, { timeout: 60_000 }).toContain(`{route="POST /data",status="403"} ${STRANGERS}`);
 
   async function failToLogIn(user, password) {
     const { status } = await exchange(server.url + write, '', {

@@ -9,7 +9,7 @@ import { exchange, openRequest } from '../support/raw-http.js';
 import { IS_SOAK, rounds, SOAK_TIMEOUT_MS } from '../support/soak.js';
 import { connect, succeeded } from '../support/websocket.js';
 import { encodeBind, Type } from '../support/wire.js';
-import { startCarelessClients } from './careless-clients.js';
+import { MAX_REQUESTS, startCarelessClients } from './careless-clients.js';
 
 const CONNECTIONS = 256;
 const DURATION_MS = rounds(1000, 600_000);
@@ -102,7 +102,7 @@ async function work(connection, table, random, end) {
 test('256 busy connections get right answers beside careless clients, and memory stays level', {
   timeout: SOAK_TIMEOUT_MS,
 }, async () => {
-  const server = await startProcess();
+  const server = await startProcess({ httpMaxRequests: MAX_REQUESTS });
   const db = await server.createDatabase('mixed');
   const tables = Array.from({ length: CONNECTIONS }, (_, index) => `d${index}`);
   await db.run(
