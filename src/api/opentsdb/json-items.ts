@@ -11,7 +11,7 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 
 export function* jsonItemsOf(body: Buffer): Generator<Buffer> {
   const first = skipBlanks(body, 0);
   if (first === body.length) return;
-  if (body[first] !== OPEN_ARRAY) return yield body;
+  if (body[first] !== OPEN_ARRAY) return yield trimmed(body);
 
   let end = skipBlanks(body, first + 1);
   if (body[end] !== CLOSE_ARRAY) {
@@ -19,7 +19,7 @@ export function* jsonItemsOf(body: Buffer): Generator<Buffer> {
     do {
       const start = end + 1;
       end = endOfItem(body, start);
-      yield body.subarray(start, end);
+      yield trimmed(body.subarray(start, end));
     } while (body[end] === COMMA);
   }
   if (body[end] !== CLOSE_ARRAY || skipBlanks(body, end + 1) < body.length) throw notJson(end);
@@ -42,6 +42,10 @@ function skipBlanks(body: Buffer, start: number): number {
   let at = start;
   while (body[at] <= SPACE) at++;
   return at;
+}
+
+function trimmed(text: Buffer): Buffer {
+  return text.subarray(skipBlanks(text, 0), text.findLastIndex((byte) => byte > SPACE) + 1);
 }
 
 function notJson(at: number): Error {

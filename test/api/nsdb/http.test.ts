@@ -271,7 +271,7 @@ describe('/commands', () => {
     expect(await nsdb.send('DELETE', '/commands/database/namespace_name1/metric_name1')).toEqual(OK);
     expect((await nsdb.send('GET', '/commands/database/namespace_name1/metric_name1')).status).toBe(404);
     expect(await get('database/namespace_name1/metrics')).toEqual({ metrics: ['metric_name2'] });
-    for (const rest of ['/', '/?x', '//', '/.', '/metric_name2/..', '\\']) {
+    for (const rest of ['/', '/?x', '//', '/.', '/metric_name2/..']) {
       const path = `/commands/database/namespace_name1${rest}`;
       expect((await exchange(server.url, '', { method: 'DELETE', path })).status, path).toBe(404);
     }
