@@ -36,7 +36,7 @@ const readInteger: CellReader = (column, bytes, start, end) => {
   }
   const value = isNegative ? -magnitude : magnitude;
   if (end - start > MAX_EXACT_CHARACTERS) column.add(BigInt(bytes.toString('latin1', start, end)));
-  else if (magnitude < 2 ** 31) column.addSmall(value);
+  else if (magnitude < 2 ** 31) column.addNumber(value);
   else column.add(value);
 };
 

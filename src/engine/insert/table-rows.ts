@@ -19,9 +19,9 @@ export interface RowGroup {
 
 /** What one statement writes to a normal table, or to all the subtables of a supertable. */
 export class TableRows {
-  readonly #groups = new Map<string, RowGroup>();
-  readonly #runs: (Run & { readonly name: string })[] = [];
-  #last: { names: readonly Name[] | undefined; addressee: Addressee; group: RowGroup } | undefined;
+  private readonly groups = new Map<string, RowGroup>();
+  private readonly runs: (Run & { readonly name: string })[] = [];
+  private last: { names: readonly Name[] | undefined; addressee: Addressee; group: RowGroup } | undefined;
 
   constructor(
     readonly database: DatabaseCatalog,
@@ -30,43 +30,43 @@ export class TableRows {
   ) {}
 
   groupFor(names: readonly Name[] | undefined, addressee: Addressee): RowGroup {
-    const last = this.#last;
+    const last = this.last;
     if (last !== undefined && last.names === names && last.addressee === addressee) return last.group;
     const { table } = this;
     const listed = names === undefined ? table.columns : listedColumns(names, table, addressee);
     const key = names === undefined ? '' : listed.map((column) => column.id).join();
-    let group = this.#groups.get(key);
+    let group = this.groups.get(key);
     if (group === undefined) {
-      group = { index: this.#groups.size, listed, layout: listed.map((column) => this.#valuesOf(column)), rowCount: 0 };
-      this.#groups.set(key, group);
+      group = { index: this.groups.size, listed, layout: listed.map((column) => this.valuesOf(column)), rowCount: 0 };
+      this.groups.set(key, group);
     }
-    this.#last = { names, addressee, group };
+    this.last = { names, addressee, group };
     return group;
   }
 
   /** Says which subtable the group's latest rows belong to. */
   assign(group: RowGroup, rowCount: number, subtableId: number, name: string): void {
-    this.#runs.push({ group: group.index, from: group.rowCount, to: group.rowCount + rowCount, subtableId, name });
+    this.runs.push({ group: group.index, from: group.rowCount, to: group.rowCount + rowCount, subtableId, name });
     group.rowCount += rowCount;
   }
 
   /** The writes hold each key once. */
   finish(): (Change & WriteRows)[] {
     const { table, database } = this;
-    const groups = [...this.#groups.values()].map(rowsOf);
-    for (const { group, from, to, subtableId } of this.#runs) {
+    const groups = [...this.groups.values()].map(rowsOf);
+    for (const { group, from, to, subtableId } of this.runs) {
       const { subtableIds } = groups[group];
       for (let row = from; row < to; row++) subtableIds[row] = subtableId;
     }
     groups.forEach((rows, group) => {
-      checkTimeRange(timestampsOf(rows, table), database.definition, (row) => this.#placeOf(group, row));
+      checkTimeRange(timestampsOf(rows, table), database.definition, (row) => this.placeOf(group, row));
     });
-    return mergeRepeatedKeys(groups, this.#runs, table).map(({ subtableIds, columns }) => {
+    return mergeRepeatedKeys(groups, this.runs, table).map(({ subtableIds, columns }) => {
       return { kind: 'writeRows', database: database.definition.name, tableId: table.id, subtableIds, columns };
     });
   }
 
-  #valuesOf(column: ColumnSchema): ColumnValues | undefined {
+  private valuesOf(column: ColumnSchema): ColumnValues | undefined {
     const { columns, tags, hasCompositeKey } = this.table;
     if (column === TBNAME || tags.includes(column)) return undefined;
     let keyPart: KeyPart | undefined;
@@ -76,10 +76,10 @@ export class TableRows {
   }
 
   /** Rows are counted for each subtable, through the whole statement. */
-  #placeOf(group: number, row: number): string {
-    const index = this.#runs.findIndex((run) => run.group === group && row < run.to);
-    const { name, from } = this.#runs[index];
-    const earlier = this.#runs.slice(0, index).filter((run) => run.name === name);
+  private placeOf(group: number, row: number): string {
+    const index = this.runs.findIndex((run) => run.group === group && row < run.to);
+    const { name, from } = this.runs[index];
+    const earlier = this.runs.slice(0, index).filter((run) => run.name === name);
     return `row ${earlier.reduce((count, run) => count + run.to - run.from, row - from + 1)} of \`${name}\``;
   }
 }

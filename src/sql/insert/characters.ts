@@ -21,7 +21,7 @@ const [QUOTE, DOUBLE_QUOTE, UNDERSCORE] = [code("'"), code('"'), code('_')];
 const [ZERO, NINE, SMALL_A, SMALL_Z] = [code('0'), code('9'), code('a'), code('z')];
 const [CAPITAL_A, CAPITAL_Z] = [code('A'), code('Z')];
 const [TAB, CARRIAGE_RETURN] = [code('\t'), code('\r')];
-const FIRST_BEYOND_ASCII = 0x80;
+export const FIRST_BEYOND_ASCII = 0x80;
 
 /** Set in a small ASCII letter, and clear in its capital. */
 export const SMALL_LETTER_BIT = 0x20;

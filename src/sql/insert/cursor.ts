@@ -4,6 +4,7 @@ import { lowerAscii, unquoteString } from '../syntax/tokens.js';
 import {
   BACKSLASH,
   BACKTICK,
+  FIRST_BEYOND_ASCII,
   isBlank,
   isCapital,
   isDigit,
@@ -20,6 +21,8 @@ import {
 /** What `peek` gives after the last byte. */
 export const END = -1;
 const MAX_QUOTED_BYTES = 24;
+/** Up to this length V8 makes a flat string of two, and a loop is quicker than a call into the runtime. */
+const MAX_LOOPED_NAME = 12;
 
 /** A place in a statement's UTF-8. The spans and error offsets that come from it count bytes. */
 export class Cursor {
@@ -36,7 +39,7 @@ export class Cursor {
     while (this.at < bytes.length) {
       const byte = bytes[this.at];
       if (isBlank(byte)) this.at++;
-      else if ((byte !== MINUS && byte !== SLASH) || !this.#skipComment()) return byte;
+      else if ((byte !== MINUS && byte !== SLASH) || !this.skipComment()) return byte;
     }
     return END;
   }
@@ -87,9 +90,14 @@ export class Cursor {
     if (first === END || isDigit(first) || !isWordPart(first)) throw this.unexpected(what);
     let end = start;
     let hasCapitals = false;
-    for (; end < bytes.length && isWordPart(bytes[end]); end++) hasCapitals ||= isCapital(bytes[end]);
+    let isAscii = true;
+    for (; end < bytes.length && isWordPart(bytes[end]); end++) {
+      hasCapitals ||= isCapital(bytes[end]);
+      isAscii &&= bytes[end] < FIRST_BEYOND_ASCII;
+    }
     this.at = end;
-    const name = bytes.toString(undefined, start, end);
+    const name =
+      end - start <= MAX_LOOPED_NAME && isAscii ? asciiText(bytes, start, end) : bytes.toString('utf8', start, end);
     return { name: hasCapitals ? lowerAscii(name) : name, span: { start, end } };
   }
 
@@ -131,7 +139,7 @@ export class Cursor {
     return `${this.bytes.toString('utf8', start, start + MAX_QUOTED_BYTES).replace(/\ufffd$/, '')}…`;
   }
 
-  #skipComment(): boolean {
+  private skipComment(): boolean {
     const { bytes, at } = this;
     if (bytes[at] === MINUS && bytes[at + 1] === MINUS) {
       const end = bytes.indexOf(NEWLINE, at);
@@ -143,4 +151,12 @@ export class Cursor {
     }
     return this.at > at;
   }
+}
+
+function asciiText(bytes: Buffer, start: number, end: number): string {
+  let text = '';
+  let at = start;
+  for (; at + 4 <= end; at += 4) text += String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
+  for (; at < end; at++) text += String.fromCharCode(bytes[at]);
+  return text;
 }

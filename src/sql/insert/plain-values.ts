@@ -36,8 +36,9 @@ const [FIRST_YEAR, LAST_YEAR] = [1700, 2250];
 const DATE_AND_TIME_LENGTH = 'YYYY-MM-DD hh:mm:ss'.length;
 const OFFSET_LENGTH = '+hh:mm'.length;
 
-const [ZERO, NINE] = [0x30, 0x39];
-const MAX_SMALL_DIGITS = 9;
+/** A double holds every integer of this many digits. */
+const MAX_EXACT_DIGITS = 15;
+const POWERS_OF_TEN = Float64Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
 
 interface Form {
   readonly form: number;
@@ -59,82 +60,81 @@ for (const [name, { min, max }] of Object.entries(INTEGER_RANGES)) {
 const number = new PlainNumber();
 
 export class PlainValues {
-  readonly #form: number;
+  private readonly form: number;
   /** Of a number, or of a text's length in bytes. */
-  readonly #min: number;
-  readonly #max: number;
-  readonly #maxSmall: number;
-  readonly #builder: VectorBuilder;
-  readonly #clock: Clock;
+  private readonly min: number;
+  private readonly max: number;
+  private readonly builder: VectorBuilder;
+  private readonly clock: Clock;
 
   constructor(builder: VectorBuilder, clock: Clock) {
     const { type } = builder;
     const { form, min, max } = isText(type) ? { form: TEXT, min: 0, max: type.length } : (FORMS[type.name] ?? NO_FORM);
-    this.#form = form;
-    this.#min = min;
-    this.#max = max;
-    this.#maxSmall = Math.min(max, 10 ** MAX_SMALL_DIGITS) | 0;
-    this.#builder = builder;
-    this.#clock = clock;
+    this.form = form;
+    this.min = min;
+    this.max = max;
+    this.builder = builder;
+    this.clock = clock;
   }
 
   /** Adds the value at `start` if it is plain and a comma or bracket follows at once. Returns its end, or -1. */
   add(bytes: Buffer, start: number): number {
-    switch (this.#form) {
-      case NARROW:
-      case WIDE:
-        return this.#addInteger(bytes, start);
-      case REAL:
-        return this.#addNumber(bytes, start);
-      case TIMESTAMP:
-        return isQuote(bytes[start]) ? this.#addDate(bytes, start) : this.#addWide(bytes, start);
-      case TEXT:
-        return this.#addText(bytes, start);
-      default:
-        return NOT_PLAIN;
-    }
-  }
-
-  /** Most integers are small and not negative, and need no floating point. */
-  #addInteger(bytes: Buffer, start: number): number {
+    if (this.form > REAL) return this.form === TEXT ? this.addText(bytes, start) : NOT_PLAIN;
+    // Nearly every value of a bulk load is read here, so these loops call nothing, and compare with literals: V8 loads
+    // an imported constant anew each time. 0x2e is the point, and 0x30 the digit 0.
     let at = start;
     let value = 0;
-    let byte = bytes[at];
-    for (; byte >= ZERO && byte <= NINE; byte = bytes[++at]) value = (value * 10 + byte - ZERO) | 0;
-    if (at > start && at - start <= MAX_SMALL_DIGITS && value <= this.#maxSmall && (byte === COMMA || byte === CLOSE)) {
-      this.#builder.addSmall(value);
-      return at;
+    for (let digit = bytes[at] - 0x30; digit >= 0 && digit <= 9; digit = bytes[++at] - 0x30) value = value * 10 + digit;
+    if (at === start) return this.addOther(bytes, start);
+    let places = 0;
+    if (bytes[at] === 0x2e && this.form === REAL) {
+      const point = at++;
+      for (let digit = bytes[at] - 0x30; digit >= 0 && digit <= 9; digit = bytes[++at] - 0x30)
+        value = value * 10 + digit;
+      places = at - point - 1;
     }
-    return this.#form === WIDE ? this.#addWide(bytes, start) : this.#addNumber(bytes, start);
+    if (at - start > MAX_EXACT_DIGITS || (bytes[at] !== COMMA && bytes[at] !== CLOSE))
+      return this.addOther(bytes, start);
+    // One division of two exact doubles is rounded correctly.
+    if (places > 0) value /= POWERS_OF_TEN[places];
+    if (value > this.max) return NOT_PLAIN;
+    this.builder.addNumber(value);
+    return at;
   }
 
-  #addNumber(bytes: Buffer, start: number): number {
-    const end = this.#form === REAL ? number.readReal(bytes, start) : number.readInteger(bytes, start);
-    const isInRange = number.whole >= this.#min && number.whole <= this.#max;
-    if (!isInRange || !endsValue(bytes, end) || (this.#form === NARROW && number.scale !== 1)) return NOT_PLAIN;
-    this.#builder.addNumber(number.whole);
+  /** A number with a sign or with many digits, or a date. */
+  private addOther(bytes: Buffer, start: number): number {
+    if (this.form === NARROW || this.form === REAL) return this.addNumber(bytes, start);
+    return this.form === TIMESTAMP && isQuote(bytes[start]) ? this.addDate(bytes, start) : this.addWide(bytes, start);
+  }
+
+  private addNumber(bytes: Buffer, start: number): number {
+    const end = this.form === REAL ? number.readReal(bytes, start) : number.readInteger(bytes, start);
+    const isInRange = number.whole >= this.min && number.whole <= this.max;
+    if (!isInRange || !endsValue(bytes, end) || (this.form === NARROW && number.scale !== 1)) return NOT_PLAIN;
+    this.builder.addNumber(number.whole);
     return end;
   }
 
-  #addWide(bytes: Buffer, start: number): number {
+  private addWide(bytes: Buffer, start: number): number {
     const end = number.readInteger(bytes, start);
-    if (!endsValue(bytes, end) || (this.#min === 0 && bytes[start] === MINUS)) return NOT_PLAIN;
-    this.#builder.addWide(number.whole, number.scale, number.rest);
+    if (!endsValue(bytes, end) || (this.min === 0 && bytes[start] === MINUS)) return NOT_PLAIN;
+    this.builder.addWide(number.whole, number.scale, number.rest);
     return end;
   }
 
-  #addText(bytes: Buffer, start: number): number {
+  private addText(bytes: Buffer, start: number): number {
     const quote = bytes[start];
     if (!isQuote(quote)) return NOT_PLAIN;
-    const last = Math.min(bytes.length - 1, start + 1 + this.#max);
+    const last = Math.min(bytes.length - 1, start + 1 + this.max);
     let at = start + 1;
     while (at < last && bytes[at] !== quote && bytes[at] !== BACKSLASH) at++;
     if (at > last || bytes[at] !== quote || !endsValue(bytes, at + 1)) return NOT_PLAIN;
-    this.#builder.addBytes(bytes, start + 1, at);
+    this.builder.addBytes(bytes, start + 1, at);
     return at + 1;
   }
 
-  #addDate(bytes: Buffer, start: number): number {
+  private addDate(bytes: Buffer, start: number): number {
     const local = localSecondsAt(bytes, start + 1);
     if (Number.isNaN(local)) return NOT_PLAIN;
     let at = start + 1 + DATE_AND_TIME_LENGTH;
@@ -142,7 +142,7 @@ export class PlainValues {
     if (bytes[at] === POINT) at++;
     else if (isDigit(bytes[at])) return NOT_PLAIN;
     let [fraction, ticksPerSecond] = [0, 1];
-    for (let place = FRACTION_DIGITS[this.#clock.precision]; place > 0; place--) {
+    for (let place = FRACTION_DIGITS[this.clock.precision]; place > 0; place--) {
       fraction = fraction * 10 + (isDigit(bytes[at]) ? digitsAt(bytes, at++, 1) : 0);
       ticksPerSecond *= 10;
     }
@@ -154,10 +154,10 @@ export class PlainValues {
       seconds -= offsetAt(bytes, at);
       at += OFFSET_LENGTH;
     } else {
-      seconds = this.#clock.zone.instantOf(local);
+      seconds = this.clock.zone.instantOf(local);
     }
     if (Number.isNaN(seconds) || bytes[at] !== bytes[start] || !endsValue(bytes, at + 1)) return NOT_PLAIN;
-    this.#builder.addWide(seconds, ticksPerSecond, fraction);
+    this.builder.addWide(seconds, ticksPerSecond, fraction);
     return at + 1;
   }
 }

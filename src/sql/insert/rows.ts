@@ -60,8 +60,8 @@ export class RowReader {
     for (let index = 0; index < layout.length; index++) {
       if (bytes[at] === SPACE) at++;
       const end = layout[index]?.plain.add(bytes, at) ?? -1;
-      at = end < 0 ? this.#readAnyValue(index, at) : end;
-      if (bytes[at] !== (index + 1 < layout.length ? COMMA : CLOSE)) throw this.#unfinished(index + 1, at);
+      at = end < 0 ? this.readAnyValue(index, at) : end;
+      if (bytes[at] !== (index + 1 < layout.length ? COMMA : CLOSE)) throw this.unfinished(index + 1, at);
       at++;
     }
     cursor.at = at;
@@ -79,7 +79,7 @@ export class RowReader {
     return hasMore;
   }
 
-  #readAnyValue(index: number, start: number): number {
+  private readAnyValue(index: number, start: number): number {
     const { cursor } = this;
     cursor.at = start;
     const literal = readLiteral(cursor);
@@ -95,7 +95,7 @@ export class RowReader {
     return cursor.at;
   }
 
-  #unfinished(valueCount: number, at: number): SqlError {
+  private unfinished(valueCount: number, at: number): SqlError {
     const { cursor, layout } = this;
     cursor.at = at;
     const needs = `row ${this.rowNumber} of \`${this.tableName}\` needs ${layout.length} values`;
