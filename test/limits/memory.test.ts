@@ -10,11 +10,12 @@ beforeAll(() => createThousandRows(db));
 const numbers = (millions) =>
   `(SELECT (c.v * 1000 + b.v) * 1000 + a.v n FROM t a CROSS JOIN t b CROSS JOIN (SELECT v FROM t WHERE v < ${millions}) c)`;
 
-/** A query's first value, and whether the folder `spill` held a file meanwhile. */
+/** A query's first value, and whether the spill folder held a file meanwhile. */
 async function watchingSpill(sql) {
   let hasSpilled = false;
   const watch = setInterval(() => {
-    hasSpilled ||= readdirSync(db.dataDir).includes('spill') && readdirSync(join(db.dataDir, 'spill')).length > 0;
+    hasSpilled ||=
+      readdirSync(db.dataDir).includes('tidegate.spill') && readdirSync(join(db.dataDir, 'tidegate.spill')).length > 0;
   }, 5);
   const value = await db.value(sql).finally(() => clearInterval(watch));
   return { value, hasSpilled };
@@ -46,4 +47,12 @@ test('so is a percentile, which keeps every value', async () => {
   expect(await db.value(`SELECT apercentile(n, 50) FROM ${numbers(1)}`)).toBe(499_999.5);
   const refused = await db.post('/rest/sql/mill', `SELECT apercentile(n, 50) FROM ${numbers(20)}`);
   expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*maxMemoryMB/);
+});
+
+test('and one with OVER, unless its partitions are small', async () => {
+  const medians = (over, millions) =>
+    `SELECT max(m) FROM (SELECT apercentile(n, 50) OVER (${over}) m FROM ${numbers(millions)})`;
+  expect(await db.value(medians('PARTITION BY n % 1000', 2))).toBe(1_000_499);
+  const refused = await db.post('/rest/sql/mill', medians('ORDER BY n ROWS BETWEEN 9 PRECEDING AND CURRENT ROW', 2));
+  expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*rows a partition.*maxMemoryMB/);
 });

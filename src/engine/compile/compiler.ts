@@ -9,6 +9,8 @@ import type { Reader } from './reader.js';
 export interface Target {
   readonly environment: Environment;
   readonly reader: Reader;
+  /** Each thread's share of `maxMemoryMB`. */
+  readonly bytesPerThread: number;
   systemRows(relation: SystemRelation): Sql;
   /** A SELECT of exactly these columns of a step that is computed outside DuckDB, if it is. */
   supplied(plan: Plan, needed: Needed): Sql | undefined;

@@ -51,7 +51,10 @@ export class DuckDb {
   private readonly onRelease = new Map<Connection, () => void>();
   private isClosing = false;
 
-  private constructor(private readonly database: duckdb.Database) {}
+  private constructor(
+    private readonly database: duckdb.Database,
+    readonly bytesPerThread: number,
+  ) {}
 
   static async open(options: DuckDbOptions): Promise<DuckDb> {
     const { spillFolder, threads = availableParallelism(), maxMemoryMB = defaultMemoryMB(threads) } = options;
@@ -69,7 +72,7 @@ export class DuckDb {
         SET enable_external_access = false; SET lock_configuration = true`,
     );
     duckdb.disconnect_sync(connection);
-    return new DuckDb(database);
+    return new DuckDb(database, (maxMemoryMB * MIB) / threads);
   }
 
   /** Runs a step of the user's statement that the connection has prepared, once there is a slot for it. */

@@ -59,6 +59,7 @@ export class Remainder {
       environment,
       known,
       reader,
+      bytesPerThread: context.duck.bytesPerThread,
       systemRows: (relation) => context.relations.systemRows(relation, reader),
       supplied: (step, needed) => {
         const flow = step.kind === 'oneRow' && needed.size === 0 ? undefined : flowOf(step, needed);

@@ -83,6 +83,8 @@ export interface FunctionSignature {
   /** Whether it skips the rows in which its argument is NULL: for INTERP, which leaves that to the call. */
   skipsNulls?(args: readonly Expr[]): boolean;
   readonly allowsOver?: boolean;
+  /** Whether with OVER it holds all the values of a partition at once. */
+  readonly holdsPartition?: boolean;
   readonly allowsDistinct?: boolean;
 }
 

@@ -2,6 +2,7 @@ import type { Distinct, PlanOf, Union, Unnest } from '../../../sql/plan/plan.js'
 import { columnsIn } from '../../../sql/plan/traverse.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { type Compiler, type Needed, nameOf, selectList } from '../compiler.js';
+import { inBoundedPartitions } from '../expressions/over.js';
 import { compileCondition, compileValue } from '../expressions/values.js';
 import { columnsOf, orderBy } from './sorting.js';
 
@@ -21,7 +22,7 @@ export function compileExtend({ input, values }: PlanOf<'extend'>, needed: Neede
     const value = computed.get(column);
     return value && compileValue(value, compiler);
   });
-  return sql`SELECT ${list} FROM (${rows})`;
+  return sql`SELECT ${list} FROM (${inBoundedPartitions(rows, [...computed.values()], compiler)})`;
 }
 
 export function compileUnnest({ input, items, item, position }: Unnest, needed: Needed, compiler: Compiler): Sql {

@@ -36,6 +36,7 @@ export const DISTRIBUTIONS = {
     },
     needsOneTable: true,
     allowsOver: true,
+    holdsPartition: true,
     sql: ([value, ...percents], rows) => {
       const values = percents.map((percent) => quantile(value, percent, rows));
       if (values.length === 1) return values[0];
@@ -52,6 +53,7 @@ export const DISTRIBUTIONS = {
       return DOUBLE;
     },
     allowsOver: true,
+    holdsPartition: true,
     sql: ([value, percent], rows) => quantile(value, percent, rows),
   }),
   histogram: aggregate({

@@ -37,7 +37,7 @@ export const AGGREGATE: Job<AggregateTask, Rows | undefined> = {
 /** Undefined if it is declined. */
 export function aggregate(task: AggregateTask): Rows | undefined {
   const { strategy } = task;
-  const aggregator = new Aggregator(task.aggregation);
+  const aggregator = new Aggregator(task.aggregation, [...task.ofSubtables.keys()]);
   return reading(task.source.table, () =>
     unlessDeclined(() => {
       if (strategy.kind === 'summaries') addSummarized(task, strategy, aggregator);

@@ -1,6 +1,6 @@
 import type { Cells } from '../../cells/cells.js';
 import { Declined } from './declined.js';
-import type { Frame, Rows } from './frame.js';
+import type { Frame, Rows, Runs } from './frame.js';
 import { Groups } from './groups.js';
 import { type Accumulator, accumulatorOf, GroupCells, type Measure, merging, type Totals } from './measures.js';
 
@@ -31,13 +31,23 @@ export interface Summaries {
 /** The keys and the measures of each group, in the order in which the groups first came. */
 export class Aggregator {
   private count = 0;
+  /** Those of subtables come first. */
+  private readonly keyIds: readonly number[];
+  private readonly runKeyCount: number;
   private readonly groups: Groups;
   private readonly keys: readonly GroupCells[];
   private readonly accumulators: readonly Accumulator[];
   private readonly maxGroups: number;
 
-  constructor(private readonly aggregation: Aggregation) {
+  /** `ofSubtables` has the ids of the columns that a frame's runs give. */
+  constructor(
+    private readonly aggregation: Aggregation,
+    ofSubtables: readonly number[] = [],
+  ) {
     const { keys, measures } = aggregation;
+    const runKeys = keys.filter((id) => ofSubtables.includes(id));
+    this.keyIds = [...runKeys, ...keys.filter((id) => !ofSubtables.includes(id))];
+    this.runKeyCount = runKeys.length;
     this.groups = new Groups(keys.length);
     this.keys = keys.map(() => new GroupCells());
     this.accumulators = measures.map(accumulatorOf);
@@ -67,22 +77,30 @@ export class Aggregator {
 
   /** Makes the groups of the frame's keys, without giving them rows. Returns each row's. */
   addGroups(frame: Frame): Int32Array {
-    const keys = this.aggregation.keys.map((id) => frame.cells(id));
-    const groups = this.groups.of(keys, frame.rowCount);
-    for (let row = 0; row < groups.length; row++) {
+    const { runs, rowCount } = frame;
+    const { keyIds, runKeyCount } = this;
+    const runKeys = keyIds.slice(0, runs ? runKeyCount : 0).map((id) => (runs as Runs).frame.cells(id));
+    const rowKeys = keyIds.slice(runKeys.length).map((id) => frame.cells(id));
+    const groups =
+      runs && runKeyCount > 0
+        ? this.groups.ofRuns(runKeys, runs.ends, rowKeys, rowCount)
+        : this.groups.of(rowKeys, rowCount);
+    const groupCount = this.groups.count;
+    if (groupCount > this.maxGroups) throw new Declined();
+    for (const key of this.keys) key.reserve(groupCount);
+    for (let row = 0, run = 0; row < rowCount && this.count < groupCount; row++) {
       if (groups[row] < this.count) continue;
-      if (++this.count > this.maxGroups) throw new Declined();
-      for (let key = 0; key < keys.length; key++) {
-        this.keys[key].reserve(this.count);
-        this.keys[key].set(groups[row], keys[key], row);
-      }
+      while (runs && runs.ends[run] <= row) run++;
+      for (let key = 0; key < runKeys.length; key++) this.keys[key].set(this.count, runKeys[key], run);
+      for (let key = 0; key < rowKeys.length; key++) this.keys[runKeys.length + key].set(this.count, rowKeys[key], row);
+      this.count++;
     }
     return groups;
   }
 
   finish(): Rows {
     const { count } = this;
-    const columns = new Map<number, Cells>(this.aggregation.keys.map((id, key) => [id, this.keys[key].cells(count)]));
+    const columns = new Map<number, Cells>(this.keyIds.map((id, key) => [id, this.keys[key].cells(count)]));
     for (const accumulator of this.accumulators)
       for (const [id, cells] of accumulator.results(count)) columns.set(id, cells);
     return { rowCount: count, columns };

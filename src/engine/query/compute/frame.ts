@@ -1,5 +1,13 @@
+import { firstAtLeast } from '../../../core/search.js';
 import { CellsBuilder } from '../../cells/builder.js';
 import { type Cells, gathered, sliced } from '../../cells/cells.js';
+
+/** The rows of a scan come in runs of one subtable, in which its id, its name and its tags do not change. */
+export interface Runs {
+  readonly ends: Int32Array;
+  /** Those columns, with a row for each run. */
+  readonly frame: Frame;
+}
 
 /** Rows in memory. A column is known by the id that it has in the plan, and is computed when it is first asked for. */
 export class Frame {
@@ -8,6 +16,7 @@ export class Frame {
   constructor(
     readonly rowCount: number,
     private readonly compute: (columnId: number) => Cells,
+    readonly runs?: Runs,
   ) {}
 
   cells(columnId: number): Cells {
@@ -24,6 +33,12 @@ export class Frame {
     return new Frame(rows.length, (id) => gathered(this.cells(id), rows));
   }
 
+  /** The given rows, which ascend. */
+  withOnly(rows: Int32Array): Frame {
+    const runs = this.runs && { frame: this.runs.frame, ends: this.runs.ends.map((end) => firstAtLeast(rows, end)) };
+    return new Frame(rows.length, (id) => gathered(this.cells(id), rows), runs);
+  }
+
   slice(start: number, end: number): Frame {
     const [first, last] = [Math.min(start, this.rowCount), Math.min(end, this.rowCount)];
     if (last - first === this.rowCount) return this;
@@ -32,7 +47,7 @@ export class Frame {
 
   /** With further columns: those for which `more` gives cells. */
   withColumns(more: (columnId: number) => Cells | undefined): Frame {
-    return new Frame(this.rowCount, (id) => more(id) ?? this.cells(id));
+    return new Frame(this.rowCount, (id) => more(id) ?? this.cells(id), this.runs);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Cells } from '../../cells/cells.js';
+import { type Cells, gathered } from '../../cells/cells.js';
 import { newNumbers, newRows } from '../../cells/scratch.js';
 import { Declined } from './declined.js';
 
@@ -17,7 +17,9 @@ class Pairs {
 
   /** Puts in the place of each row's group the number of its pair. NaN is a value like any other. */
   refine(groups: Int32Array, values: Float64Array): void {
-    let [lastGroup, lastValue, pair] = [-1, 0, -1];
+    let lastGroup = -1;
+    let lastValue = 0;
+    let pair = -1;
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row];
       const value = values[row];
@@ -78,8 +80,34 @@ export class Groups {
 
   /** Each row's group. Without keys there is one. */
   of(keys: readonly Cells[], rowCount: number): Int32Array {
-    const groups = newRows(rowCount).fill(0);
-    keys.forEach((cells, key) => {
+    return this.refined(newRows(rowCount).fill(0), keys, 0);
+  }
+
+  /** The same, where the first keys are given once for each run of rows. A run may be empty. */
+  ofRuns(runKeys: readonly Cells[], ends: Int32Array, rowKeys: readonly Cells[], rowCount: number): Int32Array {
+    const filled = newRows(ends.length);
+    let count = 0;
+    for (let run = 0; run < ends.length; run++) if (ends[run] > (run === 0 ? 0 : ends[run - 1])) filled[count++] = run;
+    const runs = filled.subarray(0, count);
+    const ofRun = this.of(
+      runKeys.map((cells) => gathered(cells, runs)),
+      count,
+    );
+    const groups = newRows(rowCount);
+    for (let at = 0, row = 0; at < count; at++) {
+      const group = ofRun[at];
+      for (const end = ends[runs[at]]; row < end; row++) groups[row] = group;
+    }
+    return this.refined(groups, rowKeys, runKeys.length);
+  }
+
+  get count(): number {
+    return this.levels.at(-1)?.count ?? 1;
+  }
+
+  private refined(groups: Int32Array, keys: readonly Cells[], firstKey: number): Int32Array {
+    keys.forEach((cells, place) => {
+      const key = firstKey + place;
       this.levels[key].refine(groups, cells.texts || cells.rests ? this.valuesOf(cells, key) : cells.numbers);
     });
     return groups;

@@ -91,7 +91,8 @@ export class Totals implements Accumulator {
 
 function countRows(totals: Float64Array, groups: Int32Array): void {
   for (let row = 0; row < groups.length; ) {
-    const [group, start] = [groups[row], row];
+    const group = groups[row];
+    const start = row;
     while (row < groups.length && groups[row] === group) row++;
     totals[group] += row - start;
   }

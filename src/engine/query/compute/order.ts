@@ -78,5 +78,5 @@ export function kept(frame: Frame, marks: Float64Array): Frame {
   const rows = newRows(frame.rowCount);
   let count = 0;
   for (let row = 0; row < marks.length; row++) if (marks[row] === 1) rows[count++] = row;
-  return count === frame.rowCount ? frame : frame.withRows(rows.subarray(0, count));
+  return count === frame.rowCount ? frame : frame.withOnly(rows.subarray(0, count));
 }

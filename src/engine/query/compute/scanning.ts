@@ -1,11 +1,11 @@
 import { type Cells, cellsOf, gathered } from '../../cells/cells.js';
-import { newNumbers } from '../../cells/scratch.js';
+import { newNumbers, newRows } from '../../cells/scratch.js';
 import { PieceBatch } from '../../storage/scan/batch.js';
 import type { Piece } from '../../storage/scan/extent.js';
 import { Scan } from '../../storage/scan/scan.js';
 import type { Source } from '../../storage/scan/source.js';
 import { Declined } from './declined.js';
-import { Frame } from './frame.js';
+import { Frame, type Runs } from './frame.js';
 import { applied, readsTimelines, type Step } from './steps.js';
 
 /** A frame of whole subtables may have this many times the rows of a usual one. */
@@ -80,12 +80,12 @@ export class Scanning {
     const batch = new PieceBatch(pieces);
     this.readRows += batch.rowCount;
     if (this.readRows > maxReadRows) throw new Declined();
-    const frame = new Frame(batch.rowCount, (id) => {
+    const cellsOfColumn = (id: number): Cells => {
       const storedId = stored.get(id);
       if (storedId === undefined) return forEachRow(ofSubtables.get(id) as Cells, batch);
       return storedId === source.table.timeId ? batch.times(storedId) : batch.stored(storedId);
-    });
-    return applied(steps, frame);
+    };
+    return applied(steps, new Frame(batch.rowCount, cellsOfColumn, runsOf(pieces, ofSubtables)));
   }
 }
 
@@ -97,6 +97,17 @@ function mayPass({ extent }: Piece, bounds: readonly Bounds[]): boolean {
     if (statistics.count[block] === 0 || statistics.min[block] > high || statistics.max[block] < low) return false;
   }
   return true;
+}
+
+function runsOf(pieces: readonly Piece[], ofSubtables: ReadonlyMap<number, Cells>): Runs {
+  const ends = newRows(pieces.length);
+  const places = newRows(pieces.length);
+  for (let run = 0, row = 0; run < pieces.length; run++) {
+    row += pieces[run].end - pieces[run].start;
+    ends[run] = row;
+    places[run] = pieces[run].place;
+  }
+  return { ends, frame: new Frame(pieces.length, (id) => gathered(ofSubtables.get(id) as Cells, places)) };
 }
 
 function forEachRow(bySubtable: Cells, batch: PieceBatch): Cells {

@@ -33,18 +33,17 @@ export function windowNumbers(times: Cells, grid: WindowGrid): Cells {
   const { numbers, rests } = times;
   const results = newNumbers(numbers.length);
   const step = grid.months ? Infinity : Number(grid.step);
-  let [number, start, startRest, from, to] = [0, 0, 0, 0, 0];
-  for (let row = 0; row < numbers.length; row++) {
-    let since = numbers[row] - start + ((rests ? rests[row] : 0) - startRest);
-    if (since < from || since >= to) {
-      const time = bigintAt(times, row);
-      const anchor = anchorAt(time, grid);
-      ({ number, from, to } = anchor);
-      start = Number(anchor.start);
-      startRest = Number(anchor.start - BigInt(start));
-      since = Number(time - anchor.start);
+  for (let row = 0; row < numbers.length; ) {
+    const time = bigintAt(times, row);
+    const { number, start: exactStart, from, to } = anchorAt(time, grid);
+    const start = Number(exactStart);
+    const startRest = Number(exactStart - BigInt(start));
+    results[row] = number + Math.floor(Number(time - exactStart) / step);
+    for (row++; row < numbers.length; row++) {
+      const since = numbers[row] - start + ((rests ? rests[row] : 0) - startRest);
+      if (since < from || since >= to) break;
+      results[row] = number + Math.floor(since / step);
     }
-    results[row] = number + Math.floor(since / step);
   }
   return cellsOf(results);
 }

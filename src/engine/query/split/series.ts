@@ -28,7 +28,7 @@ export function seriesFlow(series: Series, needed: ReadonlySet<Column>, splitter
     return columnFormula(output);
   };
   const results = calls.map(({ value: call }) => {
-    const operand = splitter.formulaOf(call.args[0]);
+    const operand = call.args.length > 0 ? splitter.formulaOf(call.args[0]) : undefined;
     return operand && formulasOf(call, operand, look);
   });
   if (!results.every((result) => result !== undefined)) return undefined;

@@ -15,7 +15,7 @@ import {
   STATISTICS,
   type Statistics,
 } from './index-parts.js';
-import { located, readBytes, readIndex } from './reading.js';
+import { located, readBytes, readIndex, readingRound } from './reading.js';
 import type { OpenFile } from './segment.js';
 
 interface Head {
@@ -42,6 +42,7 @@ interface Held {
   readonly start: number;
   readonly end: number;
   readonly reader: ByteReader;
+  readonly round: number;
 }
 
 /** One scan's way into a page: some hundred blocks of one table, stored column by column. */
@@ -160,15 +161,12 @@ export class Page {
 
   private holding(column: Column, ends: Float64Array, block: number, blockStart: number): Held {
     const { held } = this;
-    if (held?.column === column && held.start <= blockStart && ends[block] <= held.end) return held;
+    const isGood = held?.column === column && held.round === readingRound();
+    if (isGood && held.start <= blockStart && ends[block] <= held.end) return held;
     const isExpected = block >= this.firstExpected && block <= this.lastExpected;
     const end = ends[isExpected ? this.lastExpected : block];
-    this.held = {
-      column,
-      start: blockStart,
-      end,
-      reader: readBytes(this.file, column.start + blockStart, end - blockStart),
-    };
+    const reader = readBytes(this.file, column.start + blockStart, end - blockStart);
+    this.held = { column, start: blockStart, end, reader, round: readingRound() };
     return this.held;
   }
 

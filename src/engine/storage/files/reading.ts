@@ -9,6 +9,13 @@ const INDEX_CACHE_BYTES = 24 * 1024 * 1024;
 /** What the objects of one decoded part take beside its numbers. */
 const PART_OVERHEAD_BYTES = 1024;
 
+/** Reads take turns in one buffer. One for each would leave tens of megabytes of garbage in every thread. */
+const RING_BYTES = 1024 * 1024;
+
+let ring: Buffer | undefined;
+let ringUsed = 0;
+let round = 0;
+
 const cache = new LRUCache<string, object>({ maxSize: INDEX_CACHE_BYTES });
 
 /** Stored rows that cannot be read. */
@@ -28,8 +35,24 @@ export function located(error: unknown, file: OpenFile, offset: number): unknown
   return isOfBytes ? new DamagedFile(file.name, offset, error) : error;
 }
 
+/** Bytes that were read stay good for as long as this stays the same. */
+export function readingRound(): number {
+  return round;
+}
+
+function roomFor(size: number): Buffer {
+  if (size > RING_BYTES / 4) return Buffer.allocUnsafe(size);
+  ring ??= Buffer.allocUnsafe(RING_BYTES);
+  if (ringUsed + size > RING_BYTES) {
+    round++;
+    ringUsed = 0;
+  }
+  ringUsed += size;
+  return ring.subarray(ringUsed - size, ringUsed);
+}
+
 export function readBytes({ descriptor }: OpenFile, offset: number, size: number): ByteReader {
-  const bytes = Buffer.allocUnsafe(size);
+  const bytes = roomFor(size);
   for (let done = 0; done < size; ) {
     const count = fs.readSync(descriptor, bytes, done, size - done, offset + done);
     if (count === 0) throw new DamagedBytes('the file ends before it');
