@@ -12,12 +12,15 @@ export function readLiteral(node: Node): Expression {
   return { ...literalOf(node.token), span };
 }
 
-/** The values of a list that the shape holds as one symbol. */
+/** The values of a list that the shape holds as one symbol, each once. */
 export function readLiteralList(node: Node): Expression[] {
   const values: Expression[] = [];
+  const seen = new Set<string>();
   let isNegative = false;
   for (const token of node.token.parts ?? []) {
-    if (token.kind !== 'symbol') {
+    const spelling = isNegative ? `-${token.text}` : token.text;
+    if (token.kind !== 'symbol' && !seen.has(spelling)) {
+      seen.add(spelling);
       const value: Expression = { ...literalOf(token), span: token };
       values.push(isNegative ? negated(value, token) : value);
     }

@@ -9,6 +9,7 @@ import { like, match } from '../../functions/patterns.js';
 import type { Compiler } from '../compiler.js';
 import { arithmetic } from './arithmetic.js';
 import { compareJson, jsonAs, jsonContains, jsonKey, withoutJsonNull } from './json.js';
+import { compileIn } from './lists.js';
 import { withOperands } from './operands.js';
 import { compileCondition, compileValue } from './values.js';
 
@@ -37,13 +38,12 @@ export function compileTest({ operator, args }: Operation, compiler: Compiler): 
     return sql`(${join(conditions, operator === 'and' ? sql` AND ` : sql` OR `)})`;
   }
   if (operator === 'not') return sql`(NOT ${compileValue(args[0], compiler)})`;
+  if (operator === 'in') return compileIn(args, compiler);
   return withOperands(args, compiler, (operands) => {
     const [a, b] = operands;
     switch (operator) {
       case 'isNull':
         return sql`${withoutJsonNull(a)} IS NULL`;
-      case 'in':
-        return isIn(a, operands.slice(1));
       case 'like':
         return like(a, b);
       case 'match':
@@ -64,12 +64,6 @@ function compare(operator: Comparator, a: Operand, b: Operand): Sql {
   if (operator === '<>') return sql`${a.sql} NOT BETWEEN ${low} AND ${high}`;
   const bound = operator === '<' || operator === '>=' ? low : high;
   return sql`${a.sql} ${COMPARATORS[operator]} ${bound}`;
-}
-
-/** A look-up cannot have the tolerance of `=`, so floating-point numbers are looked up to six decimals. */
-function isIn(operand: Operand, list: readonly Operand[]): Sql {
-  const key = ({ sql: value }: Operand): Sql => (isFloating(operand.type) ? sql`round(${value}::DOUBLE, 6)` : value);
-  return sql`${key(operand)} IN (${join(list.map(key))})`;
 }
 
 export function compileOperation(expr: Operation, compiler: Compiler): Sql {

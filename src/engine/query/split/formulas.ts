@@ -21,7 +21,7 @@ export function formulaOf(written: Expr, known: Known, environment: Environment)
   if (expr.kind === 'constant') return constantFormula(expr.value, expr.type);
   if (expr.kind === 'windowEdge') return edgeFormula(expr, of(expr.args[0]), environment);
   if (expr.kind !== 'operation' || !expr.args.every(isPlain)) return undefined;
-  if (expr.operator === 'in') return listFormula(expr.args[0], of(expr.args[0]), expr.args.slice(1).map(of));
+  if (expr.operator === 'in') return listFormula(expr.args, of);
   const args = expr.args.map(of);
   return args.every((arg) => arg !== undefined) ? operationFormula(expr, args) : undefined;
 }
@@ -42,13 +42,14 @@ function edgeFormula(
 }
 
 function listFormula(
-  operand: Expr,
-  value: Formula | undefined,
-  items: readonly (Formula | undefined)[],
+  [operand, ...items]: readonly Expr[],
+  of: (part: Expr) => Formula | undefined,
 ): Formula | undefined {
+  const value = of(operand);
   if (value === undefined || isFloating(operand.type)) return undefined;
   const list = new Set<string | number | bigint>();
-  for (const item of items) {
+  for (const written of items) {
+    const item = of(written);
     if (item?.kind !== 'constant') return undefined;
     if (!Number.isNaN(item.cell.numbers[0])) list.add(listKeyAt(item.cell, 0));
   }
