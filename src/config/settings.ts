@@ -65,11 +65,11 @@ export const SETTINGS = {
   maxSQLLength: setting(integer(1024, MIB), MIB, 'longest statement, in bytes'),
   maxMemoryMB: optional(
     integer(64, 16_777_216),
-    'memory for queries and cached data (default: 256 a thread, from 1024)',
+    'memory for queries in DuckDB (default: 256 a thread, from 1024)',
   ),
   rowCacheMB: setting(integer(0, 16_777_216), 96, 'has no effect, and is accepted for older configurations'),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
-  queryShortcuts: setting(toggle, true, 'answer from newest rows, hourly summaries and short reads where they suffice'),
+  queryShortcuts: setting(toggle, true, 'run the lower steps of a query on the scan, and only the rest in DuckDB'),
   maxQuerySeconds: setting(integer(1, 604_800), 3600, 'longest that a query may run, in seconds'),
   maxFilledRows: setting(integer(1, 1_000_000_000), 10_000_000, 'most rows that one FILL or INTERP may make'),
   wsMaxMessageSize: setting(integer(1024, 1024 * MIB), 64 * MIB, 'largest WebSocket message or bound batch, in bytes'),
