@@ -63,10 +63,7 @@ export const SETTINGS = {
   httpMaxConnections: setting(integer(1, 1_000_000), 10_000, 'most open connections'),
   httpMaxRequests: setting(integer(1, 1_000_000), 1024, 'most requests in progress at once'),
   maxSQLLength: setting(integer(1024, MIB), MIB, 'longest statement, in bytes'),
-  maxMemoryMB: optional(
-    integer(64, 16_777_216),
-    'memory for queries in DuckDB (default: 256 a thread, from 1024)',
-  ),
+  maxMemoryMB: optional(integer(64, 16_777_216), 'memory for queries in DuckDB (default: 256 a thread, from 1024)'),
   rowCacheMB: setting(integer(0, 16_777_216), 96, 'has no effect, and is accepted for older configurations'),
   maxQueries: setting(integer(1, 1_000_000), 512, 'most queries running or waiting at once'),
   queryShortcuts: setting(toggle, true, 'run the lower steps of a query on the scan, and only the rest in DuckDB'),

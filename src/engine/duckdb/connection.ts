@@ -1,4 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
+import { LRUCache } from 'lru-cache';
 import type { Batch } from '../../core/batch.js';
 import type { DataType } from '../../core/types.js';
 import { queryKilled } from './failures.js';
@@ -7,6 +8,10 @@ import { checkColumns, readChunk } from './vectors.js';
 
 /** DuckDB forgets an interrupt that comes just before it starts on a statement, so one is repeated this often. */
 const INTERRUPT_PERIOD_MS = 20;
+
+/** Planning is three quarters of what a short statement costs. */
+const MAX_KEPT_PLANS = 32;
+const MAX_KEPT_LENGTH = 4096;
 
 /** A statement that is under way, and gives its batches in turn. */
 export type NextBatch = () => Promise<Batch | undefined>;
@@ -17,11 +22,19 @@ export class Connection {
   sleeps = false;
   private isUnfinished = false;
   private prepared: duckdb.PreparedStatement | undefined;
+  private readonly plans = new LRUCache<Sql, duckdb.PreparedStatement>({
+    max: MAX_KEPT_PLANS,
+    dispose: (plan) => duckdb.destroy_prepare_sync(plan),
+  });
 
   constructor(private readonly handle: duckdb.Connection) {}
 
-  async readWhole(statement: Sql, types: readonly DataType[]): Promise<Batch[]> {
-    const result = await duckdb.query(this.handle, statement);
+  /** The plan is kept if its steps go row by row. Any other would hold on to its last rows. */
+  async readWhole(text: Sql, types: readonly DataType[], isStateless = false): Promise<Batch[]> {
+    const result =
+      isStateless && text.length <= MAX_KEPT_LENGTH
+        ? await duckdb.execute_prepared(this.plans.get(text) ?? (await this.keepPlan(text)))
+        : await duckdb.query(this.handle, text);
     checkColumns(result, types);
     const chunkAt = (_: unknown, index: number): Batch => readChunk(duckdb.result_get_chunk(result, index), types);
     return Array.from({ length: duckdb.result_chunk_count(result) }, chunkAt);
@@ -81,7 +94,14 @@ export class Connection {
 
   close(): void {
     this.dropPrepared();
+    this.plans.clear();
     duckdb.disconnect_sync(this.handle);
+  }
+
+  private async keepPlan(statement: Sql): Promise<duckdb.PreparedStatement> {
+    const plan = await duckdb.prepare(this.handle, statement);
+    this.plans.set(statement, plan);
+    return plan;
   }
 
   private dropPrepared(): void {

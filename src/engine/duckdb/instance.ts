@@ -102,11 +102,11 @@ export class DuckDb {
   }
 
   /** A short answer in one call, where a stream takes five. */
-  readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal): Promise<Batch[]> {
+  readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal, isStateless = false): Promise<Batch[]> {
     return this.querySlots.run(async () => {
       const connection = await this.connect();
       try {
-        return await connection.unlessAborted(signal, () => connection.readWhole(statement, types));
+        return await connection.unlessAborted(signal, () => connection.readWhole(statement, types, isStateless));
       } finally {
         await this.release(connection);
       }

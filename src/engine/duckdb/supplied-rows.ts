@@ -4,7 +4,7 @@ import { SqlError } from '../../core/errors.js';
 import { messageOf } from '../../core/message-of.js';
 import type { DataType } from '../../core/types.js';
 import { encodeError } from './raised-errors.js';
-import { join, physicalType, type Sql, sql } from './sql.js';
+import { join, physicalType, type Sql, sql, text } from './sql.js';
 import { CHUNK_ROWS, logicalType, writeVector } from './vectors.js';
 
 /** Rows that DuckDB reads from JavaScript as a table, any number of times. */
@@ -22,6 +22,11 @@ interface Supplied {
   readonly isInLists: boolean;
 }
 
+interface Wanted {
+  readonly id: number;
+  readonly layout: string;
+}
+
 interface Reading {
   readonly isInLists: boolean;
   readonly batches: Iterator<Batch>;
@@ -30,9 +35,10 @@ interface Reading {
 }
 
 const FUNCTION_NAME = sql`supplied_rows`;
+const NOT_SUPPLIED = 'The rows are no longer supplied';
 
+/** An id is the lowest that is free, so that like statements have the same text, and can share a plan. */
 const sources = new Map<number, Supplied>();
-let nextSourceId = 0;
 
 /** The sources of one statement. It must be released once that has ended. */
 export class Supply {
@@ -56,21 +62,28 @@ export class Supply {
   }
 
   private select(supplied: Supplied): Sql {
-    const id = nextSourceId++;
+    let id = 0;
+    while (sources.has(id)) id++;
     sources.set(id, supplied);
     this.ids.push(id);
     const items = supplied.source.columns.map(({ name, type }) => {
       const value = supplied.isInLists ? sql`unnest(${name})` : name;
       return sql`${type.name === 'DECIMAL' ? sql`${value}::${physicalType(type)}` : value} AS ${name}`;
     });
-    return sql`SELECT ${join(items)} FROM ${FUNCTION_NAME}(${id})`;
+    return sql`SELECT ${join(items)} FROM ${FUNCTION_NAME}(${id}, ${text(layoutOf(supplied))})`;
   }
+}
+
+/** All that a plan assumes of a source. It is in the statement's text, so that no other source gets that plan. */
+function layoutOf({ source, isInLists }: Supplied): string {
+  return `${isInLists ? 'lists' : 'values'} of ${source.columns.map(({ type }) => physicalType(type)).join()}`;
 }
 
 export function registerSuppliedRows(connection: duckdb.Connection): void {
   const table = duckdb.create_table_function();
   duckdb.table_function_set_name(table, FUNCTION_NAME);
   duckdb.table_function_add_parameter(table, duckdb.create_logical_type(duckdb.Type.DOUBLE));
+  duckdb.table_function_add_parameter(table, duckdb.create_logical_type(duckdb.Type.VARCHAR));
   duckdb.table_function_supports_projection_pushdown(table, true);
   duckdb.table_function_set_bind(table, bind);
   duckdb.table_function_set_init(table, startReading);
@@ -85,10 +98,17 @@ export function registerSuppliedRows(connection: duckdb.Connection): void {
   duckdb.register_table_function(connection, table);
 }
 
+function suppliedAs({ id, layout }: Wanted): Supplied | undefined {
+  const supplied = sources.get(id);
+  return supplied && layoutOf(supplied) === layout ? supplied : undefined;
+}
+
 function bind(call: duckdb.TableFunctionBindInfo): void {
-  const supplied = sources.get(duckdb.get_double(duckdb.bind_get_parameter(call, 0)));
+  const id = duckdb.get_double(duckdb.bind_get_parameter(call, 0));
+  const wanted: Wanted = { id, layout: duckdb.get_varchar(duckdb.bind_get_parameter(call, 1)) };
+  const supplied = suppliedAs(wanted);
   if (supplied === undefined) {
-    duckdb.bind_set_error(call, 'The rows are no longer supplied');
+    duckdb.bind_set_error(call, NOT_SUPPLIED);
     return;
   }
   for (const { name, type } of supplied.source.columns) {
@@ -96,11 +116,16 @@ function bind(call: duckdb.TableFunctionBindInfo): void {
     duckdb.bind_add_result_column(call, name, supplied.isInLists ? duckdb.create_list_type(element) : element);
   }
   duckdb.bind_set_cardinality(call, Math.ceil(supplied.source.expectedRows()), false);
-  duckdb.bind_set_bind_data(call, supplied);
+  duckdb.bind_set_bind_data(call, wanted);
 }
 
 function startReading(call: duckdb.TableFunctionInitInfo): void {
-  const { source, isInLists } = duckdb.init_get_bind_data(call) as Supplied;
+  const supplied = suppliedAs(duckdb.init_get_bind_data(call) as Wanted);
+  if (supplied === undefined) {
+    duckdb.init_set_error(call, NOT_SUPPLIED);
+    return;
+  }
+  const { source, isInLists } = supplied;
   // A statement that uses no column asks for one that is not among them.
   const placeAt = (_: unknown, index: number): number => {
     const place = duckdb.init_get_column_index(call, index);

@@ -2,6 +2,7 @@ import type { Batch } from '../../core/batch.js';
 import { type DataType, INT } from '../../core/types.js';
 import type { Column } from '../../sql/plan/expr.js';
 import type { Plan, Sort, Windowing } from '../../sql/plan/plan.js';
+import { hasOver } from '../../sql/plan/traverse.js';
 import { nulls } from '../cells/cells.js';
 import { type Needed, nameOf, selectList, type Target } from '../compile/compiler.js';
 import { compileAnswer } from '../compile/index.js';
@@ -45,6 +46,7 @@ export class Remainder {
   private readonly preparations: (() => Promise<void>)[] = [];
   private suppliedRows = 0;
   private mayGrow = false;
+  private isStateless: boolean;
 
   constructor(
     plan: Sort,
@@ -55,6 +57,7 @@ export class Remainder {
   ) {
     const { environment, known, snapshot } = statement;
     const reader = new SupplyingReader(snapshot);
+    this.isStateless = plan.order.length === 0;
     const target: Target = {
       environment,
       known,
@@ -66,6 +69,7 @@ export class Remainder {
         if (flow) return this.supply(step, flow, [...needed]);
         const isGroupsOfRows = step.kind === 'group' && !(step.windowing && overlaps(step.windowing));
         this.mayGrow ||= !SHRINKING_STEPS.has(step.kind) && !isGroupsOfRows;
+        this.isStateless &&= step === plan || goesRowByRow(step);
         return undefined;
       },
     };
@@ -87,7 +91,9 @@ export class Remainder {
     try {
       for (const prepare of this.preparations) await prepare();
       const isShort = !this.mayGrow && !this.reader.isUnbounded && this.suppliedRows <= MAX_WHOLE_ROWS;
-      if (isShort && !this.text.includes('sleep_ms(')) return await duck.readWhole(this.text, this.types, signal);
+      if (isShort && !this.text.includes('sleep_ms(')) {
+        return await duck.readWhole(this.text, this.types, signal, this.isStateless);
+      }
       const connection = await duck.prepare(this.text);
       const letGo = hold();
       stream = new BatchStream(duck, connection, signal, () => {
@@ -145,6 +151,11 @@ export class Remainder {
       throw error;
     }
   }
+}
+
+function goesRowByRow(step: Plan): boolean {
+  if (step.kind === 'extend') return !step.values.some(({ value }) => hasOver(value));
+  return step.kind === 'oneRow' || step.kind === 'filter';
 }
 
 function overlaps(windowing: Windowing): boolean {
