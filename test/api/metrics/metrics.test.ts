@@ -40,7 +40,7 @@ test('no name that a client chose becomes a label', async () => {
   expect(Object.keys(await scrape(server)).join()).not.toContain('private');
 });
 
-test('rows are counted as they are written, and overwrites when they are flushed', async () => {
+test('rows are counted as they are written, and overwrites when a flush or a merge meets them', async () => {
   const server = await startServer();
   const db = await server.createDatabase('power');
   const insert = (...seconds) =>
@@ -56,7 +56,7 @@ test('rows are counted as they are written, and overwrites when they are flushed
   await db.run('FLUSH DATABASE power');
   await insert(1, 2, 3, 6);
   await insert(1);
-  await db.run('FLUSH DATABASE power');
+  await db.run('COMPACT DATABASE power');
   const flushed = await scrape(server);
   expect(flushed).toMatchObject({ tidegate_rows_written_total: 9, tidegate_unflushed_bytes: 0 });
   expect(flushed.tidegate_rows_overwritten_total).toBe(9 - (await db.value('SELECT COUNT(*) FROM t')));
