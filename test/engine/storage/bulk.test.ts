@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { vectorOf } from '../../../src/core/batch.js';
-import { BIGINT, decimal, INT, TIMESTAMP, varchar } from '../../../src/core/types.js';
-import { DATABASE, dump, EPOCH, read, run, tableDefinition } from './model.js';
-import { createModelDatabase, fileSize, filesOf, JOURNALS, open, overwrite } from './stores.js';
+import { decimal, INT, varchar } from '../../../src/core/types.js';
+import { DATABASE, EPOCH, rangeDeletion, run, tableDefinition } from './model.js';
+import { dump, newestRowsIn, rowsIn, subtablesIn, viewing } from './reading.js';
+import { createModelDatabase, filesOf, JOURNALS, open, overwrite, ROW_FILES, rowBytes } from './stores.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -12,6 +13,8 @@ const DAY_MS = 86_400_000;
 const table = tableDefinition(0, [INT, varchar(40), decimal(38, 2)], []);
 const stored = { database: DATABASE, table };
 const cellsAt = (n) => [EPOCH + BigInt(n) * 10n ** 9n, n % 7 ? n : null, n % 5 ? 'x'.repeat(n % 30) : null, `${n}.50`];
+
+const deleteAll = rangeDeletion(0, [...Array(SUBTABLES).keys()]);
 
 async function storeWithTable(ttlDaysOf = () => 0) {
   const store = await open();
@@ -39,102 +42,84 @@ async function storeWithTable(ttlDaysOf = () => 0) {
   return { store, commit, write };
 }
 
-const readAll = (store, range = {}) => read(store, table.columns, (reader) => reader.rows(stored, range));
+const readAll = (store, range) => viewing(store, stored, (view) => rowsIn(view, table.columns, range));
 
-async function expectRows(store, count, range) {
-  const rows = await readAll(store, range);
+function expectRows(rows, count) {
   expect(rows).toHaveLength(count);
   const expectedFor = ([, time]) => Number((time - EPOCH) / 10n ** 9n);
   const isRight = (row) => String(row) === String([expectedFor(row) % SUBTABLES, ...cellsAt(expectedFor(row))]);
   expect(rows.filter((row) => !isRight(row))).toEqual([]);
 }
 
-test('rows that fill many pages and row groups come back whole, with writes during the flush', async () => {
+test('rows that fill many blocks and pages come back whole, with writes during the flush', async () => {
   const { store, write } = await storeWithTable();
   await write(0, 45_000);
   const flush = store.flush(DATABASE.name);
-  await vi.waitFor(() => expect(filesOf(store.dataDir, /\.duckdb$/)).toHaveLength(1), { interval: 1, timeout: 30_000 });
+  await vi.waitFor(() => expect(filesOf(store.dataDir, ROW_FILES)).toHaveLength(1), { interval: 1, timeout: 30_000 });
   await write(40_000, 20_000);
   await flush;
-  await expectRows(store, 60_000);
+  expectRows(readAll(store), 60_000);
 
   await store.compact(DATABASE.name);
-  await expectRows(store, 60_000);
-  await expectRows(store, 58_000, { subtableIds: Array.from({ length: 290 }, (_, id) => id) });
+  expectRows(readAll(store), 60_000);
+  expectRows(readAll(store, { subtableIds: [...Array(290).keys()] }), 58_000);
   expect(filesOf(store.dataDir, JOURNALS)).toEqual([]);
 }, 60_000);
 
-test('a query keeps its view to the end, through a delete, a compaction and a drop', async () => {
+test('a query keeps its view to the end, through a rewrite, a delete, a flush, a merge and a drop', async () => {
   const { store, write, commit } = await storeWithTable();
   await write(0, 20_000);
   await store.flush(DATABASE.name);
   await write(20_000, 10_000);
-  const plan = (reader) => ({ sql: `SELECT c0 FROM (${reader.rows(stored, {})}), range(40)`, types: [TIMESTAMP] });
-  const { batches } = await store.query(plan, new AbortController().signal);
+  const view = store.view(stored);
 
-  expect(await run(store, { table, range: {} })).toBe(30_000);
+  await write(25_000, 10_000);
+  await commit(deleteAll);
+  expect(readAll(store)).toEqual([]);
   await store.compact(DATABASE.name);
+  // These would take the memory of the flushed buffer, if the view did not hold it.
+  await write(50_000, 20_000);
   await commit({ kind: 'dropDatabase' });
-  let rowCount = 0;
-  for await (const batch of batches) rowCount += batch.rowCount;
-  expect(rowCount).toBe(40 * 30_000);
+  expectRows(rowsIn(view, table.columns), 30_000);
+  view.release();
   expect(fs.readdirSync(`${store.dataDir}/databases`)).toEqual([]);
 }, 60_000);
 
-/** Deletes every row while a query is running, and gives the function that ends the query. */
-async function deleteUnderQuery(store) {
-  const plan = (reader) => ({ sql: `SELECT c0 FROM (${reader.rows(stored, {})}), range(40)`, types: [TIMESTAMP] });
-  const { batches } = await store.query(plan, new AbortController().signal);
-  await run(store, { table, range: {} });
-  return () => batches.return();
-}
-
-test('a compaction gives back the space of rows that were deleted under a running query', async () => {
-  const { store, write } = await storeWithTable();
-  await write(0, 60_000);
+test.each([
+  ['at a compaction', (store) => store.compact(DATABASE.name)],
+  ['by themselves', (store) => expect.poll(() => rowBytes(store), { timeout: 30_000 }).toBe(0)],
+])('rows that were deleted under a running query leave the files %s', async (_, wait) => {
+  const { store, write, commit } = await storeWithTable();
+  await write(0, 20_000);
   await store.flush(DATABASE.name);
-  const fullSize = fileSize(store);
+  const view = store.view(stored);
+  await commit(deleteAll);
 
-  const endQuery = await deleteUnderQuery(store);
-  await store.compact(DATABASE.name).finally(endQuery);
-  expect(fileSize(store)).toBeLessThan(fullSize / 2);
-}, 60_000);
-
-test('rows that were deleted under a running query leave the file by themselves once it ends', async () => {
-  const { store, write } = await storeWithTable();
-  await write(0, 60_000);
-  await store.flush(DATABASE.name);
-  const endQuery = await deleteUnderQuery(store);
-  const sql = "SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'rows_0'";
-  const storedRowCount = async () => {
-    const [batch] = await store.read(() => ({ sql, types: [BIGINT] }), new AbortController().signal);
-    return batch.columns[0].values[0];
-  };
-  const countUnderQuery = await storedRowCount().finally(endQuery);
-
-  expect(countUnderQuery).toBe(60_000n);
-  await expect.poll(storedRowCount, { interval: 200, timeout: 30_000 }).toBe(0n);
+  await wait(store);
+  expect(rowBytes(store)).toBe(0);
+  expectRows(rowsIn(view, table.columns), 20_000);
+  view.release();
   await store.close();
-  await expectRows(await open(store.dataDir), 0);
-}, 60_000);
+  expect(readAll(await open(store.dataDir))).toEqual([]);
+});
 
 test('rows past KEEP are hidden at once, and their space comes back', async () => {
   const { store, write, commit } = await storeWithTable();
   await write(0, 60_000);
   await store.flush(DATABASE.name);
   const { definition } = store.catalog.database(DATABASE.name);
-  const fullSize = fileSize(store);
+  const fullSize = rowBytes(store);
 
   vi.useFakeTimers({ toFake: ['Date'], now: Number(EPOCH / 1_000_000n) + 59_900_000 + DAY_MS });
   await commit({ kind: 'defineDatabase', definition: { ...definition, keepMinutes: 1440 } });
-  await expectRows(store, 100);
-  expect(await read(store, table.columns, (reader) => reader.newestRows(stored))).toHaveLength(100);
+  expectRows(readAll(store), 100);
+  expect(viewing(store, stored, (view) => newestRowsIn(view, table.columns))).toHaveLength(100);
 
   await store.expire(DATABASE.name);
   await commit({ kind: 'defineDatabase', definition });
-  await expectRows(store, 100);
+  expectRows(readAll(store), 100);
   await store.compact(DATABASE.name);
-  expect(fileSize(store)).toBeLessThan(fullSize / 2);
+  expect(rowBytes(store)).toBeLessThan(fullSize / 2);
 }, 60_000);
 
 test('subtables past their TTL go by themselves, with their rows', async () => {
@@ -147,7 +132,7 @@ test('subtables past their TTL go by themselves, with their rows', async () => {
   vi.advanceTimersByTime(1000);
   expect(store.catalog.database(DATABASE.name).find('t1')).toBeUndefined();
   await store.close();
-  const [[, subtables, rows]] = await dump(await open(store.dataDir));
+  const [[, subtables, rows]] = dump(await open(store.dataDir));
   expect([subtables.length, rows.length]).toEqual([200, 400]);
 });
 
@@ -155,23 +140,10 @@ test('a block that fails its checksum fails the queries that read it, naming the
   const { store, write } = await storeWithTable();
   await write(0, 30_000);
   await store.close();
-  const [file] = filesOf(store.dataDir, /\.duckdb$/);
-  const bytes = fs.readFileSync(file);
-  // The DECIMAL column is the one that is stored uncompressed.
-  const cell = Buffer.from(BigInt64Array.of(1_234_550n, 0n).buffer);
-  overwrite(file, bytes.indexOf(cell), Buffer.from('!'));
+  const [file] = filesOf(store.dataDir, ROW_FILES);
+  overwrite(file, 1000, Buffer.from('!!!!'));
 
   const reopened = await open(store.dataDir);
-  await expect(readAll(reopened)).rejects.toThrow(/^The file of database plant is damaged/);
-  expect(await read(reopened, [], (reader) => reader.subtables(stored))).toHaveLength(SUBTABLES);
-}, 60_000);
-
-test('a sort larger than the memory limit spills to disk', async () => {
-  const store = await open(undefined, { maxMemoryMB: 64, threads: 1 });
-  const sql = 'SELECT a FROM (SELECT (hash(range) >> 1)::BIGINT a FROM range(4000000)) ORDER BY a, -a';
-  const { batches } = await store.query(() => ({ sql, types: [BIGINT] }), new AbortController().signal);
-  expect(fs.readdirSync(`${store.dataDir}/spill`)).not.toEqual([]);
-  let rowCount = 0;
-  for await (const batch of batches) rowCount += batch.rowCount;
-  expect(rowCount).toBe(4_000_000);
+  expect(() => readAll(reopened)).toThrow(/^Table table0 of database plant is damaged: .* its checksum is wrong/);
+  expect(viewing(reopened, stored, (view) => subtablesIn(view, []))).toHaveLength(SUBTABLES);
 }, 60_000);

@@ -158,7 +158,7 @@ test.each(SEEDS)('kill -9 loses nothing acknowledged, and half applies nothing (
   if (IS_SOAK) console.log(`${acknowledged()} statements were acknowledged`);
 });
 
-// DuckDB writes a large transaction's row groups straight to the file, which the small ones above never do.
+// Large flushes and merges run on other threads, which the small ones above never do.
 test.runIf(IS_SOAK)('kill -9 in large flushes and merges loses no row', SLOW, async () => {
   const random = seededRandom(8);
   const [SUBTABLES, STEPS] = [200, 100];

@@ -1,9 +1,10 @@
-import { valueAt, vectorOf } from '../../../src/core/batch.js';
+import { vectorOf } from '../../../src/core/batch.js';
 import * as types from '../../../src/core/types.js';
 
 export const DATABASE = { name: 'plant', precision: 'ns' };
 /** Nanoseconds this large differ by less than a double can tell. */
 export const EPOCH = 1_700_000_000_000_000_000n;
+export const DAY = 86_400n * 10n ** 9n;
 
 export function databaseDefinition(name, options = {}) {
   const defaults = { keepMinutes: 36_500 * 1440, walLevel: 1, walFsyncPeriodMs: 3000, otherOptions: {} };
@@ -15,6 +16,11 @@ export function tableDefinition(id, columnTypes, tagTypes, hasCompositeKey = fal
   const tags = fields.splice(1 + columnTypes.length);
   const rest = { nextColumnId: fields.length + tags.length, createdAt: 0, alteredAt: 0, comment: null, tagIndexes: [] };
   return { id, name: `table${id}`, kind: 'supertable', columns: fields, tags, hasCompositeKey, ...rest };
+}
+
+export function rangeDeletion(tableId, ids, { from = -(2n ** 63n), to = 2n ** 63n - 1n } = {}) {
+  const each = (time) => new BigInt64Array(ids.length).fill(time);
+  return { kind: 'deleteRows', tableId, subtableIds: Uint32Array.from(ids), from: each(from), to: each(to) };
 }
 
 const VALUES = [
@@ -40,6 +46,14 @@ export class Model {
     this.database = database;
   }
 
+  /** Later statements on either leave the other as it is. */
+  copy() {
+    const copyOf = (map, change) => new Map(Array.from(map, ([id, value]) => [id, { ...value, ...change(value) }]));
+    const ofSubtable = ({ tags, rows }) => ({ tags: new Map(tags), rows: new Map(rows) });
+    const tables = copyOf(this.tables, ({ subtables }) => ({ subtables: copyOf(subtables, ofSubtable) }));
+    return Object.assign(new Model(), this, { tables });
+  }
+
   below(limit) {
     return Math.floor(this.random() * limit);
   }
@@ -53,7 +67,7 @@ export class Model {
     return this.below(6) === 0 ? null : VALUES.find(([known]) => known.name === type.name)[1](this.below(100));
   }
 
-  /** The next statement, already applied to the model: `{ changes }`, or `{ table, subtableIds, from, to }` to delete. */
+  /** The next statement, already applied to the model: `{ changes }`. */
   next({ mayDelete = true } = {}) {
     const table = this.pick(this.tables.values());
     const draw = this.below(100);
@@ -67,7 +81,7 @@ export class Model {
     if (draw < 14 && isSupertable) return this.statement(this.dropSubtable(table));
     if (draw < 20) return this.statement(this.alterTable(table));
     if (draw < 26 && isSupertable) return this.statement(this.setTag(table));
-    if (draw < 32 && mayDelete) return this.deleteRange(table);
+    if (draw < 32 && mayDelete) return this.deletion(table);
     return this.statement(this.write(table), this.write(table));
   }
 
@@ -83,7 +97,6 @@ export class Model {
     return { kind: 'defineTable', table: definition };
   }
 
-  /** These are alike at first, so they are stored together. */
   createNormalTable() {
     const hasCompositeKey = this.below(4) === 0;
     const columnTypes = [types.INT, types.DOUBLE, types.varchar(200)];
@@ -141,10 +154,11 @@ export class Model {
     return { kind: 'alterSubtable', tableId: table.definition.id, subtableId, tags: new Map([[tag.id, value]]) };
   }
 
-  /** Mostly the present, and else the recent or the distant past. */
+  /** Mostly the present, and else the recent past, or one so distant that it lies in other segments. */
   time() {
     const age = this.pick([0, 0, this.below(3), this.below(this.clock)]);
-    return EPOCH + BigInt(this.clock - age) * 100n;
+    const days = this.below(8) === 0 ? 11 * this.below(3) : 0;
+    return EPOCH + BigInt(this.clock - age) * 100n - BigInt(days) * DAY;
   }
 
   write({ definition, subtables }) {
@@ -173,12 +187,32 @@ export class Model {
     return { subtableIds: maybe(subtableIds), from: maybe(from), to: maybe(to) };
   }
 
+  deletion(table) {
+    return this.statement(this.below(3) ? this.deleteRange(table) : this.deleteSome(table));
+  }
+
   deleteRange(table) {
-    const range = this.range(table);
-    const doomed = this.rows(table, range);
-    const keyCount = table.definition.hasCompositeKey ? 2 : 1;
-    for (const [id, ...cells] of doomed) table.subtables.get(id).rows.delete(cells.slice(0, keyCount).join());
-    return { table: table.definition, range, rowCount: doomed.length };
+    const { subtableIds: chosen, ...times } = this.range(table);
+    const subtableIds = chosen?.length > 0 ? chosen : [...table.subtables.keys()];
+    this.forget(table, this.rows(table, { subtableIds, ...times }));
+    return rangeDeletion(table.definition.id, subtableIds, times);
+  }
+
+  /** As a condition on values deletes them: each by its own key. */
+  deleteSome(table) {
+    const doomed = this.rows(table).filter(() => this.below(4) === 0);
+    if (doomed.length === 0) return this.deleteRange(table);
+    this.forget(table, doomed);
+    const { id: tableId, hasCompositeKey, columns } = table.definition;
+    const cellsOf = (index) => doomed.map((row) => row[index]);
+    const times = BigInt64Array.from(cellsOf(1));
+    const keys = hasCompositeKey ? vectorOf(columns[1].type, cellsOf(2)) : undefined;
+    return { kind: 'deleteRows', tableId, subtableIds: Uint32Array.from(cellsOf(0)), from: times, to: times, keys };
+  }
+
+  forget({ definition, subtables }, rows) {
+    const keyCount = definition.hasCompositeKey ? 2 : 1;
+    for (const [id, ...cells] of rows) subtables.get(id).rows.delete(cells.slice(0, keyCount).join());
   }
 
   /** In the order of their keys, which the keys' texts share. */
@@ -207,46 +241,6 @@ export class Model {
   }
 }
 
-/** Runs a statement of the model's. */
-export async function run(store, statement, database = DATABASE) {
-  if (statement.changes) return void (await store.commit(() => statement));
-  const table = { database, table: statement.table };
-  const keys = statement.table.hasCompositeKey ? 'sid, c0, c1' : 'sid, c0';
-  const plan = (reader) => ({ table, keys: `SELECT ${keys} FROM (${reader.rows(table, statement.range)})` });
-  return store.deleteRows(plan, new AbortController().signal);
-}
-
-export async function dump(store, database = DATABASE) {
-  const tables = [];
-  for (const table of store.catalog.database(database.name).tables()) {
-    const subtables = await read(store, table.tags, (reader) => reader.subtables({ database, table }));
-    tables.push([table, subtables, await read(store, table.columns, (reader) => reader.rows({ database, table }, {}))]);
-  }
-  return tables;
-}
-
-/** The subtable id and `fields` of what a reader selects, in order. */
-export async function read(store, fields, selectOf) {
-  const columnTypes = [types.UINT, ...fields.map((field) => field.type)];
-  const names = fields.map(({ id, type }) => (type.name === 'DECIMAL' ? `c${id}::VARCHAR` : `c${id}`));
-  const plan = (reader) => ({
-    sql: `SELECT ${['sid', ...names]} FROM (${selectOf(reader)}) ORDER BY ALL`,
-    types: columnTypes,
-  });
-  const { batches } = await store.query(plan, new AbortController().signal);
-  const rows = [];
-  for await (const { rowCount, columns } of batches) {
-    for (let row = 0; row < rowCount; row++)
-      rows.push(columns.map((vector, i) => valueAt(vector, columnTypes[i], row)));
-  }
-  return rows;
-}
-
-/** As `read`, from memory alone; or undefined if memory lacks some of the rows. */
-export function held(store, table, range, fields) {
-  const rows = store.held(table, { ...range, columnIds: fields.map(({ id }) => id) });
-  if (rows === undefined) return undefined;
-  const vectors = fields.map(({ id }) => rows.vector(id));
-  const cellsAt = (row) => vectors.map((vector, i) => valueAt(vector, fields[i].type, row));
-  return Array.from(rows.subtableIds(), (id, row) => [id, ...cellsAt(row)]);
+export async function run(store, statement) {
+  await store.commit(() => statement);
 }

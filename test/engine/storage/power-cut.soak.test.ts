@@ -4,7 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ErrorCode } from '../../../src/core/errors.js';
 import { rounds, SOAK_TIMEOUT_MS } from '../../support/soak.js';
-import { dump, Model, run } from './model.js';
+import { Model, run } from './model.js';
+import { dump } from './reading.js';
 import { crashImage, createModelDatabase, filesOf, JOURNALS, open, overwrite, writeSome } from './stores.js';
 
 const SEEDS = Array.from({ length: rounds(2, 200) }, (_, index) => index + 1);
@@ -63,9 +64,10 @@ test.each(SEEDS)('a power cut costs only whole statements of the last three seco
   await writeSome(store, model, 10);
   if (model.below(2)) await store.flush(model.database);
   await writeSome(store, model, 10);
+  const syncsBefore = disk.journalSyncs;
   vi.advanceTimersByTime(3000);
   vi.useRealTimers();
-  await vi.waitFor(() => expect(disk.journalSyncs).toBeGreaterThan(0), { timeout: 30_000 });
+  await vi.waitFor(() => expect(disk.journalSyncs).toBeGreaterThan(syncsBefore), { timeout: 30_000 });
 
   const states = [model.dump()];
   for (let step = 0; step < 10; step++) {

@@ -8,9 +8,9 @@ import { seededRandom } from '../../support/random.js';
 import { DATABASE, databaseDefinition, Model, run } from './model.js';
 
 /** A store that is closed when the running test ends. */
-export async function open(dataDir = folderForTest(), options = {}) {
+export async function open(dataDir = folderForTest()) {
   const log = recordingLog({ printErrors: false });
-  const store = await openStore({ dataDir, log, hostFunctions: [], ...options });
+  const store = await openStore({ dataDir, log });
   onTestFinished(() => store.close());
   const logged = (wanted) => () => log.entries.filter(({ level }) => level === wanted);
   return Object.assign(store, { dataDir, errors: logged('error'), warnings: logged('warn') });
@@ -22,7 +22,7 @@ export async function createModelDatabase(store, seed, { name = DATABASE.name, .
   return model;
 }
 
-/** Runs the model's next statements, none of them a delete, which would flush. */
+/** Runs the model's next statements, none of them a delete, which would sync. */
 export async function writeSome(store, model, count) {
   for (let done = 0; done < count; done++) await run(store, model.next({ mayDelete: false }));
 }
@@ -42,9 +42,20 @@ export function filesOf(dataDir, pattern, name = DATABASE.name) {
   return names.filter((file) => pattern.test(file)).map((file) => join(parent, folder, file));
 }
 
-export const fileSize = (store) => fs.statSync(filesOf(store.dataDir, /\.duckdb$/)[0]).size;
-
 export const JOURNALS = /^journal-\d+$/;
+export const ROW_FILES = /^rows-/;
+
+export function sizeOf(paths) {
+  return paths.reduce((total, path) => total + (fs.statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
+}
+
+export const rowBytes = (store) => sizeOf(filesOf(store.dataDir, ROW_FILES));
+
+export async function metricOf(store, wanted) {
+  return (await store.metrics()).find(({ name }) => name === wanted).values;
+}
+
+export const gaugeOf = async (store, name) => (await metricOf(store, name))[0].value;
 
 export function overwrite(path, offset, bytes) {
   const file = fs.openSync(path, 'r+');
