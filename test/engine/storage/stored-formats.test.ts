@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../../src/engine/storage/data-folder.js';
+import { FORMAT_VERSION } from '../../../src/engine/storage/folder/data-folder.js';
 import { folderForTest } from '../../support/folder.js';
 import { startServer } from '../../support/server.js';
 

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { SqlError } from '../../../core/errors.js';
+import { type DatabaseFolder, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
+import { freeBytes } from '../folder/disk.js';
+import { RESERVE_BYTES } from '../folder/disk-space.js';
+import { tryLock } from '../folder/lock.js';
+
+// The files of format 1. Its journal and the names of its folders are those of format 2.
+
+export const OLD_FORMAT = 1;
+const OLD_LOCK_FILE = 'lock';
+/** A DuckDB file, its logs, or a draft of one. */
+const OLD_FILE = /^data-(\d+)\.duckdb(\.draft)?(\.wal(\.\w+)?|\.checkpoint\.wal)?$/;
+const BYTES_PER_MB = 1e6;
+
+export interface OldFiles {
+  /** The DuckDB file that counts. A database that was never flushed has none. */
+  readonly current: string | undefined;
+  /** DuckDB's logs of that file, or of a later one that is missing. */
+  readonly logs: readonly string[];
+  /** Drafts and replaced files that a crash left. */
+  readonly spent: readonly string[];
+}
+
+export function oldFilesIn(folder: string): OldFiles {
+  const files = fs.readdirSync(folder).flatMap((name) => {
+    const match = OLD_FILE.exec(name);
+    return match ? { name, generation: Number(match[1]), isDraft: Boolean(match[2]), isLog: Boolean(match[3]) } : [];
+  });
+  const whole = files.filter(({ isDraft, isLog }) => !isDraft && !isLog);
+  const current = whole.sort((a, b) => a.generation - b.generation).at(-1);
+  const logs = files.filter((file) => file.isLog && !file.isDraft && file.generation >= (current?.generation ?? 0));
+  const spent = files.filter((file) => file !== current && !logs.includes(file));
+  return { current: current?.name, logs: logs.map(({ name }) => name), spent: spent.map(({ name }) => name) };
+}
+
+/** The names of the old files that hold data. */
+export function neededOldFiles(folder: string): string[] {
+  const { current, logs } = oldFilesIn(folder);
+  return current === undefined ? [...logs] : [current, ...logs];
+}
+
+/** Keeps a server of format 1 out until the result is called, and fails if one is running. It makes no file. */
+export async function lockOldFolder(dataDir: string): Promise<() => void> {
+  const path = join(fs.realpathSync(dataDir), OLD_LOCK_FILE);
+  const unlock = fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? await tryLock(dataDir, path) : undefined;
+  return unlock ?? (() => {});
+}
+
+/** Refuses, without touching it, a data folder whose upgrade could not finish. */
+export async function requireUpgradable(dataDir: string): Promise<void> {
+  for (const folder of await listDatabaseFolders(dataDir)) {
+    // A link that leads nowhere is reported with its database.
+    if (fs.existsSync(folder.path) && !isDropped(folder)) requireConvertible(folder);
+  }
+}
+
+/** Each database's old files go before the next is begun, so the disk needs room for one at a time. */
+export function requireConvertible({ name, path }: DatabaseFolder): void {
+  const sizes = neededOldFiles(path).map((file) => fs.statSync(join(path, file)).size);
+  if (sizes.length === 0) return;
+  requirePlainPath(path);
+  const needed = sizes.reduce((total, size) => total + size, RESERVE_BYTES);
+  const free = freeBytes(path);
+  if (free >= needed) return;
+  const room = `${Math.ceil(needed / BYTES_PER_MB)} MB free in ${path}, which has ${Math.floor(free / BYTES_PER_MB)} MB`;
+  throw new SqlError('diskFull', `The upgrade of database ${name} needs ${room}: free some space, and start again`);
+}
+
+/** DuckDB takes what follows a `?` for options, and would not find the file's log. */
+export function requirePlainPath(folder: string): void {
+  const path = fs.realpathSync(folder);
+  if (!path.includes('?')) return;
+  const advice = 'give the folder another name until it is upgraded';
+  throw new SqlError('invalidOperation', `Data of format 1 cannot be read in ${path}, which has a "?": ${advice}`);
+}
