@@ -34,7 +34,7 @@ export async function runDelete(
   }
   const database = store.catalog.database(relation.database.name);
   return store.withoutWrites(relation, async () => {
-    const { ranges, rowCount } = await findDoomed(relation, where, text, context);
+    const { ranges, rowCount } = await findDoomed(name, relation, where, text, context);
     context.session.signal.throwIfAborted();
     await store.commit(() => {
       const isStillThere =
@@ -52,13 +52,16 @@ export async function runDelete(
 }
 
 async function findDoomed(
+  name: TableName,
   relation: StoredRelation,
   where: Expression | undefined,
   text: string,
   context: StatementContext,
 ): Promise<Doomed> {
   const read: Relation[] = [relation];
-  const { plan, table, environment } = analyzeDelete(relation, where, requestOf(text, context, read));
+  const { plan, table, environment, readsValues } = analyzeDelete(relation, where, requestOf(text, context, read));
+  // The count of rows, or an error that quotes a value, would tell what the condition read.
+  if (readsValues) context.relations.resolve(name, 'read');
   const execution = new Execution(read, environment, context);
   try {
     const scan = plan.kind === 'withTags' && plan.input.kind === 'scan' ? plan.input : undefined;
