@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { randomInt, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
@@ -49,10 +49,11 @@ function versionIn(json: string): number | undefined {
   }
 }
 
+/** The id tells a backup of this folder from one of another. */
 export function writeFormat(dataDir: string): Promise<void> {
   return writeDurably(
     join(dataDir, FORMAT_FILE),
-    `${JSON.stringify({ product: 'tidegate', version: FORMAT_VERSION })}\n`,
+    `${JSON.stringify({ product: 'tidegate', version: FORMAT_VERSION, id: randomUUID() })}\n`,
   );
 }
 
