@@ -63,12 +63,14 @@ export interface OldSubtables {
   readonly tags: readonly Cells[];
 }
 
-export async function readCatalog(file: OldFile): Promise<OldCatalog> {
+/** Undefined if the file is empty, as it is until the database's first flush has succeeded. */
+export async function readCatalog(file: OldFile): Promise<OldCatalog | undefined> {
   const fields = [
     { value: sql`id`, type: BIGINT },
     { value: sql`json`, type: TEXT },
   ];
   const [ids, json] = await file.read(fields, sql`FROM records ORDER BY id`);
+  if (ids.numbers.length === 0) return undefined;
   if (ids.numbers[0] !== DATABASE_RECORD) throw new Error('its DuckDB file lacks the definition of the database');
   const [database, ...stored] = Array.from(ids.numbers, (_, row) => JSON.parse(textAt(json, row) as string));
 

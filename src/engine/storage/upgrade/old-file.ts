@@ -39,8 +39,7 @@ export class OldFile {
     private readonly connection: Connection,
   ) {}
 
-  /** With no `spillFolder`, nothing at all is written. */
-  static async open(path: string, spillFolder = ''): Promise<OldFile> {
+  static async open(path: string, spillFolder: string): Promise<OldFile> {
     requirePlainPath(dirname(path));
     const config = duckdb.create_config();
     for (const [name, value] of Object.entries({ ...SETTINGS, temp_directory: spillFolder })) {

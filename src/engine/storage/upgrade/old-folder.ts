@@ -5,6 +5,7 @@ import { type DatabaseFolder, isDropped, listDatabaseFolders } from '../folder/d
 import { freeBytes } from '../folder/disk.js';
 import { RESERVE_BYTES } from '../folder/disk-space.js';
 import { tryLock } from '../folder/lock.js';
+import { FoundJournal } from '../journal/recovery.js';
 
 // The files of format 1. Its journal and the names of its folders are those of format 2.
 
@@ -35,10 +36,14 @@ export function oldFilesIn(folder: string): OldFiles {
   return { current: current?.name, logs: logs.map(({ name }) => name), spent: spent.map(({ name }) => name) };
 }
 
-/** The names of the old files that hold data. */
-export function neededOldFiles(folder: string): string[] {
-  const { current, logs } = oldFilesIn(folder);
-  return current === undefined ? [...logs] : [current, ...logs];
+/** For a database whose DuckDB file is empty. Without such a journal, it is the file's log that was lost. */
+export async function requireWholeJournal(folder: string): Promise<void> {
+  const { records } = await FoundJournal.read(folder, 0);
+  if (records.length === 0) throw new Error('it is empty, and the journal does not start with the first statement');
+}
+
+export function missingOldFile(log: string): Error {
+  return new Error(`the DuckDB file of ${log} is missing`);
 }
 
 /** Keeps a server of format 1 out until the result is called, and fails if one is running. It makes no file. */
@@ -58,10 +63,10 @@ export async function requireUpgradable(dataDir: string): Promise<void> {
 
 /** Each database's old files go before the next is begun, so the disk needs room for one at a time. */
 export function requireConvertible({ name, path }: DatabaseFolder): void {
-  const sizes = neededOldFiles(path).map((file) => fs.statSync(join(path, file)).size);
-  if (sizes.length === 0) return;
+  const { current, logs } = oldFilesIn(path);
+  if (current === undefined) return;
   requirePlainPath(path);
-  const needed = sizes.reduce((total, size) => total + size, RESERVE_BYTES);
+  const needed = [current, ...logs].reduce((total, file) => total + fs.statSync(join(path, file)).size, RESERVE_BYTES);
   const free = freeBytes(path);
   if (free >= needed) return;
   const room = `${Math.ceil(needed / BYTES_PER_MB)} MB free in ${path}, which has ${Math.floor(free / BYTES_PER_MB)} MB`;

@@ -6,7 +6,7 @@ import { type DatabaseFolder, FORMAT_VERSION } from '../folder/data-folder.js';
 import { explainDisk, remove, syncFolder } from '../folder/disk.js';
 import { FoundJournal } from '../journal/recovery.js';
 import { IMMUTABLE_FILE, readManifest } from '../manifest/manifest.js';
-import { oldFilesIn, requireConvertible } from './old-folder.js';
+import { missingOldFile, oldFilesIn, requireConvertible, requireWholeJournal } from './old-folder.js';
 
 // The manifest is the one step that counts. Before it, the old file is untouched and a start begins anew; after it,
 // only the removal of the old files is left.
@@ -19,25 +19,31 @@ export interface UpgradeOptions {
 /** Converts a database's folder of format 1, and leaves any other alone. If it fails, the old files are as they were. */
 export async function upgradeDatabase(folder: DatabaseFolder, options: UpgradeOptions): Promise<void> {
   const { current, logs, spent } = oldFilesIn(folder.path);
-  if (current !== undefined) {
-    try {
-      await convert(folder, current, options);
-    } catch (error) {
-      throw new Error(`${current} could not be upgraded: ${messageOf(explainDisk(error))}`, { cause: error });
-    }
-  } else if (logs.length > 0 && (await readManifest(folder.path)) === undefined) {
-    throw new Error(`the DuckDB file of ${logs[0]} is missing`);
+  if (current === undefined) {
+    if (logs.length > 0 && (await readManifest(folder.path)) === undefined) throw missingOldFile(logs[0]);
+    return removeInTurn(folder.path, [spent, logs]);
   }
-  // Whatever a crash leaves of these, it is neither an older file alone nor the current one without its log.
-  for (const names of [spent, current === undefined ? [] : [current], logs]) {
-    if (names.length === 0) continue;
-    await syncFolder(folder.path);
-    for (const name of names) await remove(join(folder.path, name));
-    await syncFolder(folder.path);
+  const outcome = await convert(folder, current, options).catch((error) => {
+    throw new Error(`${current} could not be upgraded: ${messageOf(explainDisk(error))}`, { cause: error });
+  });
+  // A crash must leave nothing that looks like data: an older file alone, a file that lacks what its log had, or a log
+  // with neither its file nor a manifest.
+  await removeInTurn(folder.path, outcome === 'empty' ? [spent, logs, [current]] : [spent, [current], logs]);
+}
+
+async function removeInTurn(folder: string, turns: readonly (readonly string[])[]): Promise<void> {
+  for (const names of turns.filter(({ length }) => length > 0)) {
+    await syncFolder(folder);
+    for (const name of names) await remove(join(folder, name));
+    await syncFolder(folder);
   }
 }
 
-async function convert(folder: DatabaseFolder, fileName: string, { spillFolder, log }: UpgradeOptions): Promise<void> {
+async function convert(
+  folder: DatabaseFolder,
+  fileName: string,
+  { spillFolder, log }: UpgradeOptions,
+): Promise<'converted' | 'empty'> {
   const [{ OldFile }, { readCatalog }, { Conversion }] = await Promise.all([
     import('./old-file.js'),
     import('./old-catalog.js'),
@@ -49,7 +55,12 @@ async function convert(folder: DatabaseFolder, fileName: string, { spillFolder, 
   const file = await OldFile.open(join(path, fileName), spillFolder);
   try {
     const catalog = await readCatalog(file);
-    if (await isConverted(folder, catalog.sequence)) return;
+    if (catalog === undefined) {
+      await requireWholeJournal(path);
+      log.info({ database }, `Upgraded database ${database}: all its data is in its journal`);
+      return 'empty';
+    }
+    if (await isConverted(folder, catalog.sequence)) return 'converted';
     // A database whose journal is damaged keeps all its old files.
     await FoundJournal.read(path, catalog.sequence);
     await removeUnfinished(path);
@@ -57,6 +68,7 @@ async function convert(folder: DatabaseFolder, fileName: string, { spillFolder, 
     const rows = await new Conversion(folder, file, catalog, log).run();
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
     log.info({ database, rows }, `Upgraded database ${database}: ${rows} rows converted and compared in ${seconds} s`);
+    return 'converted';
   } finally {
     file.close();
   }
