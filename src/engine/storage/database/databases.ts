@@ -3,11 +3,11 @@ import { messageOf } from '../../../core/message-of.js';
 import { UnderWay } from '../../../core/under-way.js';
 import type { Change } from '../../catalog/changes.js';
 import { MemoryCatalog } from '../../catalog/memory-catalog.js';
-import { makeDatabaseFolder, markDropped, removeDropped } from '../folder/data-folder.js';
+import { isDropped, makeDatabaseFolder, markDropped, removeDropped } from '../folder/data-folder.js';
 import { diskFull, explainDisk } from '../folder/disk.js';
 import { DiskSpace } from '../folder/disk-space.js';
 import { Journal } from '../journal/journal.js';
-import { appendParts } from '../journal/statement.js';
+import { appendParts, PartLeftBehind, retractParts } from '../journal/statement.js';
 import { FileSet } from '../manifest/file-set.js';
 import { NO_MANIFEST } from '../manifest/manifest.js';
 import { CatalogLog } from './catalog-log.js';
@@ -70,15 +70,8 @@ export class Databases {
     }
     const parts = this.partsOf(changes);
     for (const part of parts) this.requireRoom(part);
-    const sizes = appendParts(parts);
-    parts.forEach(({ database, changes }, index) => {
-      try {
-        database.apply({ sequence: database.journal.lastSequence, changes }, sizes[index]);
-      } catch (error) {
-        this.abandon(parts, error);
-        throw error;
-      }
-    });
+    const sizes = this.journal(parts);
+    this.apply(parts, sizes);
     if (parts.length > 1) Journal.confirmTogether(parts.map(({ database }) => database.journal));
     return Promise.all(
       parts.flatMap(({ database }, index) => {
@@ -164,24 +157,59 @@ export class Databases {
       folder,
       contents: new Contents(new MemoryCatalog(change.definition)),
       catalogLog: new CatalogLog(),
-      journal: new Journal(folder.path, [], 0, 0),
+      journal: new Journal(folder.path, [], 0, 0, this.shared.log),
       files: new FileSet(folder.path, NO_MANIFEST, undefined),
     });
   }
 
-  /** A statement that fails in memory is a fault of ours, and may be half applied there. It must not reach a file. */
-  private abandon(parts: readonly Part[], error: unknown): void {
-    for (const { database } of parts) {
-      const { name } = database.folder;
-      this.damaged.set(name, `Database ${name} cannot be used until the server is restarted: ${messageOf(error)}`);
-      this.forget(database);
-      database.journal.retract();
-      void this.drops.add(Promise.allSettled([database.journal.sync(), database.close()]));
+  /** Returns the sizes of the records. */
+  private journal(parts: readonly Part[]): number[] {
+    try {
+      return appendParts(parts);
+    } catch (error) {
+      for (const { database } of parts) {
+        if (error instanceof PartLeftBehind) this.suspend(database, error);
+        else if (!this.byName.has(database.folder.name)) database.journal.close();
+      }
+      throw error;
     }
   }
 
+  /** A statement that fails in memory is a fault of ours, and may be half applied there. It must not reach a file. */
+  private apply(parts: readonly Part[], sizes: readonly number[]): void {
+    try {
+      parts.forEach(({ database, changes }, index) => {
+        database.apply({ sequence: database.journal.lastSequence, changes }, sizes[index]);
+      });
+    } catch (error) {
+      try {
+        retractParts(parts);
+      } finally {
+        for (const { database } of parts) this.suspend(database, error);
+      }
+      throw error;
+    }
+  }
+
+  /** For a database whose memory and folder may disagree. The next start goes by the folder. */
+  private suspend(database: Database, error: unknown): void {
+    const { name } = database.folder;
+    const message = `Database ${name} cannot be used until the server is restarted: ${messageOf(error)}`;
+    this.shared.log.error({ database: name, err: error }, message);
+    this.damaged.set(name, message);
+    this.forget(database);
+    database.journal.close();
+    void this.drops.add(Promise.allSettled([database.journal.sync(), database.close()]));
+  }
+
   private async drop(database: Database): Promise<void> {
-    markDropped(database.folder);
+    try {
+      markDropped(database.folder);
+    } catch (error) {
+      // The next start would remove whatever was written meanwhile.
+      if (isDropped(database.folder)) this.suspend(database, error);
+      throw error;
+    }
     this.forget(database);
     await database.close();
     await database.journal.abandon();

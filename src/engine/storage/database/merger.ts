@@ -23,8 +23,9 @@ const MARGIN_BYTES = 8 * 1024 * 1024;
 
 /** Keeps one database's segments few, and free of rows that nobody can read any more. */
 export class Merger {
-  /** The last removal that a survey has taken into account. */
-  surveyedThrough = 0;
+  /** The last removal that a survey has taken into account, and the segments that it saw. */
+  private surveyedThrough = 0;
+  private readonly surveyed = new WeakSet<OpenSegment>();
   private readonly wasteful = new WeakSet<OpenSegment>();
   /** The files in which a merge met damage. A removal may take the damaged rows away, so it clears them. */
   private readonly stuckFiles = new Set<string>();
@@ -32,6 +33,13 @@ export class Merger {
   private settled: { readonly version: Version; readonly eagerness: Eagerness } | undefined;
 
   constructor(private readonly database: Database) {}
+
+  /** A flush that began before a removal may add its segments after the survey. */
+  get needsSurvey(): boolean {
+    const { lastRemoval } = this.database.contents;
+    const isUnseen = (segment: OpenSegment): boolean => segment.sequence < lastRemoval && !this.surveyed.has(segment);
+    return lastRemoval > this.surveyedThrough || this.database.files.current.segments.some(isUnseen);
+  }
 
   /** Does one file's worth of merges. Resolves to whether there may be more. */
   async mergeSome(eagerness: Eagerness): Promise<boolean> {
@@ -72,6 +80,7 @@ export class Merger {
         });
         if (verdicts.size > 0) await files.change(() => this.replacing(verdicts));
       }
+      for (const segment of segments) this.surveyed.add(segment);
       if (lastRemoval > this.surveyedThrough) this.stuckFiles.clear();
       this.surveyedThrough = lastRemoval;
       this.settled = undefined;

@@ -32,6 +32,10 @@ interface Found {
   readonly journal: FoundJournal;
 }
 
+interface Repaired extends Found {
+  readonly repaired: Journal;
+}
+
 /**
  * Opens every database from its files and its journal. One that is damaged is left as it is, and the rest open.
  * `prepare` is given each folder first.
@@ -54,7 +58,7 @@ export async function recover(
   const allFound: Found[] = [];
   for (const folder of await listDatabaseFolders(dataDir)) {
     if (isDropped(folder)) {
-      await removeDropped(folder);
+      await isolate(folder, removeDropped(folder));
       continue;
     }
     const found = await isolate(
@@ -65,14 +69,27 @@ export async function recover(
   }
   dropIncompleteStatements(new Map(allFound.map(({ folder, journal }) => [folder.id, journal])));
 
+  const allRepaired: Repaired[] = [];
+  // A database must not go on from a shared statement that another has neither given up nor made safe.
+  const awaited = new Map<number, string>();
+  for (const found of allFound) {
+    const repaired = await isolate(found.folder, repair(found, shared));
+    if (repaired) allRepaired.push({ ...found, repaired });
+    else for (const id of found.journal.unsettledPartners) awaited.set(id, found.folder.name);
+  }
+
   const databases: Database[] = [];
   const sharing: Journal[] = [];
-  for (const found of allFound) {
+  for (const found of allRepaired) {
+    const other = awaited.get(found.folder.id);
+    if (other !== undefined) {
+      report(found.folder, `it shares an unfinished statement with ${other}, whose journal cannot be written`);
+      continue;
+    }
     const database = await isolate(found.folder, replay(found, shared));
     if (database) databases.push(database);
-    if (database && found.journal.records.some(({ partners }) => partners.length > 0)) sharing.push(database.journal);
+    if (database && found.journal.unsettledPartners.size > 0) sharing.push(database.journal);
   }
-  // After a kill, the parts of a shared statement may all be there, and some not yet on the disk.
   if (sharing.length > 0) Journal.confirmTogether(sharing);
 
   for (const { folder } of databases) {
@@ -87,28 +104,44 @@ export async function recover(
 
 async function find(folder: DatabaseFolder): Promise<Found> {
   const { name: manifestName, manifest = NO_MANIFEST } = (await readManifest(folder.path)) ?? {};
-  return { folder, manifest, manifestName, journal: await FoundJournal.read(folder.path, manifest.sequence) };
+  const journal = await FoundJournal.read(folder.path, manifest.sequence);
+  if (manifestName === undefined && journal.records.length === 0) {
+    const names = await fs.promises.readdir(folder.path);
+    if (names.some((name) => IMMUTABLE_FILE.test(name))) throw new Error('it has files, but no manifest');
+  }
+  return { folder, manifest, manifestName, journal };
+}
+
+/** After a kill, what was found may not be on the disk yet: the manifest's name, and the last records. */
+async function repair({ folder, journal: found }: Found, { log }: Shared): Promise<Journal> {
+  await syncFolder(folder.path);
+  const journal = await found.repair(log);
+  try {
+    await journal.sync();
+  } catch (error) {
+    if (found.unsettledPartners.size > 0) throw error;
+    // A full disk must not keep the database from being read.
+    log.error({ database: folder.name, err: error }, `Could not sync database ${folder.name}`);
+  }
+  return journal;
 }
 
 /** Gives undefined for a database whose creation never reached the disk. */
-async function replay(found: Found, shared: Shared): Promise<Database | undefined> {
-  const { folder, manifest, manifestName } = found;
+async function replay(found: Repaired, shared: Shared): Promise<Database | undefined> {
+  const { folder, manifest, manifestName, repaired: journal } = found;
   const { records } = found.journal;
   const statementOf = (record: JournalRecord): Statement => ({
     sequence: record.sequence,
     changes: changesOf(record, folder.name),
   });
   if (manifestName === undefined && records.length === 0) {
-    await discardEmpty(found, shared);
+    await discardEmpty(folder, shared);
     return undefined;
   }
   const memory =
     manifestName === undefined
       ? { contents: newContents(statementOf(records[0])), catalogLog: new CatalogLog() }
       : await loadContents(folder, manifest);
-  // After a kill, the manifest's name may not be on the disk yet, and the journal that it replaces must outlast that.
-  await syncFolder(folder.path);
-  const journal = await found.journal.repair(shared.log);
   const database = new Database(shared, {
     folder,
     ...memory,
@@ -119,10 +152,7 @@ async function replay(found: Found, shared: Shared): Promise<Database | undefine
   return database;
 }
 
-async function discardEmpty({ folder, journal }: Found, { log }: Shared): Promise<void> {
-  const names = await fs.promises.readdir(folder.path);
-  if (names.some((name) => IMMUTABLE_FILE.test(name))) throw new Error('it has files, but no manifest');
-  await journal.repair(log);
+async function discardEmpty(folder: DatabaseFolder, { log }: Shared): Promise<void> {
   log.warn({ folder: folder.path }, `Ignored the folder of database ${folder.name}, which has no data`);
   const isLink = (await fs.promises.lstat(folder.path)).isSymbolicLink();
   if (!isLink && (await fs.promises.readdir(folder.path)).length === 0) await fs.promises.rmdir(folder.path);

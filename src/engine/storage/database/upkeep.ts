@@ -144,10 +144,10 @@ export class Upkeep {
   }
 
   private async surveyIfDue(now: number): Promise<void> {
-    const { deletions, lastRemoval } = this.database.contents;
+    const { deletions } = this.database.contents;
     const isKeepDue = Math.abs(now - this.keepCheckedAt) >= KEEP_PERIOD_MS;
     const start = performance.now();
-    if (!isKeepDue && (lastRemoval <= this.merger.surveyedThrough || start < this.nextSurveyAt)) return;
+    if (!isKeepDue && (start < this.nextSurveyAt || !this.merger.needsSurvey)) return;
     const rangeCount = deletions.reduce((count, { subtableIds }) => count + subtableIds.length, 0);
     const areTooMany = deletions.length > MAX_DELETIONS || rangeCount > MAX_DELETED_RANGES;
     // A deletion is forgotten only once the files have it.

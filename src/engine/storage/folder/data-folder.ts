@@ -2,7 +2,7 @@ import { randomInt, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
-import { remove, syncFolder, syncFolderNow, writeDurably } from './disk.js';
+import { remove, syncFolder, syncFolderNow, syncWayTo, writeDurably } from './disk.js';
 
 // The names in a data folder. All of this is part of the stored format.
 
@@ -73,13 +73,21 @@ export function isDropped({ path }: DatabaseFolder): boolean {
 }
 
 export async function makeDatabasesFolder(dataDir: string): Promise<void> {
-  if (await fs.promises.mkdir(join(dataDir, DATABASES_FOLDER), { recursive: true })) await syncFolder(dataDir);
+  const path = join(dataDir, DATABASES_FOLDER);
+  if (!fs.existsSync(path)) {
+    await syncWayTo(dataDir);
+    await fs.promises.mkdir(path);
+  }
+  // The process that made it may have been killed before this.
+  await syncFolder(dataDir);
 }
 
+/** Its name is synced at once: a start takes a database without a folder for one that was dropped. */
 export function makeDatabaseFolder(dataDir: string, name: string): DatabaseFolder {
   const id = randomInt(MAX_DATABASE_ID);
   const path = join(dataDir, DATABASES_FOLDER, `${escapeName(name)}.${id}`);
   fs.mkdirSync(path);
+  syncFolderNow(dirname(path));
   return { name, id, path };
 }
 
@@ -94,6 +102,8 @@ export function markDropped({ path }: DatabaseFolder): void {
  * store's files and the link go, since what it leads to may be a whole disk.
  */
 export async function removeDropped({ path }: DatabaseFolder): Promise<void> {
+  // After a kill, the mark may not be on the disk yet.
+  await syncFolder(path);
   const isLink = (await fs.promises.lstat(path)).isSymbolicLink();
   for (const name of await fs.promises.readdir(path)) {
     if (isLink ? OWN_FILE.test(name) : name !== DROPPED_MARK) await remove(join(path, name));

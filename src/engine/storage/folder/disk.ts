@@ -15,6 +15,20 @@ export async function syncFolder(path: string): Promise<void> {
   if (CAN_SYNC_FOLDERS) await sync(path, 'r');
 }
 
+/** Forces a new folder's name to the disk, and those of the folders above it, which may be new too. */
+export async function syncWayTo(folder: string): Promise<void> {
+  const parent = dirname(folder);
+  try {
+    fs.accessSync(parent, fs.constants.R_OK | fs.constants.W_OK);
+  } catch {
+    // This process has made nothing there.
+    return;
+  }
+  if (parent === folder || fs.statSync(parent).dev !== fs.statSync(folder).dev) return;
+  await syncFolder(parent);
+  await syncWayTo(parent);
+}
+
 export function syncFolderNow(path: string): void {
   if (!CAN_SYNC_FOLDERS) return;
   const folder = fs.openSync(path, 'r');

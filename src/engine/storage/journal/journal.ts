@@ -1,8 +1,9 @@
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import type { Log } from '../../../core/log.js';
 import type { Change } from '../../catalog/changes.js';
 import { remove, syncFile, syncFolder } from '../folder/disk.js';
-import { encodeRecord, type Partner } from './record.js';
+import { encodeRecord, type Partner, recordAt } from './record.js';
 
 /** One file of a journal, named for its first record. */
 export interface Segment {
@@ -28,8 +29,13 @@ export class Journal {
   private isClosed = false;
   private unsyncedFolders: Set<string>;
   private syncing: Promise<void> | undefined;
-  /** The system forgets what a failed sync did not write, so only a flush makes these records safe. */
-  private failure: { error: unknown; through: number } | undefined;
+  /**
+   * The system goes on showing what a failed sync did not write, and no later sync writes it. That may also have
+   * happened to the process before this one.
+   */
+  private mustRewrite: boolean;
+  /** The last shared statement whose confirmation is not written yet. */
+  private owedConfirmation: number | undefined;
   /** Until its statements that span databases are confirmed, no later one may be acknowledged, or flushed. */
   confirming: Promise<unknown> | undefined;
 
@@ -38,7 +44,9 @@ export class Journal {
     private segments: Segment[],
     public lastSequence: number,
     private syncedThrough: number,
+    private readonly log: Log,
   ) {
+    this.mustRewrite = lastSequence > syncedThrough;
     this.unsyncedFolders = new Set([folder, dirname(folder)]);
   }
 
@@ -63,38 +71,51 @@ export class Journal {
     return record.length;
   }
 
-  /** Takes back the record just appended. */
+  /** Takes back the record just appended, for good: another statement will have its place in the other journals. */
   retract(): void {
     if (this.open === undefined) return;
     this.open.size -= this.lastRecordSize;
     this.open.segment.lastSequence = --this.lastSequence;
     fs.ftruncateSync(this.open.descriptor, this.open.size);
+    try {
+      fs.fsyncSync(this.open.descriptor);
+    } catch (error) {
+      this.mustRewrite = true;
+      throw error;
+    }
   }
 
   /** Resolves once every record so far would survive a power cut. Callers at the same time share an fsync. */
   async sync(): Promise<void> {
-    const { confirming } = this;
+    await this.confirming;
+    const isOwing = this.owedConfirmation !== undefined;
     await this.syncOwn();
-    await confirming;
+    if (!isOwing) return;
+    // Without the confirmation, a loss in another database could take the records that follow a shared one.
+    this.confirm();
+    await this.syncOwn();
   }
 
   /**
    * Recovery keeps a shared statement if all its parts are there, or if a confirmation says that they were. So once all
-   * are synced, each journal gets one. Where that fails, the statement is as safe as any other that is not synced.
+   * are synced, each journal gets one. A journal that cannot be synced does not hold the others back.
    */
   static confirmTogether(journals: readonly Journal[]): void {
     const sequences = journals.map((journal) => journal.lastSequence);
     const earlier = journals.map((journal) => journal.confirming);
-    const confirm = async (): Promise<void> => {
-      const synced = await Promise.allSettled([...journals.map((journal) => journal.syncOwn()), ...earlier]);
-      if (synced.some(({ status }) => status === 'rejected')) return;
+    const confirmAll = async (): Promise<void> => {
+      await Promise.allSettled([...journals.map((journal) => journal.syncOwn()), ...earlier]);
       journals.forEach((journal, index) => {
-        if (!journal.isClosed) journal.append([], [], sequences[index]);
+        if (journal.confirming === confirming) journal.confirming = undefined;
+        journal.owedConfirmation = sequences[index];
+        try {
+          journal.confirm();
+        } catch (error) {
+          journal.log.warn({ journal: journal.folder, err: error }, 'Put off confirming a shared statement');
+        }
       });
     };
-    const confirming = Promise.allSettled([confirm()]).then(() => {
-      for (const journal of journals) if (journal.confirming === confirming) journal.confirming = undefined;
-    });
+    const confirming = confirmAll();
     for (const journal of journals) journal.confirming = confirming;
   }
 
@@ -119,6 +140,7 @@ export class Journal {
   /** The records so far need no sync: they are in the database's files. */
   noteFlushed(sequence: number): void {
     this.syncedThrough = Math.max(this.syncedThrough, sequence);
+    if (sequence >= (this.owedConfirmation ?? Infinity)) this.owedConfirmation = undefined;
   }
 
   /** Removes the sealed segments up to a record that is flushed. A reader of the journal may want an earlier one. */
@@ -139,10 +161,18 @@ export class Journal {
     await Promise.allSettled([this.syncing]);
   }
 
+  /** Writes the confirmation that is owed, once the journal's own part is synced. */
+  private confirm(): void {
+    const owed = this.owedConfirmation;
+    if (owed === undefined || owed > this.syncedThrough || this.isClosed) return;
+    this.append([], [], owed);
+    this.owedConfirmation = undefined;
+  }
+
   private async syncOwn(): Promise<void> {
     const wanted = this.lastSequence;
     while (this.syncedThrough < wanted) {
-      this.syncing ??= this.syncFiles().finally(() => {
+      this.syncing ??= this.syncOrRetry().finally(() => {
         this.syncing = undefined;
       });
       await this.syncing;
@@ -162,20 +192,41 @@ export class Journal {
     return { segment, descriptor, size: 0 };
   }
 
-  private async syncFiles(): Promise<void> {
-    if (this.failure && this.syncedThrough < this.failure.through) throw this.failure.error;
-    const through = this.lastSequence;
-    const folders = this.unsyncedFolders;
-    this.unsyncedFolders = new Set();
-    const files = this.segments.filter((segment) => segment.lastSequence > this.syncedThrough);
+  private async syncOrRetry(): Promise<void> {
     try {
-      for (const { path } of files) await syncFile(path);
+      await this.syncFiles();
+    } catch (error) {
+      this.log.warn({ journal: this.folder, err: error }, 'Could not sync a journal, and will write it again');
+      await this.syncFiles();
+    }
+  }
+
+  private async syncFiles(): Promise<void> {
+    const { lastSequence: through, unsyncedFolders: folders, mustRewrite } = this;
+    this.unsyncedFolders = new Set();
+    this.mustRewrite = false;
+    const files = this.segments.flatMap((segment) => (segment.lastSequence > this.syncedThrough ? { ...segment } : []));
+    try {
+      for (const segment of files) await (mustRewrite ? rewrite(segment) : syncFile(segment.path));
       for (const folder of folders) await syncFolder(folder);
     } catch (error) {
       for (const folder of folders) this.unsyncedFolders.add(folder);
-      this.failure = { error, through: this.lastSequence };
+      this.mustRewrite = true;
       throw error;
     }
     this.syncedThrough = Math.max(this.syncedThrough, through);
   }
+}
+
+/** Writes a segment's records over themselves and syncs them, if the system still has them all. */
+async function rewrite({ path, lastSequence }: Segment): Promise<void> {
+  const bytes = await fs.promises.readFile(path);
+  const firstSequence = Number(SEGMENT_NAME.exec(basename(path))?.[1]);
+  let size = 0;
+  for (let sequence = firstSequence; sequence <= lastSequence; sequence++) {
+    const record = recordAt(bytes, size);
+    if (record?.sequence !== sequence) throw new Error(`Record ${sequence} of ${path} can no longer be read`);
+    size += record.size;
+  }
+  await fs.promises.writeFile(path, bytes.subarray(0, size), { flag: 'r+', flush: true });
 }

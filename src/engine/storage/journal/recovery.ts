@@ -19,6 +19,9 @@ interface FoundRecord extends JournalRecord {
 export class FoundJournal {
   /** The records that follow those in the database's files. */
   readonly records: FoundRecord[] = [];
+  /** The databases with which it shares a statement that was not confirmed, whether that is kept or given up. */
+  readonly unsettledPartners = new Set<number>();
+  private confirmedThrough = 0;
 
   private constructor(
     private readonly folder: string,
@@ -42,6 +45,7 @@ export class FoundJournal {
     const found = new FoundJournal(folder, flushedThrough, segments, spentPaths);
     found.readRecords();
     found.checkTail();
+    found.readConfirmations();
     return found;
   }
 
@@ -51,8 +55,7 @@ export class FoundJournal {
 
   /** Gives up the records from the first unconfirmed one that `isLost` picks. Returns whether there was one. */
   cutAt(isLost: (record: JournalRecord) => boolean): boolean {
-    const confirmedThrough = this.records.findLast(isConfirmation)?.syncedThrough ?? 0;
-    const index = this.records.findIndex((record) => record.sequence > confirmedThrough && isLost(record));
+    const index = this.records.findIndex((record) => record.sequence > this.confirmedThrough && isLost(record));
     if (index >= 0) this.records.length = index;
     return index >= 0;
   }
@@ -66,7 +69,7 @@ export class FoundJournal {
       if (last) kept.unshift({ path: segment.path, lastSequence: last.sequence });
     }
     const spent = this.spentPaths.map((path) => ({ path, lastSequence: this.flushedThrough }));
-    return new Journal(this.folder, [...spent, ...kept], this.lastSequence, this.flushedThrough);
+    return new Journal(this.folder, [...spent, ...kept], this.lastSequence, this.flushedThrough, log);
   }
 
   private readRecords(): void {
@@ -77,6 +80,14 @@ export class FoundJournal {
         offset += record.size;
         this.records.push({ ...record, segment, end: offset });
       }
+    }
+  }
+
+  private readConfirmations(): void {
+    this.confirmedThrough = this.records.findLast(isConfirmation)?.syncedThrough ?? 0;
+    for (const { sequence, partners } of this.records) {
+      if (sequence > this.confirmedThrough)
+        for (const { databaseId } of partners) this.unsettledPartners.add(databaseId);
     }
   }
 
