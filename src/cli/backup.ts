@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
-import { SettingsError } from '../config/settings.js';
 import type { Log } from '../core/log.js';
-import { backUp, type Manifest, restore } from '../engine/storage/backup/index.js';
-import { settingsOf, withSettingFlags } from './setting-flags.js';
+import { backUp } from '../engine/storage/backup/back-up.js';
+import type { BackupIndex, CopiedFile } from '../engine/storage/backup/index-file.js';
+import { restore } from '../engine/storage/backup/restore.js';
+import { dataDirOf, withDataDir } from './data-dir-flag.js';
 
 const BYTES_PER_MB = 1e6;
 
@@ -22,11 +23,13 @@ Examples:
 export function backupCommand(): Command {
   const command = new Command('backup')
     .description('copy dataDir as it is at one instant, while the server runs or not')
-    .argument('<folder>', 'a new or empty folder')
+    .argument('<folder>', 'a new or empty folder, or one with an earlier backup, which is brought up to date')
     .addHelpText('after', BACKUP_EXAMPLES);
   return withDataDir(command).action(async (folder: string) => {
     const dataDir = dataDirOf(command);
-    report(await explained(backUp(dataDir, folder, PROBLEMS_ONLY)), `Backed up ${dataDir} to ${resolve(folder)}`);
+    const backup = await backUp(dataDir, folder, PROBLEMS_ONLY);
+    report(backup, `Backed up ${dataDir} to ${resolve(folder)}`);
+    if (backup.copied.length < backup.files.length) console.log(`New since the last backup: ${sizeOf(backup.copied)}`);
   });
 }
 
@@ -37,27 +40,22 @@ export function restoreCommand(): Command {
     .addHelpText('after', RESTORE_EXAMPLES);
   return withDataDir(command).action(async (folder: string) => {
     const dataDir = dataDirOf(command);
-    report(await explained(restore(folder, dataDir)), `Restored ${resolve(folder)} to ${dataDir}`);
+    report(await restore(folder, dataDir), `Restored ${resolve(folder)} to ${dataDir}`);
   });
 }
 
-const withDataDir = (command: Command): Command => withSettingFlags(command, ['dataDir']);
-const dataDirOf = (command: Command): string => resolve(settingsOf(command).settings.dataDir);
-
-/** The system's own message, such as of a full disk or a missing permission, names the file. */
-async function explained(work: Promise<Manifest>): Promise<Manifest> {
-  try {
-    return await work;
-  } catch (error) {
-    const { syscall, message } = error as NodeJS.ErrnoException;
-    throw syscall === undefined ? error : new SettingsError(message);
-  }
+function sizeOf(files: readonly CopiedFile[]): string {
+  const megabytes = files.reduce((total, file) => total + file.size, 0) / BYTES_PER_MB;
+  return `${files.length} files, ${megabytes.toFixed(1)} MB`;
 }
 
-function report({ files, takenAt, damaged }: Manifest, done: string): void {
-  const megabytes = files.reduce((total, file) => total + file.size, 0) / BYTES_PER_MB;
-  console.log(`${done}: ${files.length} files, ${megabytes.toFixed(1)} MB, as of ${takenAt}`);
-  if (damaged.length === 0) return;
-  console.error(`tidegate: these databases were damaged, and are not in the backup: ${damaged.join(', ')}`);
-  process.exitCode = 1;
+function report({ files, takenAt, damaged, kept, flawed }: BackupIndex, done: string): void {
+  console.log(`${done}: ${sizeOf(files)}, as of ${takenAt}`);
+  const problems = [
+    ...damaged.map((database) => `database ${database} was damaged, and is not in the backup`),
+    ...kept.map((copy) => `database ${copy.database} was damaged, and the backup has it as of ${copy.takenAt}`),
+    ...flawed.map((database) => `database ${database} has damaged rows in the backup too: see \`tidegate check\``),
+  ];
+  for (const problem of problems) console.error(`tidegate: ${problem}`);
+  if (problems.length > 0) process.exitCode = 1;
 }

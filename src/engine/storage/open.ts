@@ -10,7 +10,8 @@ import { checkFormat, FORMAT_VERSION, SPILL_FOLDER, writeFormat } from './folder
 import { explainDisk } from './folder/disk.js';
 import { lockFolder } from './folder/lock.js';
 import { Store } from './store.js';
-import { lockOldFolder, OLD_FORMAT, requireUpgradable } from './upgrade/old-folder.js';
+import { lockOldFolder, OLD_FORMAT } from './upgrade/old-folder.js';
+import { requireUpgradable } from './upgrade/room.js';
 import { upgradeDatabase } from './upgrade/upgrade.js';
 
 export interface StoreOptions {

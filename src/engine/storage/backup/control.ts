@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
@@ -9,10 +10,13 @@ import { CONTROL_SOCKET } from '../folder/data-folder.js';
 import type { HeldFiles } from './hold.js';
 
 // A backup reaches a running server through a socket in the data folder, so whoever may read the files may take one.
-// The server sends a line with the files, and holds them until the other side ends. It then sends `STILL_HELD`.
+// The server sends a line with the files, and holds them until the other side ends or writes. It then sends
+// `STILL_HELD`.
 
 const STILL_HELD = 'held';
+const NOBODY_LISTENS = ['ENOENT', 'ECONNREFUSED', 'ENOTSOCK'];
 const MAX_SOCKET_PATH_BYTES = 100;
+const IS_WINDOWS = process.platform === 'win32';
 
 export interface Hold extends HeldFiles {
   /** Fails if the files may have changed since they were listed. */
@@ -31,7 +35,10 @@ export async function serveHolds(
     sockets.add(socket);
     const closed = new Promise((resolve) => socket.on('close', resolve)).then(() => sockets.delete(socket));
     socket.on('error', () => socket.destroy());
-    socket.on('end', () => socket.end(`${STILL_HELD}\n`)).resume();
+    const confirm = (): void => {
+      if (!socket.writableEnded) socket.end(`${STILL_HELD}\n`);
+    };
+    socket.on('data', confirm).on('end', confirm);
     hold(closed).then(
       (files) => socket.write(`${JSON.stringify(files)}\n`),
       (error) => {
@@ -42,9 +49,10 @@ export async function serveHolds(
   });
   const address = socketAddress(dataDir);
   try {
-    fs.rmSync(address.path, { force: true });
+    // A killed server leaves its socket. Anything else of that name is somebody's own.
+    if (!IS_WINDOWS && fs.lstatSync(address.path, { throwIfNoEntry: false })?.isSocket()) fs.unlinkSync(address.path);
     await once(server.listen(address.path).unref(), 'listening');
-    fs.chmodSync(address.path, 0o600);
+    if (!IS_WINDOWS) fs.chmodSync(address.path, 0o600);
   } catch (error) {
     log.warn({ err: error }, `Could not listen on ${CONTROL_SOCKET}, so a backup needs the server to be stopped`);
   }
@@ -62,7 +70,7 @@ export async function requestHold(dataDir: string): Promise<Hold | undefined> {
   try {
     await once(socket, 'connect');
   } catch (error) {
-    if (['ENOENT', 'ECONNREFUSED'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    if (NOBODY_LISTENS.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw error;
   } finally {
     address.close();
@@ -71,20 +79,26 @@ export async function requestHold(dataDir: string): Promise<Hold | undefined> {
   const nextLine = async (): Promise<string> => {
     const line = await lines.next().catch(() => undefined);
     if (line?.done === false) return line.value;
-    throw new SqlError('networkUnavailable', 'The server stopped during the backup, which is incomplete: take another');
+    throw new SqlError('networkUnavailable', 'The server stopped while its files were being read: run this again');
   };
   return {
     ...(JSON.parse(await nextLine()) as HeldFiles),
     async confirm() {
-      socket.end();
+      // A named pipe cannot be closed in one direction, and a server of format 1 answers only to that.
+      if (IS_WINDOWS) socket.write('\n');
+      else socket.end();
       await nextLine();
     },
     release: () => socket.destroy(),
   };
 }
 
-/** A socket's path has a short limit. On Linux, an open folder has a short path. */
+/** Windows has named pipes instead. A socket's path has a short limit, and on Linux an open folder has a short path. */
 function socketAddress(dataDir: string): { path: string; close(): void } {
+  if (IS_WINDOWS) {
+    const name = createHash('sha256').update(fs.realpathSync.native(dataDir)).digest('hex');
+    return { path: `\\\\.\\pipe\\tidegate-${name}`, close: () => {} };
+  }
   const path = join(dataDir, CONTROL_SOCKET);
   if (Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES) return { path, close: () => {} };
   const folder = fs.openSync(dataDir, 'r');

@@ -2,39 +2,22 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { SqlError } from '../../../core/errors.js';
 import { syncFolder } from '../folder/disk.js';
-import type { HeldFile } from './hold.js';
 
-export interface CopiedFile {
-  readonly path: string;
-  readonly size: number;
-  readonly sha256: string;
-}
+const CHUNK_BYTES = 1024 * 1024;
 
-const COPY_CHUNK_BYTES = 1024 * 1024;
-
-/** Refuses a folder that has anything in it, and makes one that is missing. */
-export async function requireEmpty(folder: string): Promise<void> {
-  await fs.promises.mkdir(folder, { recursive: true });
-  // The root of a new ext4 volume has this.
-  const names = (await fs.promises.readdir(folder)).filter((name) => name !== 'lost+found');
-  if (names.length === 0) return;
-  throw new SqlError(
-    'invalidOperation',
-    `${folder} is not empty, and nothing in it is ever overwritten: name a new folder`,
-  );
-}
-
-/** Resolves once the copy would survive a power cut. */
-export async function copyFile(from: string, to: string, { path, size }: HeldFile): Promise<CopiedFile> {
-  const [source, target] = [join(from, path), join(to, path)];
+/** Copies the first `size` bytes, or all, to a new file, and syncs it. Its name is durable after `syncFoldersOf`. */
+export async function copyFile(
+  source: string,
+  target: string,
+  size?: number,
+): Promise<{ size: number; sha256: string }> {
   await fs.promises.mkdir(dirname(target), { recursive: true });
   const { mode } = await fs.promises.stat(source);
   const hash = createHash('sha256');
   let copied = 0;
   await pipeline(
-    size === 0 ? [] : fs.createReadStream(source, { end: (size ?? Infinity) - 1, highWaterMark: COPY_CHUNK_BYTES }),
+    size === 0 ? [] : fs.createReadStream(source, { end: (size ?? Infinity) - 1, highWaterMark: CHUNK_BYTES }),
     async function* (chunks: Iterable<Buffer> | AsyncIterable<Buffer>) {
       for await (const chunk of chunks) {
         hash.update(chunk);
@@ -44,9 +27,34 @@ export async function copyFile(from: string, to: string, { path, size }: HeldFil
     },
     fs.createWriteStream(target, { mode, flags: 'wx', flush: true }),
   );
-  for (let folder = dirname(target); folder.length >= to.length; folder = dirname(folder)) {
-    await syncFolder(folder);
-    if (folder === to) break;
+  if (copied < (size ?? 0)) throw new Error(`${source} ended after ${copied} of its ${size} bytes`);
+  return { size: copied, sha256: hash.digest('hex') };
+}
+
+export async function sha256Of(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of fs.createReadStream(path, { highWaterMark: CHUNK_BYTES })) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** Syncs `root`, and every folder in it that leads to one of the files. */
+export async function syncFoldersOf(root: string, files: readonly { readonly path: string }[]): Promise<void> {
+  const folders = new Set<string>();
+  for (const { path } of files) {
+    for (let folder = dirname(path); folder !== '.'; folder = dirname(folder)) folders.add(folder);
   }
-  return { path, size: copied, sha256: hash.digest('hex') };
+  for (const folder of [...folders, '.']) await syncFolder(join(root, folder));
+}
+
+/** Makes a folder if it is missing, so that it survives a power cut. */
+export async function makeFolder(path: string): Promise<void> {
+  const first = await fs.promises.mkdir(path, { recursive: true });
+  if (first === undefined) return;
+  for (let made = path; made.length >= first.length; made = dirname(made)) await syncFolder(dirname(made));
+}
+
+/** What a folder holds, but for what the root of a new ext4 volume has. */
+export async function entriesOf(folder: string): Promise<fs.Dirent[]> {
+  const entries = fs.existsSync(folder) ? await fs.promises.readdir(folder, { withFileTypes: true }) : [];
+  return entries.filter(({ name }) => name !== 'lost+found');
 }

@@ -12,13 +12,15 @@ import { remove } from './disk.js';
 /** The system's locks belong to a process, so they do not keep it from locking a folder twice. */
 const lockedHere = new Set<string>();
 
-/** Keeps other stores out of the folder until the result is called. */
-export async function lockFolder(dataDir: string): Promise<() => void> {
+const STOP_THE_OTHER = 'stop it, or set another dataDir';
+
+/** Keeps other stores out of the folder until the result is called. `advice` ends the refusal if one has it. */
+export async function lockFolder(dataDir: string, advice = STOP_THE_OTHER): Promise<() => void> {
   const path = join(fs.realpathSync(dataDir), LOCK_FILE);
-  if (lockedHere.has(path)) throw inUse(dataDir, String(process.pid));
+  if (lockedHere.has(path)) throw inUse(dataDir, String(process.pid), advice);
   lockedHere.add(path);
   try {
-    let unlock = await tryLock(dataDir, path);
+    let unlock = await tryLock(dataDir, path, advice);
     if (unlock === undefined) {
       // A crash cut its creation short.
       await remove(path);
@@ -35,13 +37,17 @@ export async function lockFolder(dataDir: string): Promise<() => void> {
 }
 
 /** Resolves to undefined if the file is not one that can be locked, and fails if another process has it. */
-export async function tryLock(dataDir: string, path: string): Promise<(() => void) | undefined> {
+export async function tryLock(
+  dataDir: string,
+  path: string,
+  advice = STOP_THE_OTHER,
+): Promise<(() => void) | undefined> {
   try {
     return await lockFile(path);
   } catch (error) {
     const message = messageOf(error);
     const isHeld = /Could not set lock|being used by another process|already open in/.test(message);
-    if (isHeld) throw inUse(dataDir, /\(PID (\d+)\)/.exec(message)?.[1]);
+    if (isHeld) throw inUse(dataDir, /\(PID (\d+)\)/.exec(message)?.[1], advice);
     if (message.includes('Cannot open file')) throw error;
     return undefined;
   }
@@ -56,7 +62,7 @@ async function lockFile(path: string): Promise<() => void> {
   return () => duckdb.close_sync(database);
 }
 
-function inUse(dataDir: string, processId: string | undefined): SqlError {
+function inUse(dataDir: string, processId: string | undefined, advice: string): SqlError {
   const other = processId === undefined ? 'another Tidegate' : `another Tidegate (process ${processId})`;
-  return new SqlError('invalidOperation', `${dataDir} is in use by ${other}: stop it, or set another dataDir`);
+  return new SqlError('invalidOperation', `${dataDir} is in use by ${other}: ${advice}`);
 }

@@ -9,7 +9,7 @@ import { batchRowsFor, nextPieces, PieceBatch } from '../scan/batch.js';
 import { Scan } from '../scan/scan.js';
 import { type OldCatalog, type OldTable, subtablesOf } from './old-catalog.js';
 import type { OldFile } from './old-file.js';
-import { type TableRows, wholeNumber } from './old-rows.js';
+import type { TableRows } from './old-rows.js';
 
 // Each of these throws unless the new files, read as the store reads them, say what the old one does.
 
@@ -86,9 +86,8 @@ async function hasSameSubtables(file: OldFile, old: OldTable, { catalog }: Conte
   );
 }
 
-async function countOf(file: OldFile, rows: Sql): Promise<number> {
-  const [{ numbers }] = await file.read([wholeNumber(sql`count(*)`)], sql`FROM ${rows}`);
-  return numbers[0];
+function countOf(file: OldFile, rows: Sql): Promise<number> {
+  return file.readNumber(sql`count(*)`, sql`FROM ${rows}`);
 }
 
 function scanOf(

@@ -107,6 +107,16 @@ export async function* subtablesOf(file: OldFile, table: StoredTable): AsyncGene
   }
 }
 
+/** About what it takes in format 2, which has a subtable's definition as text, and its tags in no more room. */
+export async function catalogBytesOf(file: OldFile, { stored }: OldCatalog): Promise<number> {
+  let bytes = 0;
+  for (const { definition } of stored) {
+    const rows = sql`FROM subtables_${definition.id} AS subtable`;
+    bytes += await file.readNumber(sql`coalesce(sum(strlen(subtable::VARCHAR)), 0)`, rows);
+  }
+  return bytes;
+}
+
 /** For each of a table's columns, its place among those of the stored table. */
 export function storedPlacesOf({ definition, stored }: OldTable): number[] {
   if (definition.kind === 'supertable') return definition.columns.map((_, place) => place);

@@ -1,9 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
-import { type DatabaseFolder, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
-import { freeBytes } from '../folder/disk.js';
-import { RESERVE_BYTES } from '../folder/disk-space.js';
 import { tryLock } from '../folder/lock.js';
 import { FoundJournal } from '../journal/recovery.js';
 
@@ -13,7 +10,6 @@ export const OLD_FORMAT = 1;
 const OLD_LOCK_FILE = 'lock';
 /** A DuckDB file, its logs, or a draft of one. */
 const OLD_FILE = /^data-(\d+)\.duckdb(\.draft)?(\.wal(\.\w+)?|\.checkpoint\.wal)?$/;
-const BYTES_PER_MB = 1e6;
 
 export interface OldFiles {
   /** The DuckDB file that counts. A database that was never flushed has none. */
@@ -51,26 +47,6 @@ export async function lockOldFolder(dataDir: string): Promise<() => void> {
   const path = join(fs.realpathSync(dataDir), OLD_LOCK_FILE);
   const unlock = fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? await tryLock(dataDir, path) : undefined;
   return unlock ?? (() => {});
-}
-
-/** Refuses, without touching it, a data folder whose upgrade could not finish. */
-export async function requireUpgradable(dataDir: string): Promise<void> {
-  for (const folder of await listDatabaseFolders(dataDir)) {
-    // A link that leads nowhere is reported with its database.
-    if (fs.existsSync(folder.path) && !isDropped(folder)) requireConvertible(folder);
-  }
-}
-
-/** Each database's old files go before the next is begun, so the disk needs room for one at a time. */
-export function requireConvertible({ name, path }: DatabaseFolder): void {
-  const { current, logs } = oldFilesIn(path);
-  if (current === undefined) return;
-  requirePlainPath(path);
-  const needed = [current, ...logs].reduce((total, file) => total + fs.statSync(join(path, file)).size, RESERVE_BYTES);
-  const free = freeBytes(path);
-  if (free >= needed) return;
-  const room = `${Math.ceil(needed / BYTES_PER_MB)} MB free in ${path}, which has ${Math.floor(free / BYTES_PER_MB)} MB`;
-  throw new SqlError('diskFull', `The upgrade of database ${name} needs ${room}: free some space, and start again`);
 }
 
 /** DuckDB takes what follows a `?` for options, and would not find the file's log. */

@@ -1,13 +1,13 @@
 import { FIXED_ARRAYS } from '../../../core/batch.js';
 import { NORMAL_TABLE_SUBTABLE, type TableSchema } from '../../../core/schema.js';
 import { firstAtLeast } from '../../../core/search.js';
-import { BIGINT, isBinary } from '../../../core/types.js';
+import { isBinary } from '../../../core/types.js';
 import type { TableDefinition } from '../../catalog/definitions.js';
 import { type Cells, sliced } from '../../cells/cells.js';
 import { join, type Sql, sql } from '../../duckdb/sql.js';
 import { stretchTicks } from '../files/stretch.js';
 import { type OldCatalog, type OldTable, SUBTABLE_ID, storedPlacesOf } from './old-catalog.js';
-import { type Field, type OldFile, storedField } from './old-file.js';
+import { type OldFile, storedField, wholeNumber } from './old-file.js';
 
 // Sorting a whole table would take memory or disk by its size. So it is read in slices, as its rows lie in the file,
 // and each is sorted and written as one flush would be. Merges join them afterwards.
@@ -142,8 +142,4 @@ async function readSlice(file: OldFile, catalog: OldCatalog, slice: Slice): Prom
     from = to;
   }
   return members;
-}
-
-export function wholeNumber(value: Sql): Field {
-  return { value: sql`(${value})::BIGINT`, type: BIGINT };
 }

@@ -6,7 +6,8 @@ import { type DatabaseFolder, FORMAT_VERSION } from '../folder/data-folder.js';
 import { explainDisk, remove, syncFolder } from '../folder/disk.js';
 import { FoundJournal } from '../journal/recovery.js';
 import { IMMUTABLE_FILE, readManifest } from '../manifest/manifest.js';
-import { missingOldFile, oldFilesIn, requireConvertible, requireWholeJournal } from './old-folder.js';
+import { missingOldFile, oldFilesIn, requireWholeJournal } from './old-folder.js';
+import { requireRoom } from './room.js';
 
 // The manifest is the one step that counts. Before it, the old file is untouched and a start begins anew; after it,
 // only the removal of the old files is left.
@@ -44,7 +45,7 @@ async function convert(
   fileName: string,
   { spillFolder, log }: UpgradeOptions,
 ): Promise<'converted' | 'empty'> {
-  const [{ OldFile }, { readCatalog }, { Conversion }] = await Promise.all([
+  const [{ OldFile }, { catalogBytesOf, readCatalog }, { Conversion }] = await Promise.all([
     import('./old-file.js'),
     import('./old-catalog.js'),
     import('./convert.js'),
@@ -64,7 +65,7 @@ async function convert(
     // A database whose journal is damaged keeps all its old files.
     await FoundJournal.read(path, catalog.sequence);
     await removeUnfinished(path);
-    requireConvertible(folder);
+    requireRoom(folder, await catalogBytesOf(file, catalog));
     const rows = await new Conversion(folder, file, catalog, log).run();
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
     log.info({ database, rows }, `Upgraded database ${database}: ${rows} rows converted and compared in ${seconds} s`);
