@@ -21,7 +21,7 @@ export interface StoreOptions {
 
 export async function openStore({ log, ...options }: StoreOptions): Promise<Store> {
   const dataDir = resolve(options.dataDir);
-  const unlock = await claimFolder(dataDir);
+  const unlock = await claimFolder(dataDir, log);
   try {
     const shared = new Shared(log);
     const spillFolder = join(dataDir, SPILL_FOLDER);
@@ -44,13 +44,13 @@ export async function openStore({ log, ...options }: StoreOptions): Promise<Stor
 }
 
 /** Locks the folder until the result is called, and marks it as of this format. One that is refused is not touched. */
-async function claimFolder(dataDir: string): Promise<() => void> {
+async function claimFolder(dataDir: string, log: Log): Promise<() => void> {
   const format = await checkFormat(dataDir);
   // The new format is what keeps an old server out later on.
   const unlockOld = format === OLD_FORMAT ? await lockOldFolder(dataDir) : undefined;
   let unlock: (() => void) | undefined;
   try {
-    if (format === OLD_FORMAT) await requireUpgradable(dataDir);
+    if (format === OLD_FORMAT) await requireUpgradable(dataDir, log);
     await fs.promises.mkdir(dataDir, { recursive: true });
     unlock = await lockFolder(dataDir);
     if (format !== FORMAT_VERSION) await writeFormat(dataDir);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Log } from '../../../core/log.js';
 import { checkRowFile } from '../check/row-file.js';
-import { listDatabaseFolders } from '../folder/data-folder.js';
+import { isDropped, listDatabaseFolders } from '../folder/data-folder.js';
 import { IMMUTABLE_FILE } from '../manifest/manifest.js';
 import { folderPathOf, type HeldFile, type HeldFiles } from './hold.js';
 import type { BackupIndex, CopiedFile } from './index-file.js';
@@ -23,10 +23,9 @@ export interface Plan extends Pick<BackupIndex, 'damaged' | 'kept' | 'flawed'> {
 
 /** Chooses what to copy. New rows are checked first, so that damage never takes the place of a sound copy. */
 export async function planBackup(held: HeldFiles, { dataDir, target, earlier, log }: Sides): Promise<Plan> {
-  const names = new Map<string, string>();
-  for (const root of [dataDir, target]) {
-    for (const folder of await listDatabaseFolders(root)) names.set(folderPathOf(folder), folder.name);
-  }
+  const folders = await listDatabaseFolders(dataDir);
+  const copies = await listDatabaseFolders(target);
+  const names = new Map([...folders, ...copies].map((folder) => [folderPathOf(folder), folder.name]));
   const databaseOf = ({ path }: { path: string }): string => names.get(posix.dirname(path)) ?? '';
   const earlierFiles = earlier?.files ?? [];
   const sound = earlierFiles.filter((file) => !earlier?.flawed.includes(databaseOf(file)));
@@ -43,8 +42,12 @@ export async function planBackup(held: HeldFiles, { dataDir, target, earlier, lo
     }
   }
 
+  // A folder that has lost all its files, as a link does whose disk is not mounted, is no dropped database.
+  const withFiles = new Set(held.files.map(databaseOf));
+  const emptied = folders.filter((folder) => !withFiles.has(folder.name) && !isDropped(folder));
+  const unreadable = new Set([...held.damaged, ...emptied.map(({ name }) => name)]);
   const kept = new Set([
-    ...earlierFiles.map(databaseOf).filter((database) => held.damaged.includes(database)),
+    ...earlierFiles.map(databaseOf).filter((database) => unreadable.has(database)),
     ...sound.map(databaseOf).filter((database) => withBadRows.has(database)),
   ]);
   const current = held.files.filter((file) => !kept.has(databaseOf(file)));

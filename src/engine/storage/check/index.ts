@@ -55,6 +55,8 @@ async function checkData(dataDir: string, settledSize: SettledSize): Promise<Fin
     if (isDropped(folder)) continue;
     const { name: database, path } = folder;
     const { fileCount, faults } = await checkDatabase(folder, settledSize);
+    // A running server may have dropped it meanwhile.
+    if (isDropped(folder) || !fs.lstatSync(path, { throwIfNoEntry: false })) continue;
     total.fileCount += fileCount;
     for (const fault of faults) total.faults.push(fault);
     if (fileCount === 0) continue;

@@ -1,15 +1,17 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
+import type { Log } from '../../../core/log.js';
 import { type DatabaseFolder, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
 import { freeBytes } from '../folder/disk.js';
 import { RESERVE_BYTES } from '../folder/disk-space.js';
-import { oldFilesIn, requirePlainPath } from './old-folder.js';
+import { OLD_FORMAT, oldFilesIn, requirePlainPath } from './old-folder.js';
 
 const BYTES_PER_MB = 1e6;
 
 /** Refuses, without touching it, a data folder whose upgrade could not finish. */
-export async function requireUpgradable(dataDir: string): Promise<void> {
+export async function requireUpgradable(dataDir: string, log: Log): Promise<void> {
+  log.info({ dataDir }, `${dataDir} holds data of format ${OLD_FORMAT}: checking the room for its upgrade`);
   const { catalogBytesOfOldFile } = await import('./inspect.js');
   for (const folder of await listDatabaseFolders(dataDir)) {
     // A link that leads nowhere, like a file that cannot be read, is reported with its database.
