@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Log } from '../../../core/log.js';
-import { checkRowFile } from '../check/row-file.js';
 import { isDropped, listDatabaseFolders } from '../folder/data-folder.js';
+import { checkRowFile } from '../inspect/row-file.js';
 import { IMMUTABLE_FILE } from '../manifest/manifest.js';
 import { folderPathOf, type HeldFile, type HeldFiles } from './hold.js';
 import type { BackupIndex, CopiedFile } from './index-file.js';

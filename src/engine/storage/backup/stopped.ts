@@ -1,9 +1,9 @@
 import type { Log } from '../../../core/log.js';
 import { messageOf } from '../../../core/message-of.js';
-import { findDatabase } from '../check/found-database.js';
 import { loadContents } from '../database/load.js';
 import { type DatabaseFolder, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
 import { lockFolder } from '../folder/lock.js';
+import { findDatabase } from '../inspect/found-database.js';
 import { FoundJournal } from '../journal/recovery.js';
 import { lockOldFolder, OLD_FORMAT } from '../upgrade/old-folder.js';
 import type { Hold } from './control.js';

@@ -4,11 +4,11 @@ import { messageOf } from '../../../core/message-of.js';
 import type { Contents } from '../database/contents.js';
 import { loadContents } from '../database/load.js';
 import type { DatabaseFolder } from '../folder/data-folder.js';
+import { findDatabase } from '../inspect/found-database.js';
+import { checkRowFile } from '../inspect/row-file.js';
 import { changesOf, recordAt } from '../journal/record.js';
 import { FoundJournal } from '../journal/recovery.js';
 import { readThroughOldFile } from '../upgrade/inspect.js';
-import { findDatabase } from './found-database.js';
-import { checkRowFile } from './row-file.js';
 
 export interface Fault {
   readonly database?: string;
