@@ -7,6 +7,8 @@ import type { Contents } from './contents.js';
 const MAX_CHANGED_SHARE = 0.25;
 /** What a dropped subtable or table is taken to leave in the whole catalog. */
 const DROPPED_BYTES = 100;
+/** A file of changes is written again with the newer ones, unless it is this many times their size. So files stay few. */
+const MIN_LEAD = 2;
 const WRITE_BYTES = 512 * 1024;
 
 /** Writes the catalog's files for one flush, and gives those that the manifest must list. */
@@ -16,13 +18,19 @@ export interface CatalogWrite {
   done(): void;
 }
 
+interface LoggedRecord {
+  readonly bytes: Buffer;
+  readonly weight: number;
+  /** The file of changes that has it, if one does. */
+  file: string | undefined;
+}
+
 /** The changes to a catalog since it was last written whole. */
 export class CatalogLog {
-  private records: { readonly bytes: Buffer; readonly weight: number }[] = [];
-  private writtenCount = 0;
+  private records: LoggedRecord[] = [];
 
-  /** With `isWritten`, the statement comes from the file of changes. */
-  note({ sequence, changes: all }: Statement, contents: Contents, isWritten = false): void {
+  /** With `file`, the statement comes from that file of changes. */
+  note({ sequence, changes: all }: Statement, contents: Contents, file?: string): void {
     const changes = all.filter(({ kind }) => kind !== 'writeRows');
     if (changes.length === 0) return;
     const bytes = encodeStatement({ sequence, changes });
@@ -31,8 +39,7 @@ export class CatalogLog {
       if (change.kind === 'dropSubtables') weight += DROPPED_BYTES * change.subtableIds.length;
       if (change.kind === 'dropTable') weight += DROPPED_BYTES * (contents.catalog.subtableCount(change.tableId) + 1);
     }
-    this.records.push({ bytes, weight });
-    if (isWritten) this.writtenCount++;
+    this.records.push({ bytes, weight, file });
   }
 
   /** Of the catalog as it is at the call. */
@@ -46,19 +53,30 @@ export class CatalogLog {
         write: async (makeFile) => [await writeFile(makeFile, encoded(statements, deletions))],
         done: () => {
           this.records = this.records.slice(records.length);
-          this.writtenCount = 0;
         },
       };
     }
-    const changed = records.map(({ bytes }) => bytes);
-    const isWritten = records.length === this.writtenCount;
-    return {
-      write: async (makeFile) => (isWritten ? listed : [listed[0], await writeFile(makeFile, changed)]),
-      done: () => {
-        this.writtenCount = records.length;
-      },
-    };
+    return changesWrite(records, listed);
   }
+}
+
+function changesWrite(records: readonly LoggedRecord[], listed: readonly ListedFile[]): CatalogWrite {
+  const kept = [...listed];
+  let size = records.reduce((total, { bytes, file }) => total + (file === undefined ? bytes.length : 0), 0);
+  while (kept.length > 1 && kept[kept.length - 1].size < MIN_LEAD * size) size += (kept.pop() as ListedFile).size;
+  const moved = records.filter(({ file }) => !kept.some(({ name }) => name === file));
+  const content = moved.map(({ bytes }) => bytes);
+  let added: ListedFile | undefined;
+  return {
+    async write(makeFile) {
+      if (moved.length === 0) return listed;
+      added = await writeFile(makeFile, content);
+      return [...kept, added];
+    },
+    done() {
+      for (const record of moved) record.file = added?.name;
+    },
+  };
 }
 
 function* encoded(...lists: readonly Iterable<Statement>[]): Generator<Buffer> {

@@ -19,7 +19,7 @@ export async function loadContents(
     if (bytes.length !== size) throw new Error(`${name} has ${bytes.length} bytes, and was written with ${size}`);
     for (const statement of statementsIn(bytes, name, folder.name)) {
       contents ??= newContents(statement, manifest.nextTableId);
-      if (index > 0) catalogLog.note(statement, contents, true);
+      if (index > 0) catalogLog.note(statement, contents, name);
       contents.apply(statement);
     }
   }

@@ -21,7 +21,7 @@ export interface Manifest {
   /** The last of those that deleted or dropped anything, which segments may still hold. */
   readonly lastRemoval: number;
   readonly nextTableId: number;
-  /** The whole catalog at some time, and perhaps a second file with the changes since. */
+  /** The whole catalog at some time, and then the files with the changes since, from the oldest. */
   readonly catalog: readonly ListedFile[];
   readonly rowFiles: readonly ListedFile[];
   /** From the oldest. */
