@@ -16,7 +16,7 @@ export const CONTROL_SOCKET = 'control.sock';
 /** An empty file whose presence means that the rest of its folder no longer counts. */
 const DROPPED_MARK = 'dropped';
 const FOLDER_NAME = /^(.*)\.(\d+)$/;
-const OWN_FILE = /^(journal|manifest|catalog|rows)-[\da-f]+/;
+const OWN_FILE = /^(journal-\d{15}(\.torn-\d+)?|(manifest-\d{12}|catalog|rows)-[\da-f]{16})(\.new)?$/;
 const MAX_DATABASE_ID = 2 ** 48 - 1;
 
 export interface DatabaseFolder {
