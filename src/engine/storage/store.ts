@@ -6,7 +6,7 @@ import type { Change } from '../catalog/changes.js';
 import type { Databases } from './database/databases.js';
 import { storeMetrics } from './database/metrics.js';
 import { TableView } from './database/table-view.js';
-import type { Upkeep } from './database/upkeep.js';
+import type { Chore, Upkeep } from './database/upkeep.js';
 import { explainDisk } from './folder/disk.js';
 
 export interface ChangePlan {
@@ -99,17 +99,17 @@ export class Store {
 
   /** Moves a database's buffered rows to its files, and empties its journal. */
   flush(name: string): Promise<void> {
-    return this.maintain(name, (upkeep) => upkeep.flush());
+    return this.maintain(name, 'flush', (upkeep) => upkeep.flush());
   }
 
   /** Does at once all the merging that can be done, most of which would happen by itself. */
   compact(name: string): Promise<void> {
-    return this.maintain(name, (upkeep) => upkeep.clear('thorough'));
+    return this.maintain(name, 'merge', (upkeep) => upkeep.clear('thorough'));
   }
 
   /** Removes the rows past KEEP and the subtables past their TTL. It also happens by itself. */
   expire(name: string): Promise<void> {
-    return this.maintain(name, async (upkeep) => {
+    return this.maintain(name, 'expire', async (upkeep) => {
       await this.databases.dropExpiredSubtables(upkeep.database);
       await upkeep.clear('calm');
     });
@@ -128,11 +128,8 @@ export class Store {
     return undefined;
   }
 
-  private async maintain(name: string, work: (upkeep: Upkeep) => Promise<void>): Promise<void> {
-    try {
-      await work(this.databases.require(name));
-    } catch (error) {
-      throw explainDisk(error);
-    }
+  private async maintain(name: string, chore: Chore, work: (upkeep: Upkeep) => Promise<void>): Promise<void> {
+    const upkeep = this.databases.require(name);
+    await upkeep.onRequest(chore, () => work(upkeep));
   }
 }

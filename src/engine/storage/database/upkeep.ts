@@ -1,4 +1,4 @@
-import { SqlError } from '../../../core/errors.js';
+import { ErrorCode, SqlError } from '../../../core/errors.js';
 import { messageOf } from '../../../core/message-of.js';
 import { explainDisk } from '../folder/disk.js';
 import type { Eagerness } from '../merge/policy.js';
@@ -33,7 +33,7 @@ const RETRY_MS = 5 * SECOND;
 const TTL_PERIOD_MS = 10 * SECOND;
 const KEEP_PERIOD_MS = 60 * MINUTE;
 
-type Chore = 'flush' | 'merge' | 'expire' | 'tidy';
+export type Chore = 'flush' | 'merge' | 'expire' | 'tidy';
 
 /** The work that is done unasked for one database: when to sync, flush, merge and expire. */
 export class Upkeep {
@@ -48,6 +48,7 @@ export class Upkeep {
   private flushedAt = Date.now();
   private ttlCheckedAt = 0;
   private keepCheckedAt = 0;
+  private checkedKeepMinutes = 0;
   private nextSurveyAt = 0;
 
   constructor(
@@ -109,6 +110,20 @@ export class Upkeep {
     await this.flush(true);
   }
 
+  /** For a chore that a statement asked for. Its failure is logged, and the error names the database. */
+  async onRequest(chore: Chore, work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      if (damageIn(error)) throw error;
+      this.report(chore, error);
+      const cause = explainDisk(error);
+      const isFull = cause instanceof SqlError && cause.code === ErrorCode.diskFull;
+      const message = `Could not ${chore} database ${this.database.folder.name}: ${messageOf(cause)}`;
+      throw new SqlError(isFull ? 'diskFull' : 'internal', message);
+    }
+  }
+
   tick(now: number): void {
     const { database, bytesThisTick } = this;
     this.bytesLastTick = bytesThisTick;
@@ -144,8 +159,9 @@ export class Upkeep {
   }
 
   private async surveyIfDue(now: number): Promise<void> {
-    const { deletions } = this.database.contents;
-    const isKeepDue = Math.abs(now - this.keepCheckedAt) >= KEEP_PERIOD_MS;
+    const { deletions, catalog } = this.database.contents;
+    const { keepMinutes } = catalog.definition;
+    const isKeepDue = Math.abs(now - this.keepCheckedAt) >= KEEP_PERIOD_MS || keepMinutes !== this.checkedKeepMinutes;
     const start = performance.now();
     if (!isKeepDue && (start < this.nextSurveyAt || !this.merger.needsSurvey)) return;
     const rangeCount = deletions.reduce((count, { subtableIds }) => count + subtableIds.length, 0);
@@ -154,6 +170,7 @@ export class Upkeep {
     if (areTooMany) await this.flushSoon();
     await this.merger.survey(isKeepDue || areTooMany);
     if (isKeepDue) this.keepCheckedAt = now;
+    this.checkedKeepMinutes = keepMinutes;
     this.nextSurveyAt = start + SURVEY_PAUSE * (performance.now() - start);
   }
 
