@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { syncFolder } from '../folder/disk.js';
+import { syncFolder, syncWayTo } from '../folder/disk.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 
@@ -48,9 +48,9 @@ export async function syncFoldersOf(root: string, files: readonly { readonly pat
 
 /** Makes a folder if it is missing, so that it survives a power cut. */
 export async function makeFolder(path: string): Promise<void> {
-  const first = await fs.promises.mkdir(path, { recursive: true });
-  if (first === undefined) return;
-  for (let made = path; made.length >= first.length; made = dirname(made)) await syncFolder(dirname(made));
+  await fs.promises.mkdir(path, { recursive: true });
+  // An earlier attempt may have made it and got no further.
+  await syncWayTo(path);
 }
 
 /** What a folder holds, but for what the root of a new ext4 volume has. */
