@@ -1,8 +1,8 @@
-import { randomInt } from 'node:crypto';
+import { randomInt, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SqlError } from '../../../core/errors.js';
-import { remove, syncFolder, syncFolderNow, writeDurably } from './disk.js';
+import { remove, syncFolder, syncFolderNow, syncWayTo, writeDurably } from './disk.js';
 
 // The names in a data folder. All of this is part of the stored format.
 
@@ -16,7 +16,7 @@ export const CONTROL_SOCKET = 'control.sock';
 /** An empty file whose presence means that the rest of its folder no longer counts. */
 const DROPPED_MARK = 'dropped';
 const FOLDER_NAME = /^(.*)\.(\d+)$/;
-const OWN_FILE = /^(journal|manifest|catalog|rows)-[\da-f]+/;
+const OWN_FILE = /^(journal-\d{15}(\.torn-\d+)?|(manifest-\d{12}|catalog|rows)-[\da-f]{16})(\.new)?$/;
 const MAX_DATABASE_ID = 2 ** 48 - 1;
 
 export interface DatabaseFolder {
@@ -49,10 +49,11 @@ function versionIn(json: string): number | undefined {
   }
 }
 
+/** The id tells a backup of this folder from one of another. */
 export function writeFormat(dataDir: string): Promise<void> {
   return writeDurably(
     join(dataDir, FORMAT_FILE),
-    `${JSON.stringify({ product: 'tidegate', version: FORMAT_VERSION })}\n`,
+    `${JSON.stringify({ product: 'tidegate', version: FORMAT_VERSION, id: randomUUID() })}\n`,
   );
 }
 
@@ -72,13 +73,21 @@ export function isDropped({ path }: DatabaseFolder): boolean {
 }
 
 export async function makeDatabasesFolder(dataDir: string): Promise<void> {
-  if (await fs.promises.mkdir(join(dataDir, DATABASES_FOLDER), { recursive: true })) await syncFolder(dataDir);
+  const path = join(dataDir, DATABASES_FOLDER);
+  if (!fs.existsSync(path)) {
+    await syncWayTo(dataDir);
+    await fs.promises.mkdir(path);
+  }
+  // The process that made it may have been killed before this.
+  await syncFolder(dataDir);
 }
 
+/** Its name is synced at once: a start takes a database without a folder for one that was dropped. */
 export function makeDatabaseFolder(dataDir: string, name: string): DatabaseFolder {
   const id = randomInt(MAX_DATABASE_ID);
   const path = join(dataDir, DATABASES_FOLDER, `${escapeName(name)}.${id}`);
   fs.mkdirSync(path);
+  syncFolderNow(dirname(path));
   return { name, id, path };
 }
 
@@ -93,6 +102,8 @@ export function markDropped({ path }: DatabaseFolder): void {
  * store's files and the link go, since what it leads to may be a whole disk.
  */
 export async function removeDropped({ path }: DatabaseFolder): Promise<void> {
+  // After a kill, the mark may not be on the disk yet.
+  await syncFolder(path);
   const isLink = (await fs.promises.lstat(path)).isSymbolicLink();
   for (const name of await fs.promises.readdir(path)) {
     if (isLink ? OWN_FILE.test(name) : name !== DROPPED_MARK) await remove(join(path, name));
