@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { SqlError } from '../../../core/errors.js';
-import { messageOf } from '../../../core/message-of.js';
-import { requestHold } from '../backup/control.js';
-import { sha256Of } from '../backup/copy.js';
-import { jsonFilesIn } from '../backup/hold.js';
-import { type BackupIndex, hasIndex, isSettled, readIndex, storedPath } from '../backup/index-file.js';
-import { checkFormat, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
-import { checkDatabase, type Fault, type Findings, type SettledSize } from './database.js';
+import { SqlError } from '../../core/errors.js';
+import { messageOf } from '../../core/message-of.js';
+import { requestHold } from './backup/control.js';
+import { sha256Of } from './backup/copy.js';
+import { jsonFilesIn } from './backup/hold.js';
+import { type BackupIndex, hasIndex, isSettled, readIndex, storedPath } from './backup/index-file.js';
+import { checkDatabase, type Fault, type Findings, type SettledSize } from './check/database.js';
+import { checkFormat, isDropped, listDatabaseFolders } from './folder/data-folder.js';
 
 const WHOLE: SettledSize = () => Infinity;
 
