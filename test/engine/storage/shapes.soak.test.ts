@@ -157,7 +157,7 @@ test('doubles with random digits take less room than they did in format 1', SLOW
     await server.run(`INSERT INTO plant.t${first % 30_000} USING plant.s TAGS (0) VALUES ${tuples.join('')}`);
   }
   await server.run('FLUSH DATABASE plant');
-  console.log(sizeOf(allFiles(server)) / count);
+  // Format 1 took 8.9 bytes a row for the million, flushed or compacted.
   await expect.poll(() => sizeOf(allFiles(server)) / count, SOON).toBeLessThan(8);
   await expectToLast(server, 'SELECT count(*), max(v) FROM plant.s', [[count, greatest]]);
 });

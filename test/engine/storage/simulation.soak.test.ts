@@ -103,34 +103,14 @@ test.each(batches)(
   { timeout: SOAK_TIMEOUT_MS },
   async (first, last) => {
     const upgraded = await undisturbedUpgrade();
-    const failures = [];
     for (let seed = first; seed <= last; seed++) {
       const target = targets[seed - 1];
-      const c0 = process.cpuUsage();
-      try {
-        const { struck, seen } = await (target.phase === 'upgrade'
-          ? disturbUpgrade(seed, target, upgraded)
-          : withMachine(seed, (machine) => new Workload(machine).run(target)));
-        expect(struck, `the faults of seed ${seed}`).toContain(nameOf(target));
-        expect(
-          [...seen].filter((each) => !isAimedAt(each)),
-          'operations that no seed aims at',
-        ).toEqual([]);
-      } catch (e) {
-        if (process.env.SEED) throw e;
-        process.stderr.write(
-          `${nameOf(target)} || ${e.message.replace(/after \[.*?((?:[^;]*;){0,3}[^;]*)\]/, '$1').slice(0, 600)}\n`,
-        );
-        failures.push(seed);
-      }
-      {
-        const c = process.cpuUsage(c0);
-        (await import('node:fs')).appendFileSync(
-          '/tmp/sim-times',
-          `${seed}|${target.phase} ${target.kind} ${target.file}|${(c.user + c.system) / 1000}\n`,
-        );
-      }
+      const { struck, seen } = await (target.phase === 'upgrade'
+        ? disturbUpgrade(seed, target, upgraded)
+        : withMachine(seed, (machine) => new Workload(machine).run(target)));
+      expect(struck, `the faults of seed ${seed}`).toContain(nameOf(target));
+      const missed = [...seen].filter((each) => !isAimedAt(each));
+      expect(missed, `the operations of seed ${seed} that no seed aims at`).toEqual([]);
     }
-    expect(failures).toEqual([]);
   },
 );
