@@ -142,7 +142,10 @@ test.each(SEEDS)(
     }),
 );
 
-test.each(SEEDS)('the part of a refused statement does not come back beside a later one (seed %i)', (seed) =>
+// Few power cuts keep a write and lose the truncation that followed it.
+const MANY_SEEDS = Array.from({ length: 30 }, (_, index) => index + 1);
+
+test.each(MANY_SEEDS)('the part of a refused statement does not come back beside a later one (seed %i)', (seed) =>
   simulate(seed, async (machine) => {
     const [east, west] = await twoDatabases(machine, seed);
     const mend = failing(machine, (kind, path) => kind === 'write' && path.includes('west.'));
