@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
 import type { Fault } from '../engine/storage/check/database.js';
-import { checkFolder } from '../engine/storage/check-folder.js';
+import { checkFolder } from '../engine/storage/check/index.js';
 import { dataDirOf, withDataDir } from './data-dir-flag.js';
 
 const EXAMPLES = `

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { backUp } from '../../src/engine/storage/backup/back-up.js';
 import { requestHold } from '../../src/engine/storage/backup/control.js';
 import { restore } from '../../src/engine/storage/backup/restore.js';
-import { checkFolder } from '../../src/engine/storage/check-folder.js';
+import { checkFolder } from '../../src/engine/storage/check/index.js';
 import { copyOfFormat } from '../engine/storage/old-folders.js';
 import { databaseFolder, fileIn, flipByte, hashesOf, statesDuring } from '../support/files.js';
 import { folderForTest } from '../support/folder.js';

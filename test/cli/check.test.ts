@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { backUp } from '../../src/engine/storage/backup/back-up.js';
-import { checkFolder } from '../../src/engine/storage/check-folder.js';
+import { checkFolder } from '../../src/engine/storage/check/index.js';
 import { copyOfFormat } from '../engine/storage/old-folders.js';
 import { databaseFolder, fileIn, flipByte, hashesOf } from '../support/files.js';
 import { folderForTest } from '../support/folder.js';

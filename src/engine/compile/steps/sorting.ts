@@ -5,6 +5,8 @@ import { EMPTY, join, type Sql, sql } from '../../duckdb/sql.js';
 import { type Compiler, clause, type Needed, nameOf, namesOf, selectList } from '../compiler.js';
 import { jsonSortKeys } from '../expressions/json.js';
 
+const MAX_HEAP_ROWS = 200_000n;
+
 export function sortTerms(value: Sql, type: DataType, { descending, nullsFirst }: Direction): Sql[] {
   const direction = sql`${descending ? sql`DESC` : sql`ASC`} NULLS ${nullsFirst ? sql`FIRST` : sql`LAST`}`;
   return (type.name === 'JSON' ? jsonSortKeys(value) : [value]).map((key) => sql`${key} ${direction}`);
@@ -27,8 +29,14 @@ export function compileSort(sort: Sort, needed: Needed, compiler: Compiler): Sql
 /** `list` is a select list that reads `columns`. */
 export function sorted({ input, order, slice }: Sort, list: Sql, columns: Iterable<Column>, compiler: Compiler): Sql {
   const rows = compiler.select(input, [...columns, ...columnsOf(order)]);
-  const limit = slice ? sql` LIMIT ${slice.count} OFFSET ${slice.offset}` : EMPTY;
-  return sql`SELECT ${list} FROM (${rows})${orderBy(order)}${limit}`;
+  return sql`SELECT ${list} FROM (${rows})${orderBy(order)}${slice ? limitOf(slice, order, compiler) : EMPTY}`;
+}
+
+/** With constant bounds DuckDB may keep the first rows in a heap, which cannot spill. A subquery makes it sort. */
+function limitOf({ count, offset }: Slice, order: readonly SortKey[], { outerValues }: Compiler): Sql {
+  // A correlated subquery takes only constants, and has no heap.
+  const mustSort = order.length > 0 && count + offset > MAX_HEAP_ROWS && outerValues.size === 0;
+  return sql` LIMIT ${mustSort ? sql`(SELECT ${count})` : count} OFFSET ${offset}`;
 }
 
 export function compileGroupLimit(

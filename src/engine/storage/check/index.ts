@@ -1,25 +1,31 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { SqlError } from '../../core/errors.js';
-import { messageOf } from '../../core/message-of.js';
-import { requestHold } from './backup/control.js';
-import { sha256Of } from './backup/copy.js';
-import { jsonFilesIn } from './backup/hold.js';
-import { type BackupIndex, hasIndex, isSettled, readIndex, storedPath } from './backup/index-file.js';
-import { checkDatabase, type Fault, type Findings, type SettledSize } from './check/database.js';
-import { checkFormat, isDropped, listDatabaseFolders } from './folder/data-folder.js';
+import { SqlError } from '../../../core/errors.js';
+import { messageOf } from '../../../core/message-of.js';
+import { requestHold } from '../backup/control.js';
+import { sha256Of } from '../backup/copy.js';
+import { jsonFilesIn } from '../backup/hold.js';
+import { type BackupIndex, hasIndex, isSettled, readIndex, storedPath } from '../backup/index-file.js';
+import { checkFormat, isDropped, listDatabaseFolders } from '../folder/data-folder.js';
+import { OLD_FORMAT } from '../upgrade/old-folder.js';
+import { checkDatabase, type Fault, type Findings, type SettledSize } from './database.js';
 
 const WHOLE: SettledSize = () => Infinity;
 
 /** Reads every checksum of a data folder or a backup, and changes nothing. */
 export async function checkFolder(folder: string): Promise<Findings> {
   if (hasIndex(folder)) return checkBackup(folder, await readIndex(folder));
-  if (!(await checkFormat(folder))) {
+  const format = await checkFormat(folder);
+  if (format === undefined) {
     throw new SqlError('invalidOperation', `${folder} is neither a data folder of Tidegate's nor a complete backup`);
   }
   const hold = await requestHold(folder);
   if (hold === undefined) return checkData(folder, WHOLE);
   try {
+    if (format === OLD_FORMAT) {
+      const message = `A server of format ${format} keeps the files of ${folder} locked: stop it, or check a backup`;
+      throw new SqlError('invalidOperation', message);
+    }
     const sizes = new Map(hold.files.map(({ path, size }) => [join(folder, path), size]));
     const findings = await checkData(folder, (path) => sizes.get(path) ?? 0);
     await hold.confirm();
