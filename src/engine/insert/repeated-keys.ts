@@ -80,15 +80,21 @@ function countRows(runs: readonly Run[]): number {
 /** The runs of each subtable whose timestamps do not simply rise. No other can repeat a key, and most are others. */
 function* unorderedSubtables(groups: readonly Rows[], runs: readonly Run[], table: TableSchema): Generator<Run[]> {
   const timestampsOfGroup = groups.map((rows) => timestampsOf(rows, table));
+  const rises = ({ group, from, to }: Run): boolean => {
+    const timestamps = timestampsOfGroup[group];
+    for (let row = from + 1; row < to; row++) if (timestamps[row - 1] >= timestamps[row]) return false;
+    return true;
+  };
+  if (runs.every((run, place) => (place === 0 || runs[place - 1].subtableId < run.subtableId) && rises(run))) return;
+
   const unordered = new Set<number>();
   const runsOf = new Map<number, Run[]>();
   for (const run of runs) {
     const timestamps = timestampsOfGroup[run.group];
     const earlier = runsOf.get(run.subtableId);
     const last = earlier?.at(-1);
-    let isRising = last === undefined || timestampsOfGroup[last.group][last.to - 1] < timestamps[run.from];
-    for (let row = run.from + 1; isRising && row < run.to; row++) isRising = timestamps[row - 1] < timestamps[row];
-    if (!isRising) unordered.add(run.subtableId);
+    const follows = last === undefined || timestampsOfGroup[last.group][last.to - 1] < timestamps[run.from];
+    if (!follows || !rises(run)) unordered.add(run.subtableId);
     if (earlier === undefined) runsOf.set(run.subtableId, [run]);
     else earlier.push(run);
   }

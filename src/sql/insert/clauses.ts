@@ -64,13 +64,15 @@ export function* readInsertTargets(cursor: Cursor): Generator<InsertTarget> {
       return;
     }
     let using: Using | undefined;
-    if (cursor.takeWord('using')) {
-      cursor.syntaxError = 'invalidInsert';
-      using = readUsing(cursor, tagLists);
-      columns ??= columnLists.read();
+    if (!cursor.takeWord('values')) {
+      if (cursor.takeWord('using')) {
+        cursor.syntaxError = 'invalidInsert';
+        using = readUsing(cursor, tagLists);
+        columns ??= columnLists.read();
+      }
+      refuseFile(cursor);
+      cursor.expectWord('values');
     }
-    refuseFile(cursor);
-    cursor.expectWord('values');
     cursor.syntaxError = 'invalidInsert';
     yield { table, columns, using, source: 'rows' };
     isFirst = false;

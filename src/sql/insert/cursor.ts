@@ -117,7 +117,8 @@ export class Cursor {
 
   /** Whether only semicolons are left. A second statement is refused. */
   takeEnd(): boolean {
-    if (this.peek() !== SEMICOLON) return this.peek() === END;
+    const next = this.peek();
+    if (next !== SEMICOLON) return next === END;
     while (this.peek() === SEMICOLON) this.at++;
     if (this.peek() === END) return true;
     throw new SqlError('syntax', 'a request holds one statement; send the next in a request of its own', this.at);
