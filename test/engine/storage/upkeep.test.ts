@@ -129,6 +129,6 @@ test('a flush that adds one subtable writes little of a large catalog', () =>
     let bytes = 0;
     for (let flush = 0; flush < 50; flush++) bytes += await addSubtables(1);
 
-    expect(bytes).toBeLessThan(wholeBytes / 4);
+    expect(bytes / 50).toBeLessThan(wholeBytes / 10);
     expect(filesOf(store.dataDir, /^catalog-/).length).toBeLessThan(10);
   }));

@@ -4,9 +4,9 @@ import type { ListedFile } from '../manifest/manifest.js';
 import type { Contents } from './contents.js';
 
 /** The catalog is written whole once its changes are this share of it, so a flush costs about what it changed. */
-const MAX_CHANGED_SHARE = 0.25;
+const MAX_CHANGED_SHARE = 0.5;
 /** What a dropped subtable or table is taken to leave in the whole catalog. */
-const DROPPED_BYTES = 100;
+const DROPPED_BYTES = 16;
 /** A file of changes is written again with the newer ones, unless it is this many times their size. So files stay few. */
 const MIN_LEAD = 2;
 const WRITE_BYTES = 512 * 1024;

@@ -1,15 +1,18 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { DatabaseCatalog } from '../../catalog/catalog.js';
 import type { Change } from '../../catalog/changes.js';
 import type { SubtableDefinition, TableDefinition } from '../../catalog/definitions.js';
 import type { SubtableView } from '../../catalog/subtables.js';
 import { gathered } from '../../cells/cells.js';
 import { vectorOfCells } from '../../cells/vectors.js';
-import { changesOf, encodeRecord, recordAt } from '../journal/record.js';
+import { ByteReader, ByteWriter, CHECKSUM_BYTES, DamagedBytes } from '../encoding/bytes.js';
+import { changesOf, encodeRecord, type JournalRecord, recordAt } from '../journal/record.js';
 
-// A catalog file is records as the journal has them, of every change but the writing of rows. A whole catalog is the
-// changes that would make it anew.
+// A catalog file is records as the journal has them, each deflated and sealed, of every change but the writing of rows.
+// A whole catalog is the changes that would make it anew.
 
 const SUBTABLES_PER_RECORD = 8192;
+const LENGTH_BYTES = 4;
 
 export interface Statement {
   readonly sequence: number;
@@ -17,15 +20,32 @@ export interface Statement {
 }
 
 export function encodeStatement({ sequence, changes }: Statement): Buffer {
-  return Buffer.from(encodeRecord({ sequence, syncedThrough: 0, partners: [] }, changes));
+  const deflated = deflateRawSync(encodeRecord({ sequence, syncedThrough: 0, partners: [] }, changes), { level: 1 });
+  const writer = new ByteWriter(LENGTH_BYTES + deflated.length + CHECKSUM_BYTES);
+  writer.array(deflated);
+  writer.seal(0);
+  return writer.written;
 }
 
 export function* statementsIn(bytes: Buffer, fileName: string, database: string): Generator<Statement> {
+  const reader = new ByteReader(bytes);
   for (let offset = 0; offset < bytes.length; ) {
-    const record = recordAt(bytes, offset);
+    const size =
+      LENGTH_BYTES + (offset + LENGTH_BYTES <= bytes.length ? bytes.readUInt32LE(offset) : 0) + CHECKSUM_BYTES;
+    const record = inflatedRecord(reader, offset, size);
     if (record === undefined) throw new Error(`${fileName} cannot be read at byte ${offset}`);
     yield { sequence: record.sequence, changes: changesOf(record, database) };
-    offset += record.size;
+    offset += size;
+  }
+}
+
+function inflatedRecord(reader: ByteReader, offset: number, size: number): JournalRecord | undefined {
+  try {
+    reader.unseal(offset, size);
+    return recordAt(inflateRawSync(reader.raw(reader.uint32())), 0);
+  } catch (error) {
+    if (error instanceof DamagedBytes) return undefined;
+    throw error;
   }
 }
 
