@@ -55,7 +55,8 @@ export class RowReader {
     const { cursor, layout } = this;
     const { bytes } = cursor;
     this.rowNumber++;
-    cursor.expect(OPEN);
+    if (bytes[cursor.at] === OPEN) cursor.at++;
+    else cursor.expect(OPEN);
     let at = cursor.at;
     for (let index = 0; index < layout.length; index++) {
       if (bytes[at] === SPACE) at++;
@@ -65,6 +66,7 @@ export class RowReader {
       at++;
     }
     cursor.at = at;
+    if (at < bytes.length && bytes[at] === OPEN) return true;
     cursor.take(COMMA);
     return cursor.peek() === OPEN;
   }
