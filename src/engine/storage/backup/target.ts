@@ -36,8 +36,8 @@ export async function settle(target: string, index: BackupIndex | undefined): Pr
     for (const { path } of waiting) await fs.promises.rename(pendingPath(target, index.id, path), join(target, path));
     const spent = index.spent.filter((path) => fs.existsSync(join(target, path)));
     for (const path of spent) await fs.promises.unlink(join(target, path));
-    // The next index knows neither these pending names nor the spent files.
-    await syncFoldersOf(target, [...waiting, ...spent.map((path) => ({ path }))]);
+    // The next index knows neither these pending names nor the spent files. An earlier attempt may have renamed some.
+    await syncFoldersOf(target, [...index.files, ...spent.map((path) => ({ path }))]);
   }
   for (const path of await pathsIn(target)) if (PENDING_NAME.test(path)) await remove(join(target, path));
   for (const { path } of await listDatabaseFolders(target)) {
