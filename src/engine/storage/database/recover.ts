@@ -91,6 +91,8 @@ export async function recover(
     if (database && found.journal.unsettledPartners.size > 0) sharing.push(database.journal);
   }
   if (sharing.length > 0) Journal.confirmTogether(sharing);
+  // What a crash leaves of a partner that is dropped later looks as if it never had its part. A journal logs its failure.
+  await Promise.allSettled(sharing.map((journal) => journal.sync()));
 
   for (const { folder } of databases) {
     const twin = databases.find((other) => other.folder !== folder && other.folder.name === folder.name);
