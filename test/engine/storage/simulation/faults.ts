@@ -29,7 +29,7 @@ export class Faults {
   /** The share of operations that fail by chance. */
   rate = 0;
   target;
-  /** Nothing can keep a statement whole on a disk that fails every fsync, so these come one at a time. */
+  /** A shared statement may be half applied if a journal's fsync and its retry both fail, so the retry is spared. */
   mayFailSync = true;
   #phases = new AsyncLocalStorage();
   #fullFor = 0;
@@ -63,6 +63,7 @@ export class Faults {
     if (phase === undefined) return undefined;
     this.seen.add(`${phase}: ${kind}`);
     const operation = { phase, kind, file: fileKindOf(path) };
+    if (!this.mayFailSync && kind === 'write' && operation.file === 'journal') return undefined;
     const fault = this.#choose(operation);
     if (fault !== undefined) return this.#strike({ ...operation, fault });
     if (this.#fullFor === 0 || !NEED_ROOM.includes(kind)) return undefined;
