@@ -6,13 +6,12 @@ import { errorOf, type Job, type Reply, type Request } from './job.js';
 const THREAD_FILE = new URL('../../../dist/engine/threads/thread.js', import.meta.url);
 /** A thread's garbage is arrays that die young, so a small nursery costs no time, and saves memory. */
 const YOUNG_GENERATION_MB = 12;
+/** A new thread takes some hundred milliseconds to reach full speed, so one is ended only after a long rest. */
+const IDLE_MS = 10 * 60_000;
 
-/** Threads for work of one kind. Its callers bound how many jobs run at once; there is a thread for each. */
-export class ThreadPool {
+/** Its callers bound how many jobs run at once; there is a thread for each. */
+class ThreadPool {
   private readonly idle: { readonly thread: Worker; readonly timer: NodeJS.Timeout }[] = [];
-
-  /** A thread is ended, and its memory given back, once it has been idle for `idleMs`. */
-  constructor(private readonly idleMs: number) {}
 
   async run<Input, Output>({ module, run }: Job<Input, Output>, input: Input): Promise<Output> {
     const thread = this.take();
@@ -39,6 +38,9 @@ export class ThreadPool {
       void thread.terminate();
     };
     thread.unref();
-    this.idle.push({ thread, timer: setTimeout(retire, this.idleMs).unref() });
+    this.idle.push({ thread, timer: setTimeout(retire, IDLE_MS).unref() });
   }
 }
+
+/** Scans, flushes and merges share them, and with them their compiled code, their caches and their memory. */
+export const threads = new ThreadPool();

@@ -6,17 +6,15 @@ import type { Cells } from '../../cells/cells.js';
 import { spanOf } from '../../storage/files/segment.js';
 import { partOf, type Source } from '../../storage/scan/source.js';
 import type { Job } from '../../threads/job.js';
-import { ThreadPool } from '../../threads/pool.js';
+import { threads } from '../../threads/pool.js';
 import type { ScanTask } from '../compute/scanning.js';
 import { readsTimelines } from '../compute/steps.js';
 
 // A large scan is cut into parts, which run on as many threads as there are cores.
 
 const THREAD_COUNT = availableParallelism();
-const THREAD_IDLE_MS = 60_000;
 const MAX_PARTS = 4096;
 
-const threads = new ThreadPool(THREAD_IDLE_MS);
 const turns = new Slots(THREAD_COUNT);
 
 /** In the scan's order: about `wanted` parts or a few more, so that every thread has as many. */

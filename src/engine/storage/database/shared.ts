@@ -3,14 +3,11 @@ import type { Log } from '../../../core/log.js';
 import { Slots } from '../../../core/slots.js';
 import { UnderWay } from '../../../core/under-way.js';
 import type { Job } from '../../threads/job.js';
-import { ThreadPool } from '../../threads/pool.js';
+import { threads } from '../../threads/pool.js';
 import { damageIn } from '../scan/source.js';
 
 /** Work on fewer bytes of rows than this takes a few milliseconds, and is done where it is asked for. */
 const MAX_INLINE_BYTES = 64 * 1024;
-const THREAD_IDLE_MS = 10_000;
-
-const threads = new ThreadPool(THREAD_IDLE_MS);
 
 /** What the databases of a store share. */
 export class Shared {

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, vi } from 'vitest';
 import * as lock from '../../../../src/engine/storage/folder/lock.js';
 import { openStore } from '../../../../src/engine/storage/open.js';
-import { ThreadPool } from '../../../../src/engine/threads/pool.js';
+import { threads } from '../../../../src/engine/threads/pool.js';
 import { makeFolder, removeFolder } from '../../../support/folder.js';
 import { recordingLog } from '../../../support/log.js';
 import { seededRandom } from '../../../support/random.js';
@@ -82,8 +82,8 @@ export async function withMachine(seed, work, prepare = () => {}) {
   // Taking the real lock would cost more than the rest of a seed.
   const locking = vi.spyOn(lock, 'lockFolder').mockResolvedValue(() => {});
   // The disk would not see what another thread writes.
-  const threads = vi
-    .spyOn(ThreadPool.prototype, 'run')
+  const jobs = vi
+    .spyOn(threads, 'run')
     .mockImplementation((job, input) => nextTurn().then(() => job.run(input)));
   const machine = new Machine(seed, root);
   try {
@@ -98,7 +98,7 @@ export async function withMachine(seed, work, prepare = () => {}) {
     machine.faults.stop();
     machine.mounted.unmount();
     locking.mockRestore();
-    threads.mockRestore();
+    jobs.mockRestore();
     vi.useRealTimers();
     removeFolder(root);
   }
