@@ -1,6 +1,6 @@
 import v8 from 'node:v8';
 
-const HEADROOM_BYTES = 128 * 1024 * 1024;
+const HEADROOM_BYTES = 64 * 1024 * 1024;
 const MIN_GROWTH_PERCENT = 40;
 const PERIOD_MS = 2000;
 

@@ -15,7 +15,10 @@ export function didYouMean(name: string, candidates: Iterable<string>): string {
   let seen = 0;
   for (const candidate of candidates) {
     if (++seen > MAX_CANDIDATES) break;
-    const edits = distance(wanted, candidate.toLowerCase());
+    if (Math.abs(candidate.length - name.length) >= bestDistance) continue;
+    const lowered = candidate.toLowerCase();
+    if (bestDistance === 1 && lowered !== wanted) continue;
+    const edits = distance(wanted, lowered);
     if (edits < bestDistance) {
       best = candidate;
       bestDistance = edits;

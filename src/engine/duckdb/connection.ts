@@ -13,6 +13,14 @@ const INTERRUPT_PERIOD_MS = 20;
 const MAX_KEPT_PLANS = 32;
 const MAX_KEPT_LENGTH = 4096;
 
+/** What lets one plan serve many statements. */
+export interface Reuse {
+  /** The values of $1, $2 and so on, which the statement takes as BLOBs. */
+  readonly parameters: readonly string[];
+  /** Whether its steps go row by row. The plan of any other would hold on to its last rows, and is not kept. */
+  readonly isStateless: boolean;
+}
+
 /** A statement that is under way, and gives its batches in turn. */
 export type NextBatch = () => Promise<Batch | undefined>;
 
@@ -29,21 +37,17 @@ export class Connection {
 
   constructor(private readonly handle: duckdb.Connection) {}
 
-  /** The plan is kept if its steps go row by row. Any other would hold on to its last rows. */
-  async readWhole(text: Sql, types: readonly DataType[], isStateless = false): Promise<Batch[]> {
-    const result =
-      isStateless && text.length <= MAX_KEPT_LENGTH
-        ? await duckdb.execute_prepared(this.plans.get(text) ?? (await this.keepPlan(text)))
-        : await duckdb.query(this.handle, text);
+  async readWhole(statement: Sql, types: readonly DataType[], reuse?: Reuse): Promise<Batch[]> {
+    const result = await this.resultOf(statement, reuse);
     checkColumns(result, types);
     const chunkAt = (_: unknown, index: number): Batch => readChunk(duckdb.result_get_chunk(result, index), types);
     return Array.from({ length: duckdb.result_chunk_count(result) }, chunkAt);
   }
 
-  async prepare(statement: Sql): Promise<void> {
+  async prepare(statement: Sql, parameters: readonly string[] = []): Promise<void> {
     this.dropPrepared();
     this.sleeps = statement.includes('sleep_ms(');
-    this.prepared = await duckdb.prepare(this.handle, statement);
+    this.prepared = bound(await duckdb.prepare(this.handle, statement), parameters);
   }
 
   /** Starts the statement last prepared. */
@@ -98,6 +102,16 @@ export class Connection {
     duckdb.disconnect_sync(this.handle);
   }
 
+  private async resultOf(statement: Sql, reuse: Reuse | undefined): Promise<duckdb.Result> {
+    if (reuse?.isStateless && statement.length <= MAX_KEPT_LENGTH) {
+      const plan = this.plans.get(statement) ?? (await this.keepPlan(statement));
+      return duckdb.execute_prepared(bound(plan, reuse.parameters));
+    }
+    if (!reuse?.parameters.length) return duckdb.query(this.handle, statement);
+    await this.prepare(statement, reuse.parameters);
+    return duckdb.execute_prepared(this.prepared as duckdb.PreparedStatement);
+  }
+
   private async keepPlan(statement: Sql): Promise<duckdb.PreparedStatement> {
     const plan = await duckdb.prepare(this.handle, statement);
     this.plans.set(statement, plan);
@@ -108,4 +122,12 @@ export class Connection {
     if (this.prepared) duckdb.destroy_prepare_sync(this.prepared);
     this.prepared = undefined;
   }
+}
+
+function bound(plan: duckdb.PreparedStatement, parameters: readonly string[]): duckdb.PreparedStatement {
+  parameters.forEach((value, place) => {
+    // A text would have DuckDB plan the statement again.
+    duckdb.bind_blob(plan, place + 1, Buffer.from(value));
+  });
+  return plan;
 }

@@ -6,7 +6,7 @@ import type { Batch } from '../../core/batch.js';
 import { Slots, type Stage } from '../../core/slots.js';
 import type { DataType } from '../../core/types.js';
 import { UnderWay } from '../../core/under-way.js';
-import { Connection } from './connection.js';
+import { Connection, type Reuse } from './connection.js';
 import { queryKilled } from './failures.js';
 import type { HostFunction } from './host-function.js';
 import { registerFunction } from './register-function.js';
@@ -82,10 +82,10 @@ export class DuckDb {
   }
 
   /** A connection with the statement prepared. It must be released. */
-  async prepare(statement: Sql): Promise<Connection> {
+  async prepare(statement: Sql, parameters: readonly string[] = []): Promise<Connection> {
     const connection = await this.connect();
     try {
-      await connection.prepare(statement);
+      await connection.prepare(statement, parameters);
       return connection;
     } catch (error) {
       void this.release(connection);
@@ -102,11 +102,11 @@ export class DuckDb {
   }
 
   /** A short answer in one call, where a stream takes five. */
-  readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal, isStateless = false): Promise<Batch[]> {
+  readWhole(statement: Sql, types: readonly DataType[], signal: AbortSignal, reuse?: Reuse): Promise<Batch[]> {
     return this.querySlots.run(async () => {
       const connection = await this.connect();
       try {
-        return await connection.unlessAborted(signal, () => connection.readWhole(statement, types, isStateless));
+        return await connection.unlessAborted(signal, () => connection.readWhole(statement, types, reuse));
       } finally {
         await this.release(connection);
       }

@@ -3,7 +3,7 @@ import { SqlError } from '../../core/errors.js';
 import type { Relation } from '../../core/schema.js';
 import { INT } from '../../core/types.js';
 import { type Column, type Constant, constant, type Expr } from '../../sql/plan/expr.js';
-import type { Plan, Sort } from '../../sql/plan/plan.js';
+import type { Distinct, Plan, Sort } from '../../sql/plan/plan.js';
 import type { Environment } from '../../sql/plan/signature.js';
 import { columnsIn } from '../../sql/plan/traverse.js';
 import { cellsOf, gathered } from '../cells/cells.js';
@@ -156,9 +156,12 @@ export class Execution {
     const columns = [place, ...values.map(({ column }) => column)];
     if (frame.rowCount === 0) return new Frame(0, () => cellsOf(new Float64Array(0)));
 
-    const rows: Plan = { kind: 'distinct', input: { kind: 'oneRow' }, keys: [place, ...columnsIn(exprs)] };
+    const rows: Distinct = { kind: 'distinct', input: { kind: 'oneRow' }, keys: [place, ...columnsIn(exprs)] };
     const places = cellsOf(new Float64Array(frame.rowCount).map((_, row) => row));
-    const given = frameFlow(async () => frame.withColumns((id) => (id === place.id ? places : undefined)));
+    const ready = frame.withColumns((id) => (id === place.id ? places : undefined));
+    // A column that declines must do so for the step that asked, which the next try knows again.
+    for (const { id } of rows.keys) ready.cells(id);
+    const given = { ...frameFlow(async () => ready), ready };
     const extended: Plan = { kind: 'extend', input: rows, values };
     const flowOf: FlowOf = (plan, needed) => {
       if (plan === rows) return given;

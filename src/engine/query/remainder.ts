@@ -14,6 +14,7 @@ import { BatchStream } from '../duckdb/stream.js';
 import { Declined } from './compute/declined.js';
 import type { Frame } from './compute/frame.js';
 import { readsTimelines } from './compute/steps.js';
+import { fitsParameters, selectParameters } from './feed/parameters.js';
 import { type Feed, type NamedColumn, SupplyingReader } from './feed/supplying-reader.js';
 import type { Flow, Statement } from './split/flow.js';
 import { collected, feedOf } from './split/running.js';
@@ -44,6 +45,7 @@ export class Remainder {
   private readonly text: Sql;
   private readonly types: readonly DataType[];
   private readonly preparations: (() => Promise<void>)[] = [];
+  private readonly parameters: string[] = [];
   private suppliedRows = 0;
   private mayGrow = false;
   private isStateless: boolean;
@@ -92,9 +94,12 @@ export class Remainder {
       for (const prepare of this.preparations) await prepare();
       const isShort = !this.mayGrow && !this.reader.isUnbounded && this.suppliedRows <= MAX_WHOLE_ROWS;
       if (isShort && !this.text.includes('sleep_ms(')) {
-        return await duck.readWhole(this.text, this.types, signal, this.isStateless);
+        return await duck.readWhole(this.text, this.types, signal, {
+          parameters: this.parameters,
+          isStateless: this.isStateless,
+        });
       }
-      const connection = await duck.prepare(this.text);
+      const connection = await duck.prepare(this.text, this.parameters);
       const letGo = hold();
       stream = new BatchStream(duck, connection, signal, () => {
         this.release();
@@ -117,6 +122,9 @@ export class Remainder {
   private supply(step: Plan, flow: Flow, columns: readonly Column[]): Sql {
     this.supplied.add(step);
     const named = columns.map((column) => ({ id: column.id, type: column.type, name: nameOf(column) }));
+    if (flow.kind === 'frame' && flow.ready && fitsParameters(flow.ready, named)) {
+      return selectParameters(flow.ready, named, this.parameters);
+    }
     let rows: Sql;
     // A step that reads timelines may decline, which is too late once DuckDB has some of its rows.
     if (flow.kind === 'scan' && !flow.steps.some(readsTimelines)) {

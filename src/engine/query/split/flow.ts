@@ -35,6 +35,8 @@ export interface OpenScan {
 /** Rows that are few enough for the event loop. */
 export interface FrameFlow {
   readonly kind: 'frame';
+  /** What `compute` gives, if that is at hand already. */
+  readonly ready?: Frame;
   compute(): Promise<Frame>;
 }
 

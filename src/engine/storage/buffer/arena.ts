@@ -6,8 +6,7 @@ const GROWTH = 4;
 /** An address is a page's number, and then the place in it in units of 8 bytes. */
 const PLACE_BITS = 19;
 const UNIT_BYTES = 8;
-const MAX_SPARE_PAGES = 20;
-const SPARE_MS = 10_000;
+const MAX_SPARE_BYTES = 96 * 1024 * 1024;
 
 /** No allocation has this address. */
 export const NOWHERE = 0;
@@ -15,9 +14,18 @@ export const NOWHERE = 0;
 export const pageNumberOf = (address: number): number => address >>> PLACE_BITS;
 export const offsetOf = (address: number): number => (address & ((1 << PLACE_BITS) - 1)) * UNIT_BYTES;
 
-/** Shared memory is freed only once every thread that saw it has collected its garbage, so a busy store reuses it. */
-const sparePages: SharedArrayBuffer[] = [];
-const spareTimer = setTimeout(() => sparePages.splice(0), SPARE_MS).unref();
+/**
+ * By size. Shared memory is freed only once every thread that saw it has collected its garbage, which it gives no
+ * thread cause to do, so pages are reused.
+ */
+const sparePages = new Map<number, SharedArrayBuffer[]>();
+let spareBytes = 0;
+
+function newPage(size: number): SharedArrayBuffer {
+  const spare = sparePages.get(size)?.pop();
+  if (spare) spareBytes -= size;
+  return spare ?? new SharedArrayBuffer(size);
+}
 
 export class Arena {
   readonly pages: SharedArrayBuffer[] = [];
@@ -55,16 +63,18 @@ export class Arena {
   /** Nothing may read it again. */
   recycle(): void {
     for (const page of this.pages.splice(0)) {
-      if (page.byteLength === PAGE_BYTES && sparePages.length < MAX_SPARE_PAGES) sparePages.push(page);
+      const size = page.byteLength;
+      if (size > PAGE_BYTES || spareBytes + size > MAX_SPARE_BYTES) continue;
+      sparePages.set(size, [...(sparePages.get(size) ?? []), page]);
+      spareBytes += size;
     }
-    spareTimer.refresh();
   }
 
   private addPage(needed: number): void {
     const start = this.pages.length === 0 ? UNIT_BYTES : 0;
-    const usual = Math.min(PAGE_BYTES, FIRST_PAGE_BYTES * GROWTH ** this.pages.length);
-    const size = Math.max(usual, start + needed);
-    const page = (size === PAGE_BYTES ? sparePages.pop() : undefined) ?? new SharedArrayBuffer(size);
+    let size = Math.min(PAGE_BYTES, FIRST_PAGE_BYTES * GROWTH ** this.pages.length);
+    while (size < start + needed && size < PAGE_BYTES) size *= GROWTH;
+    const page = newPage(Math.max(size, start + needed));
     this.pages.push(page);
     this.view = new DataView(page);
     this.bytes = new Uint8Array(page);

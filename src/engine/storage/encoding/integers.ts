@@ -122,6 +122,10 @@ function readPacks(reader: ByteReader, target: Float64Array, first: number, last
     if (fullWidth > MAX_WIDTH) throw new DamagedBytes('its integers are too wide');
     least += reader.signed();
 
+    if (fullWidth === 0) {
+      for (let i = start; i < end; i++) target[i] = least;
+      continue;
+    }
     const width = Math.min(fullWidth, PLANE_BITS);
     const mask = (1 << width) - 1;
     const at = reader.take(((end - start) * width + 7) >> 3);
