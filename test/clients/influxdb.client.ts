@@ -24,7 +24,12 @@ test("InfluxDB's Python client writes every type, and is told why a write fails"
     ['2024-05-01T12:00:02.000000003Z', null, null, false, null, site],
   ]);
   expect(failures).toEqual([
-    [400, expect.stringMatching(/^line 1: `temp` cannot be a VARCHAR field/)],
+    [
+      400,
+      expect.stringMatching(
+        /^partial write: 1 of 1 points refused; the first is line 1: `temp` cannot be a VARCHAR field/,
+      ),
+    ],
     [401, expect.any(String)],
   ]);
 });
