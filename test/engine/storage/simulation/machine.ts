@@ -82,9 +82,7 @@ export async function withMachine(seed, work, prepare = () => {}) {
   // Taking the real lock would cost more than the rest of a seed.
   const locking = vi.spyOn(lock, 'lockFolder').mockResolvedValue(() => {});
   // The disk would not see what another thread writes.
-  const jobs = vi
-    .spyOn(threads, 'run')
-    .mockImplementation((job, input) => nextTurn().then(() => job.run(input)));
+  const jobs = vi.spyOn(threads, 'run').mockImplementation((job, input) => nextTurn().then(() => job.run(input)));
   const machine = new Machine(seed, root);
   try {
     await work(machine);
