@@ -202,6 +202,15 @@ test('a database whose folder has lost all its files keeps its earlier copy', as
   expect(await valuesIn(backup)).toEqual([1]);
 });
 
+test('the empty folder of a creation that failed does not bring a dropped database back', async () => {
+  const [server, backup] = [await serverWithRows(), folderForTest()];
+  await backUp(server.dataDir, backup, quietly());
+  await server.run('DROP DATABASE a');
+  fs.mkdirSync(join(server.dataDir, 'databases', 'a.7'));
+  const { kept, files } = await backUp(server.dataDir, backup, quietly());
+  expect([kept, files.filter(({ path }) => path.startsWith('databases/a.'))]).toEqual([[], []]);
+});
+
 test('a folder with other files, or a backup of other data, is refused untouched', async () => {
   const [server, other] = [await serverWithRows(), await serverWithRows()];
   const [backup, own] = [folderForTest(), folderForTest()];

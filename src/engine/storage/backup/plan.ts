@@ -44,7 +44,10 @@ export async function planBackup(held: HeldFiles, { dataDir, target, earlier, lo
 
   // A folder that has lost all its files, as a link does whose disk is not mounted, is no dropped database.
   const withFiles = new Set(held.files.map(databaseOf));
-  const emptied = folders.filter((folder) => !withFiles.has(folder.name) && !isDropped(folder));
+  const copied = new Set(copies.map(folderPathOf));
+  const emptied = folders.filter(
+    (folder) => copied.has(folderPathOf(folder)) && !withFiles.has(folder.name) && !isDropped(folder),
+  );
   const unreadable = new Set([...held.damaged, ...emptied.map(({ name }) => name)]);
   const kept = new Set([
     ...earlierFiles.map(databaseOf).filter((database) => unreadable.has(database)),

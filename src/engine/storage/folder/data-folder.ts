@@ -101,7 +101,8 @@ export function markDropped({ path }: DatabaseFolder): void {
  * The mark goes last, so that no crash leaves a part of the database without it. Of a folder that is a link, only the
  * store's files and the link go, since what it leads to may be a whole disk.
  */
-export async function removeDropped({ path }: DatabaseFolder): Promise<void> {
+export async function removeDropped(folder: DatabaseFolder): Promise<void> {
+  const { path } = folder;
   // After a kill, the mark may not be on the disk yet.
   await syncFolder(path);
   const isLink = (await fs.promises.lstat(path)).isSymbolicLink();
@@ -110,7 +111,13 @@ export async function removeDropped({ path }: DatabaseFolder): Promise<void> {
   }
   await syncFolder(path);
   await remove(join(path, DROPPED_MARK));
-  await remove(path);
+  try {
+    await remove(path);
+  } catch (error) {
+    // Without its mark, a backup would take the folder for a database that has lost its files.
+    markDropped(folder);
+    throw error;
+  }
   await syncFolder(dirname(path));
 }
 
