@@ -53,7 +53,7 @@ export function useCappedServer(settings = {}) {
 }
 
 /** Only Linux tells. Elsewhere the cap on the heap stands alone. */
-function peakMegabytesOf(pid) {
+export function peakMegabytesOf(pid) {
   const path = `/proc/${pid}/status`;
   const status = existsSync(path) ? readFileSync(path, 'utf8') : '';
   return Number(/^VmHWM:\s+(\d+) kB/m.exec(status)?.[1] ?? 0) / 1024;

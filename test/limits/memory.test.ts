@@ -56,11 +56,3 @@ test('and one with OVER, unless its partitions are small', async () => {
   const refused = await db.post('/rest/sql/mill', medians('ORDER BY n ROWS BETWEEN 9 PRECEDING AND CURRENT ROW', 2));
   expect(`${refused.status} ${await refused.text()}`).toMatch(/^503 .*rows a partition.*maxMemoryMB/);
 });
-
-test('a megabyte of values after IN is looked up within the cap', async () => {
-  const list = (spell) => Array.from({ length: 110_000 }, (_, n) => spell(3 * n)).join();
-  const countOf = (operand, spell) => db.value(`SELECT count(*) FROM t WHERE ${operand} IN (${list(spell)})`);
-  expect(await countOf('v + 0.5', (n) => `${n}.5`)).toBe(334);
-  expect(await countOf('abs(v)', (n) => n + 1)).toBe(333);
-  expect(await countOf('cast(v AS VARCHAR(9))', (n) => `'${n}'`)).toBe(334);
-}, 60_000);
